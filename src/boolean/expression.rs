@@ -1,0 +1,36 @@
+//! What to make of the operands.
+
+use crate::model::OperandId;
+
+/// A tree of operations. Each operand appears in it at most once.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Expression {
+    Operand(OperandId),
+    /// Fuses everything into one region, named after the first.
+    Union(Vec<Expression>),
+    /// Keeps the regions of the first.
+    Intersection(Vec<Expression>),
+    /// The first minus all the others; keeps the regions of the first.
+    Difference(Vec<Expression>),
+    /// Keeps every region, and whatever is embedded. A sheet that cuts a region through splits it.
+    Assembly(Vec<Expression>),
+    /// Fuses everything below into the region of this name.
+    Region(String, Box<Expression>),
+}
+
+/// Who owns a volume that several parts of an assembly claim.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Overlap {
+    /// The part with the least volume, so that an inclusion survives in its host.
+    #[default]
+    Smaller,
+    /// The part given first.
+    First,
+    /// The part given last.
+    Last,
+    /// A region of its own.
+    Split,
+    /// Nobody: the assembly fails.
+    Error,
+}

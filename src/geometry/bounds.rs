@@ -1,0 +1,60 @@
+//! Axis-aligned boxes.
+
+use super::Point;
+
+/// A closed axis-aligned box.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bounds {
+    pub low: Point,
+    pub high: Point,
+}
+
+impl Bounds {
+    pub const EMPTY: Self = Self { low: Point::INFINITY, high: Point::NEG_INFINITY };
+    pub const EVERYTHING: Self = Self { low: Point::NEG_INFINITY, high: Point::INFINITY };
+
+    #[inline]
+    pub fn around(points: impl IntoIterator<Item = Point>) -> Self {
+        points.into_iter().fold(Self::EMPTY, |bounds, point| bounds.union(Self { low: point, high: point }))
+    }
+
+    #[inline]
+    pub fn union(self, other: Self) -> Self {
+        Self { low: self.low.min(other.low), high: self.high.max(other.high) }
+    }
+
+    #[inline]
+    pub fn intersection(self, other: Self) -> Self {
+        Self { low: self.low.max(other.low), high: self.high.min(other.high) }
+    }
+
+    #[inline]
+    pub fn grown(self, margin: f64) -> Self {
+        Self { low: self.low - margin, high: self.high + margin }
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.low.cmpgt(self.high).any()
+    }
+
+    #[inline]
+    pub fn overlaps(&self, other: &Self) -> bool {
+        (self.low.cmple(other.high) & other.low.cmple(self.high)).all()
+    }
+
+    #[inline]
+    pub fn centre(&self) -> Point {
+        0.5 * (self.low + self.high)
+    }
+
+    /// The length of the diagonal; 0 for an empty box.
+    pub fn diagonal(&self) -> f64 {
+        if self.is_empty() { 0.0 } else { self.low.distance(self.high) }
+    }
+
+    /// The largest absolute coordinate, which sets the spacing of floating-point numbers in the box.
+    pub fn magnitude(&self) -> f64 {
+        if self.is_empty() { 0.0 } else { self.low.abs().max(self.high.abs()).max_element() }
+    }
+}

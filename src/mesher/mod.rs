@@ -1,0 +1,1 @@
+//! Runs TetGen or Gmsh as a separate program to fill a surface.

@@ -1,0 +1,93 @@
+//! Which triangles meet at a vertex or an edge. Built on demand; any number of triangles may share an edge.
+
+use super::{Model, TriangleId, VertexId};
+
+/// Lists of items, one for each key from 0, in one flat array.
+#[derive(Clone, Debug)]
+pub struct Buckets<T> {
+    starts: Vec<u32>,
+    items: Vec<T>,
+}
+
+impl<T: Copy + Default> Buckets<T> {
+    /// Sorts `(key, item)` pairs by counting. Items keep their order within a bucket.
+    pub fn new(key_count: usize, pairs: impl Iterator<Item = (usize, T)> + Clone) -> Self {
+        let mut starts = vec![0u32; key_count + 2];
+        pairs.clone().for_each(|(key, _)| starts[key + 2] += 1);
+        for key in 2..starts.len() {
+            starts[key] += starts[key - 1];
+        }
+        let mut items = vec![T::default(); starts[key_count + 1] as usize];
+        pairs.for_each(|(key, item)| {
+            items[starts[key + 1] as usize] = item;
+            starts[key + 1] += 1;
+        });
+        starts.pop();
+        Self { starts, items }
+    }
+
+    #[inline]
+    pub fn get(&self, key: usize) -> &[T] {
+        &self.items[self.starts[key] as usize..self.starts[key + 1] as usize]
+    }
+}
+
+/// The triangles around each vertex, in ascending order.
+pub fn triangles_at_vertices(model: &Model) -> Buckets<TriangleId> {
+    let corners = model.triangles.as_flattened().iter().enumerate();
+    Buckets::new(model.points.len(), corners.map(|(corner, vertex)| (vertex.index(), TriangleId::new(corner / 3))))
+}
+
+/// One triangle's use of an edge.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct EdgeUse {
+    /// The lesser vertex first.
+    pub ends: [VertexId; 2],
+    pub triangle: TriangleId,
+    /// The edge leaves this corner of the triangle for the next.
+    pub side: u8,
+    /// Whether the triangle runs from `ends[0]` to `ends[1]`.
+    pub forward: bool,
+}
+
+impl EdgeUse {
+    #[inline]
+    pub fn new(triangle: TriangleId, vertices: [VertexId; 3], side: usize) -> Self {
+        let (tail, head) = (vertices[side], vertices[(side + 1) % 3]);
+        Self { ends: [tail.min(head), tail.max(head)], triangle, side: side as u8, forward: tail < head }
+    }
+
+    /// The triangle's corner that is not on the edge.
+    pub fn apex(&self, model: &Model) -> VertexId {
+        model.vertices(self.triangle)[(usize::from(self.side) + 2) % 3]
+    }
+}
+
+/// Every edge with the triangles on it, in ascending order.
+#[derive(Clone, Debug)]
+pub struct Edges {
+    uses: Buckets<EdgeUse>,
+}
+
+impl Edges {
+    pub fn new(model: &Model) -> Self {
+        let uses =
+            model.triangle_ids().flat_map(|id| (0..3).map(move |side| EdgeUse::new(id, model.vertices(id), side)));
+        let mut uses = Buckets::new(model.points.len(), uses.map(|edge| (edge.ends[0].index(), edge)));
+        for range in uses.starts.windows(2) {
+            uses.items[range[0] as usize..range[1] as usize].sort_unstable_by_key(|edge| (edge.ends[1], edge.triangle));
+        }
+        Self { uses }
+    }
+
+    /// The uses of each edge; never an empty slice.
+    pub fn iter(&self) -> impl Iterator<Item = &[EdgeUse]> {
+        self.uses.items.chunk_by(|first, second| first.ends == second.ends)
+    }
+
+    /// The uses of the edge between two vertices; empty if there is none.
+    pub fn between(&self, first: VertexId, second: VertexId) -> &[EdgeUse] {
+        let (bucket, far) = (self.uses.get(first.min(second).index()), first.max(second));
+        &bucket[bucket.partition_point(|edge| edge.ends[1] < far)..bucket.partition_point(|edge| edge.ends[1] <= far)]
+    }
+}

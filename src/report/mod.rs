@@ -1,0 +1,1 @@
+//! Figures about a model or a run, and the forms in which they are shown.

@@ -1,0 +1,1 @@
+//! Scene files: a subset of the OpenSCAD language, evaluated to operands and an expression.

@@ -1,0 +1,1 @@
+//! Searching space: the packed R-tree.
