@@ -1,1 +1,256 @@
 //! The stages in order.
+//!
+//! ```text
+//! read -> repair -> contact -> boolean -> join -> smooth -> improve -> verify -> round -> write
+//! ```
+//!
+//! `job.rs` reads and `outputs.rs` rounds and writes; everything between is here. Under `--exact` only the boolean
+//! stage runs, which checks its own result.
+
+mod checks;
+mod journal;
+mod limits;
+
+pub use journal::{Journal, Stage, about};
+
+use rayon::prelude::*;
+
+use crate::boolean::{self, Expression, Rules};
+use crate::error::Result;
+use crate::geometry::Bounds;
+use crate::job::Operation;
+use crate::model::{Model, Operand, OperandId, Operands};
+use crate::note::Note;
+use crate::options::Options;
+use crate::scene::Scene;
+use crate::{improve, join, repair};
+use limits::Limits;
+
+/// An operand, and what is known about where it came from.
+pub struct Part {
+    pub operand: Operand,
+    /// What messages call it.
+    pub label: String,
+    /// How far its file's number format may have moved a coordinate.
+    pub precision: f64,
+    /// It is valid by construction.
+    pub is_sound: bool,
+    /// The user declared it an open surface.
+    pub is_sheet: bool,
+}
+
+/// A run in progress.
+pub struct Run<'a> {
+    pub options: &'a Options,
+    pub journal: Journal<'a>,
+}
+
+impl Run<'_> {
+    /// Makes the result of a command.
+    pub fn operate(&mut self, operation: Operation, parts: Vec<Part>) -> Result<Model> {
+        let leaves = (0..parts.len()).map(|index| Expression::Operand(OperandId::new(index))).collect();
+        let expression = match operation {
+            Operation::Union => Expression::Union(leaves),
+            Operation::Intersection => Expression::Intersection(leaves),
+            Operation::Difference => Expression::Difference(leaves),
+            Operation::Assemble => Expression::Assembly(leaves),
+            Operation::Repair | Operation::Improve | Operation::Smooth => return self.rework(operation, parts),
+            Operation::Convert => return Ok(named(gather(parts).model)),
+        };
+        let rules = self.rules(&parts, false);
+        if self.options.exact {
+            return self.combine_exactly(parts, &expression, rules);
+        }
+        let bounds = limits::result_bounds(operation, &parts);
+        self.combine(parts, &expression, rules, bounds)
+    }
+
+    /// Makes the result of a scene.
+    pub fn build_scene(&mut self, scene: Scene) -> Result<Model> {
+        let parts: Vec<Part> = (scene.operands.into_iter().zip(scene.sound))
+            .map(|(operand, is_sound)| Part {
+                label: operand.name.clone(),
+                operand,
+                precision: scene.precision,
+                is_sound,
+                is_sheet: false,
+            })
+            .collect();
+        let rules = self.rules(&parts, scene.has_loose_parts);
+        if parts.is_empty() {
+            self.verify(Model::default())
+        } else if self.options.exact {
+            self.combine_exactly(parts, &scene.expression, rules)
+        } else {
+            self.combine(parts, &scene.expression, rules, scene.bounds)
+        }
+    }
+
+    /// The whole pipeline. `bounds` is the box that `%` lengths refer to.
+    fn combine(
+        &mut self,
+        mut parts: Vec<Part>,
+        expression: &Expression,
+        rules: Rules,
+        bounds: Bounds,
+    ) -> Result<Model> {
+        let limits = Limits::new(self.options, bounds, &parts);
+        self.repair(&mut parts, &limits)?;
+        let mut operands = gather(parts);
+        let were_moved = self.journal.stage("contact", |notes| {
+            notes.extend(join::make_contact(&mut operands, limits.tolerance)?);
+            Ok(!notes.is_empty())
+        })?;
+        let rules = Rules { trusted: !were_moved, ..rules };
+        let exact = self.journal.stage("boolean", |notes| evaluate(&operands, expression, rules, &limits, notes))?;
+        let joined = self.join_seams(operands, expression, rules, &exact, &limits)?;
+        let mut model = joined.unwrap_or_else(|| exact.clone());
+        self.smooth(&mut model)?;
+        self.improve(&mut model, Some(&exact), &limits)?;
+        self.verify(model)
+    }
+
+    /// `--exact`. Inputs can be huge, so it copies no model and makes no pass of its own.
+    fn combine_exactly(&mut self, parts: Vec<Part>, expression: &Expression, rules: Rules) -> Result<Model> {
+        self.journal.stage("boolean", |notes| {
+            let outcome = boolean::evaluate(&gather(parts), expression, &rules)?;
+            notes.extend(outcome.notes);
+            notes.extend(checks::emptiness(&outcome.model));
+            Ok(named(outcome.model))
+        })
+    }
+
+    /// `repair`, `smooth` and `improve`: one operand, which keeps its regions and what is embedded in them.
+    fn rework(&mut self, operation: Operation, mut parts: Vec<Part>) -> Result<Model> {
+        let limits = Limits::new(self.options, limits::result_bounds(operation, &parts), &parts);
+        let keeps_loose_parts = self.options.non_regular || parts.iter().any(|part| part.is_sheet);
+        if self.options.exact {
+            self.journal.stage("boolean", |notes| {
+                let outcome = boolean::resolve(&parts[0].operand.model)?;
+                notes.extend(outcome.notes);
+                parts[0].operand.model = outcome.model;
+                Ok(())
+            })?;
+        } else {
+            self.repair(&mut parts, &limits)?;
+        }
+        let mut model = gather(parts).model;
+        if !keeps_loose_parts {
+            self.journal.add(checks::drop_stray_sheets(&mut model));
+        }
+        let mut model = named(model);
+        match operation {
+            Operation::Smooth => self.smooth(&mut model)?,
+            Operation::Improve => self.improve(&mut model, None, &limits)?,
+            _ => {}
+        }
+        self.verify(model)
+    }
+
+    fn rules(&self, parts: &[Part], has_loose_parts: bool) -> Rules {
+        Rules {
+            overlap: self.options.overlap,
+            trusted: self.options.trust_input || parts.iter().all(|part| part.is_sound),
+            non_regular: self.options.non_regular || has_loose_parts,
+        }
+    }
+
+    fn repair(&mut self, parts: &mut [Part], limits: &Limits) -> Result<()> {
+        if self.options.trust_input {
+            return Ok(());
+        }
+        self.journal.stage("repair", |notes| {
+            let repair_part = |part: &mut Part| {
+                let limits = limits.for_repair(part);
+                let changes = repair::repair(&mut part.operand.model, &limits);
+                Ok(about(&part.label, changes.map_err(|error| error.within(&part.label))?))
+            };
+            let results: Vec<Result<_>> = parts.par_iter_mut().filter(|part| !part.is_sound).map(repair_part).collect();
+            results.into_iter().try_for_each(|changes| changes.map(|changes| notes.extend(changes)))
+        })
+    }
+
+    /// The boolean again, on operands whose seams are joined; `None` if that changes nothing, or too much.
+    fn join_seams(
+        &mut self,
+        mut operands: Operands,
+        expression: &Expression,
+        rules: Rules,
+        exact: &Model,
+        limits: &Limits,
+    ) -> Result<Option<Model>> {
+        if limits.join.share == 0.0 || exact.triangles.is_empty() || operands.names.len() < 2 {
+            return Ok(None);
+        }
+        self.journal.stage("join", |notes| {
+            let joins = join::join_seams(&mut operands, &limits.join);
+            if joins.is_empty() {
+                return Ok(None);
+            }
+            // The first evaluation has already told what this one would.
+            let joined = evaluate(&operands, expression, Rules { trusted: false, ..rules }, limits, &mut Vec::new());
+            match checks::accept_joined(joined, exact, &limits.improve) {
+                Ok(joined) => {
+                    notes.extend(joins);
+                    Ok(Some(joined))
+                }
+                Err(reason) => {
+                    notes.push(Note::change("joining_skipped", 1, format!("joining was skipped: {reason}")));
+                    Ok(None)
+                }
+            }
+        })
+    }
+
+    fn smooth(&mut self, model: &mut Model) -> Result<()> {
+        self.journal.stage("smooth", |notes| {
+            notes.extend(improve::smooth(model));
+            Ok(())
+        })
+    }
+
+    fn improve(&mut self, model: &mut Model, reference: Option<&Model>, limits: &Limits) -> Result<()> {
+        let limits = &limits.improve;
+        if model.is_empty() || (limits.min_quality == 0.0 && limits.size.is_none() && limits.named_sizes.is_empty()) {
+            return Ok(());
+        }
+        checks::sizes_name_something(model, &limits.named_sizes)?;
+        let progress = self.journal.progress;
+        self.journal.stage("improve", |notes| {
+            let improvement = improve::improve(model, reference, limits, progress)?;
+            notes.extend(improvement.notes);
+            Ok(())
+        })
+    }
+
+    fn verify(&mut self, model: Model) -> Result<Model> {
+        self.journal.stage("verify", |notes| {
+            notes.extend(checks::verify(&model)?);
+            Ok(model)
+        })
+    }
+}
+
+/// The boolean, without the films and steps that are thinner than the tolerance.
+fn evaluate(
+    operands: &Operands,
+    expression: &Expression,
+    rules: Rules,
+    limits: &Limits,
+    notes: &mut Vec<Note>,
+) -> Result<Model> {
+    let mut outcome = boolean::evaluate(operands, expression, &rules)?;
+    notes.extend(outcome.notes);
+    notes.extend(join::absorb_slivers(&mut outcome.model, limits.tolerance)?);
+    Ok(named(outcome.model))
+}
+
+fn gather(parts: Vec<Part>) -> Operands {
+    Operands::gather(parts.into_iter().map(|part| part.operand))
+}
+
+/// Names come before improving, so that `--size` can refer to the generated ones.
+fn named(mut model: Model) -> Model {
+    model.complete_names();
+    model
+}

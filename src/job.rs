@@ -1,0 +1,256 @@
+//! A run from start to end: what goes in, what to make of it, and where it goes.
+
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+
+use crate::error::{Error, Result};
+use crate::formats::{self, Loaded};
+use crate::model::{Model, Operand};
+use crate::note::Note;
+use crate::options::{Length, Options};
+use crate::pipeline::{self, Journal, Part, Run};
+use crate::scene::{self, Chord, SceneSettings};
+use crate::{outputs, words};
+
+/// What to make of the inputs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Operation {
+    /// Everything that lies in any input, fused into one region.
+    Union,
+    /// What lies in every input. It keeps the regions of the first.
+    Intersection,
+    /// The first input minus all the others. It keeps the regions of the first.
+    Difference,
+    /// One region for each part, with each shared face stored once.
+    Assemble,
+    /// One input made valid, changing as little as possible.
+    Repair,
+    /// One input repaired, with better triangles.
+    Improve,
+    /// One input repaired, with Laplacian smoothing on its planar patches.
+    Smooth,
+    /// One input as it is, valid or not.
+    Convert,
+}
+
+impl Operation {
+    /// The program's command for it, such as `union`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Union => "union",
+            Self::Intersection => "intersection",
+            Self::Difference => "difference",
+            Self::Assemble => "assemble",
+            Self::Repair => "repair",
+            Self::Improve => "improve",
+            Self::Smooth => "smooth",
+            Self::Convert => "convert",
+        }
+    }
+
+    fn takes_one_input(self) -> bool {
+        matches!(self, Self::Repair | Self::Improve | Self::Smooth | Self::Convert)
+    }
+}
+
+/// One operand of a [`Job`]: a file, or a model in memory.
+#[derive(Clone, Debug)]
+pub struct Input {
+    origin: Origin,
+    name: Option<String>,
+    is_sheet: bool,
+}
+
+#[derive(Clone, Debug)]
+enum Origin {
+    File(PathBuf),
+    Memory(Model),
+}
+
+impl Input {
+    /// A file in the format that its extension names. Its default name is the file's stem.
+    pub fn file(path: impl Into<PathBuf>) -> Self {
+        Self { origin: Origin::File(path.into()), name: None, is_sheet: false }
+    }
+
+    /// A model in memory. Its default name is `part_1`, `part_2` and so on, by its place among the inputs.
+    pub fn model(model: Model) -> Self {
+        Self { origin: Origin::Memory(model), name: None, is_sheet: false }
+    }
+
+    /// Names the operand, and so its region. An operand of several named regions keeps their names.
+    #[must_use]
+    pub fn named(self, name: impl Into<String>) -> Self {
+        Self { name: Some(name.into()), ..self }
+    }
+
+    /// Declares it an open surface, not a damaged solid.
+    #[must_use]
+    pub fn sheet(self) -> Self {
+        Self { is_sheet: true, ..self }
+    }
+
+    fn path(&self) -> Option<&Path> {
+        match &self.origin {
+            Origin::File(path) => Some(path),
+            Origin::Memory(_) => None,
+        }
+    }
+
+    fn load(self, index: usize) -> Result<(Part, Vec<Note>)> {
+        let stem = self.path().and_then(Path::file_stem).map(|stem| stem.to_string_lossy().into_owned());
+        let name = self.name.clone().or(stem).unwrap_or_else(|| format!("part_{}", index + 1));
+        let label = self.path().map_or_else(|| name.clone(), |path| path.display().to_string());
+        let Loaded { mut model, precision, notes } = match self.origin {
+            Origin::File(path) => formats::read(&path)?,
+            Origin::Memory(model) => Loaded { model, precision: 0.0, notes: Vec::new() },
+        };
+        if self.is_sheet {
+            model.make_sheet();
+        }
+        if let (Some(name), [region]) = (self.name, model.region_names.as_mut_slice()) {
+            *region = name;
+        }
+        let notes = pipeline::about(&label, notes);
+        Ok((
+            Part { operand: Operand { name, model }, label, precision, is_sound: false, is_sheet: self.is_sheet },
+            notes,
+        ))
+    }
+}
+
+/// One run of the pipeline, from the inputs to a checked result and its files.
+///
+/// The work is spread over the current [rayon](https://docs.rs/rayon) thread pool. The result is the same on any
+/// number of threads.
+#[derive(Clone, Debug)]
+#[must_use = "a job does nothing until it is run"]
+pub struct Job {
+    source: Source,
+    options: Options,
+    outputs: Vec<PathBuf>,
+}
+
+#[derive(Clone, Debug)]
+enum Source {
+    Inputs(Operation, Vec<Input>),
+    Scene(PathBuf, Vec<(String, String)>),
+}
+
+/// What a [`Job`] made.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The result, in double precision.
+    pub model: Model,
+    /// What each stage did.
+    pub stages: Vec<pipeline::Stage>,
+}
+
+impl Job {
+    /// An operation on some inputs, with the default options and no output file.
+    pub fn new(operation: Operation, inputs: impl IntoIterator<Item = Input>) -> Self {
+        Self::of(Source::Inputs(operation, inputs.into_iter().collect()))
+    }
+
+    /// A scene file. Each definition is a name and an expression that replaces the scene's own value for it.
+    pub fn scene(path: impl Into<PathBuf>, definitions: impl IntoIterator<Item = (String, String)>) -> Self {
+        Self::of(Source::Scene(path.into(), definitions.into_iter().collect()))
+    }
+
+    fn of(source: Source) -> Self {
+        Self { source, options: Options::default(), outputs: Vec::new() }
+    }
+
+    /// Replaces the options.
+    pub fn options(self, options: Options) -> Self {
+        Self { options, ..self }
+    }
+
+    /// Adds a file to write the result to, in the format that its extension names.
+    ///
+    /// The file is valid in the precision of that format. An old file stays until the new one is whole.
+    pub fn output(mut self, path: impl Into<PathBuf>) -> Self {
+        self.outputs.push(path.into());
+        self
+    }
+
+    /// The files that a run would read, including those that a scene imports.
+    pub fn input_files(&self) -> Result<Vec<PathBuf>> {
+        match &self.source {
+            Source::Inputs(_, inputs) => Ok(inputs.iter().filter_map(Input::path).map(Path::to_owned).collect()),
+            Source::Scene(path, definitions) => scene::files(path, &scene_settings(definitions, &self.options)),
+        }
+    }
+
+    /// Runs every stage and writes the files. Options and paths are checked before any work is done.
+    pub fn run(self) -> Result<Outcome> {
+        self.run_with_progress(|_, _| {})
+    }
+
+    /// As [`run`](Self::run), telling `progress` the task in hand and the share of it that is done, from 0 to 1.
+    pub fn run_with_progress(self, progress: impl Fn(&str, f64) + Sync) -> Result<Outcome> {
+        self.check()?;
+        let mut run = Run { options: &self.options, journal: Journal::new(&progress) };
+        let is_copy = matches!(self.source, Source::Inputs(Operation::Convert, _));
+        let model = match self.source {
+            Source::Inputs(operation, inputs) => {
+                let parts = run.journal.stage("read", |notes| read(inputs, notes))?;
+                run.operate(operation, parts)?
+            }
+            Source::Scene(path, definitions) => {
+                let scene = run.journal.stage("read", |notes| {
+                    let mut scene = scene::load(&path, &scene_settings(&definitions, &self.options))?;
+                    notes.append(&mut scene.notes);
+                    Ok(scene)
+                })?;
+                run.build_scene(scene)?
+            }
+        };
+        outputs::write_all(&model, &self.outputs, is_copy, &mut run)?;
+        Ok(Outcome { model, stages: run.journal.stages })
+    }
+
+    fn check(&self) -> Result<()> {
+        self.options.check()?;
+        let mut input_paths = Vec::new();
+        if let Source::Inputs(operation, inputs) = &self.source {
+            let (name, given) = (operation.name(), words::counted(inputs.len(), "input"));
+            if inputs.is_empty() {
+                return Err(Error::usage(format!("{name} was given no input"), "give it at least one"));
+            }
+            if operation.takes_one_input() && inputs.len() > 1 {
+                let help = "run it once for each, or combine them with union or assemble";
+                return Err(Error::usage(format!("{name} takes one input, but was given {given}"), help));
+            }
+            if self.options.exact && matches!(operation, Operation::Improve | Operation::Smooth) {
+                return Err(Error::usage(format!("--exact leaves {name} nothing to do"), "leave out --exact"));
+            }
+            input_paths.extend(inputs.iter().filter_map(Input::path));
+        }
+        self.outputs.iter().try_for_each(|path| outputs::check(path, &input_paths, &self.options))
+    }
+}
+
+/// Reads in parallel, and reports the first failure in the order given.
+fn read(inputs: Vec<Input>, notes: &mut Vec<Note>) -> Result<Vec<Part>> {
+    let loaded: Vec<_> = inputs.into_par_iter().enumerate().map(|(index, input)| input.load(index)).collect();
+    let mut parts = Vec::with_capacity(loaded.len());
+    for result in loaded {
+        let (part, found) = result?;
+        parts.push(part);
+        notes.extend(found);
+    }
+    Ok(parts)
+}
+
+fn scene_settings(definitions: &[(String, String)], options: &Options) -> SceneSettings {
+    let chord = match options.chord {
+        None => Chord::Automatic,
+        Some(Length::Units(length)) => Chord::Length(length),
+        Some(Length::Percent(percent)) => Chord::Share(percent / 100.0),
+    };
+    SceneSettings { definitions: definitions.to_vec(), chord, exact: options.exact, overlap: options.overlap }
+}

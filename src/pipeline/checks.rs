@@ -1,0 +1,104 @@
+//! The questions that the pipeline asks between its stages.
+
+use crate::error::{Error, Result};
+use crate::improve::{self, ImproveLimits};
+use crate::model::validity::{self, FaultKind};
+use crate::model::{Model, RegionId};
+use crate::note::Note;
+use crate::words::{self, counted};
+
+/// The exact check behind the promise, and what else the user should know of a result.
+pub fn verify(model: &Model) -> Result<Vec<Note>> {
+    let faults = validity::faults(model);
+    if let Some(first) = faults.first() {
+        let what = match first.kind {
+            FaultKind::OpenEdge => "an open edge",
+            FaultKind::MisorientedEdge => "an edge whose triangles face opposite ways",
+            FaultKind::FlatTriangle => "a flat triangle",
+            FaultKind::RepeatedTriangle => "a repeated triangle",
+            FaultKind::Crossing => "a crossing",
+            FaultKind::InsideOut => "a shell that is inside out",
+            FaultKind::SharpFold => "a sharp fold",
+        };
+        let (count, place) = (counted(faults.len(), "fault"), words::place(first.place));
+        return Err(Error::no_valid_result(
+            format!("the result would have {count}, the first {what} at {place}"),
+            "run `meshwright check` on the inputs and leave out --trust-input; or try another --tolerance, \
+             --min-quality 0 or --exact",
+        ));
+    }
+    let mut notes = Vec::from_iter(emptiness(model));
+    let folds = validity::sharp_folds(model);
+    if let Some(first) = folds.first() {
+        let (edges, limit) = (counted(folds.len(), "edge"), validity::SHARPEST_FOLD_DEGREES);
+        let message = format!("triangles meet at less than {limit}° along {edges}, which TetGen and Gmsh reject");
+        notes.push(Note::warning("sharp_folds", folds.len(), message).at(first.place));
+    }
+    let pinches = validity::pinches(model);
+    if let Some(&[tail, head]) = pinches.edges.first() {
+        let message = format!("solids touch along {}", counted(pinches.edges.len(), "edge"));
+        let middle = model.point(tail).midpoint(model.point(head));
+        notes.push(Note::change("touching_edges", pinches.edges.len(), message).at(middle));
+    }
+    if let Some(&first) = pinches.vertices.first() {
+        let message = format!("solids touch at {}", counted(pinches.vertices.len(), "point"));
+        notes.push(Note::change("touching_points", pinches.vertices.len(), message).at(model.point(first)));
+    }
+    Ok(notes)
+}
+
+pub fn emptiness(model: &Model) -> Option<Note> {
+    model.is_empty().then(|| Note::warning("empty_result", 1, "the result is empty"))
+}
+
+/// The joined result if it has the shape of the exact one, or else the reason why not.
+pub fn accept_joined(
+    joined: Result<Model>,
+    exact: &Model,
+    limits: &ImproveLimits,
+) -> std::result::Result<Model, &'static str> {
+    let joined = joined.map_err(|_| "the joined operands gave no valid result")?;
+    if joined.region_names != exact.region_names {
+        return Err("it would have changed the regions, shells or genus");
+    }
+    if let Some(share) = limits.max_volume_change {
+        // Joining may use half of the allowance; improving needs some too.
+        let mut volumes = joined.region_volumes().into_iter().zip(exact.region_volumes());
+        if volumes.any(|(new, old)| (new - old).abs() > 0.5 * share * old.abs()) {
+            return Err("it would have changed a region's volume too much");
+        }
+    }
+    improve::deviation_within(&joined, exact, limits.max_deviation).ok_or("it would have passed --max-deviation")?;
+    Ok(joined)
+}
+
+/// Refuses a `--size NAME=LEN` whose name is not in the model.
+pub fn sizes_name_something(model: &Model, sizes: &[(String, f64)]) -> Result<()> {
+    const MOST_NAMES_LISTED: usize = 20;
+    let names = || model.region_names.iter().chain(model.patches.iter().map(|patch| &patch.name));
+    let Some((unknown, _)) = sizes.iter().find(|(wanted, _)| !names().any(|name| name == wanted)) else {
+        return Ok(());
+    };
+    let mut known: Vec<&str> = names().map(String::as_str).collect();
+    known.sort_unstable();
+    known.dedup();
+    let rest = if known.len() > MOST_NAMES_LISTED { ", ..." } else { "" };
+    known.truncate(MOST_NAMES_LISTED);
+    Err(Error::usage(
+        format!("--size names `{unknown}`, but the result has no such region or patch"),
+        format!("use one of: {}{rest}", known.join(", ")),
+    ))
+}
+
+/// Drops the sheets that lie outside every solid.
+pub fn drop_stray_sheets(model: &mut Model) -> Option<Note> {
+    let is_stray = |id| model.patch_of(id).back == RegionId::OUTSIDE && !model.patch_of(id).bounds_volume();
+    let first = model.triangle_ids().find(|&id| is_stray(id))?;
+    let strays: Vec<bool> = model.triangle_ids().map(is_stray).collect();
+    let (place, count) = (model.corners(first)[0], strays.iter().filter(|&&is_stray| is_stray).count());
+    model.retain_triangles(|id, _| !strays[id.index()]);
+    model.drop_unused_points();
+    model.drop_unused_labels();
+    let message = format!("dropped {} outside every solid; --non-regular keeps sheets", counted(count, "triangle"));
+    Some(Note::warning("sheets_dropped", count, message).at(place))
+}
