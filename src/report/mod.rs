@@ -1,1 +1,123 @@
-//! Figures about a model or a run, and the forms in which they are shown.
+//! Figures of a model, and their forms: text, JSON, CSV, a web page and a picture.
+
+mod figures;
+mod findings;
+mod index;
+mod json;
+mod run;
+mod summary;
+mod table;
+mod text;
+mod topology;
+
+use std::path::Path;
+use std::sync::OnceLock;
+
+pub use figures::Figures;
+pub use findings::Findings;
+pub use index::{IndexRow, thumbnail, write_index};
+pub use json::quality_json;
+pub use run::{Input, Run, Stage};
+pub use summary::{Quality, Summary};
+pub use table::csv_cell;
+pub use text::{note_text, run_text};
+pub use topology::{Topology, region_topologies};
+
+use crate::error::{Error, Result};
+use crate::formats::replace_file;
+use crate::model::Model;
+use crate::note::Note;
+
+/// All that can be said about one model. Each part is worked out when it is first needed.
+#[derive(Debug)]
+pub struct Report<'a> {
+    name: String,
+    model: &'a Model,
+    run: Option<&'a Run>,
+    notes: &'a [Note],
+    figures: OnceLock<Figures>,
+    figures_before: OnceLock<Option<Figures>>,
+    findings: OnceLock<Findings>,
+}
+
+impl<'a> Report<'a> {
+    /// A report on a model, which may be empty or invalid.
+    pub fn new(name: impl Into<String>, model: &'a Model) -> Self {
+        Self {
+            name: name.into(),
+            model,
+            run: None,
+            notes: &[],
+            figures: OnceLock::new(),
+            figures_before: OnceLock::new(),
+            findings: OnceLock::new(),
+        }
+    }
+
+    /// Adds the run that made the model.
+    pub fn with_run(self, run: &'a Run) -> Self {
+        Self { run: Some(run), ..self }
+    }
+
+    /// Adds what was noticed when the model was read.
+    pub fn with_notes(self, notes: &'a [Note]) -> Self {
+        Self { notes, ..self }
+    }
+
+    /// Sizes and quality, for the whole and for each region and patch.
+    pub fn figures(&self) -> &Figures {
+        self.figures.get_or_init(|| Figures::of(self.model))
+    }
+
+    /// What would stop a mesher, and where.
+    pub fn findings(&self) -> &Findings {
+        self.findings.get_or_init(|| Findings::of(self.model, self.run.is_some_and(|run| run.verified)))
+    }
+
+    /// The faulty triangles and edges alone, with a patch for each kind of fault.
+    pub fn marks(&self) -> Model {
+        self.findings().marks(self.model)
+    }
+
+    fn figures_before(&self) -> Option<&Figures> {
+        self.figures_before.get_or_init(|| self.run?.before.as_ref().map(Figures::of)).as_ref()
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Form {
+    Json,
+    Csv,
+    Page,
+    Picture,
+}
+
+impl Form {
+    fn of(path: &Path) -> Result<Self> {
+        match path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase().as_str() {
+            "json" => Ok(Self::Json),
+            "csv" => Ok(Self::Csv),
+            "html" | "htm" => Ok(Self::Page),
+            "png" => Ok(Self::Picture),
+            _ => Err(Error::usage(
+                format!("{}: the extension names no kind of report", path.display()),
+                "end the report's name in .json, .csv, .html or .png",
+            )),
+        }
+    }
+}
+
+/// Refuses a path whose extension names no kind of report.
+pub fn check_path(path: &Path) -> Result<()> {
+    Form::of(path).map(drop)
+}
+
+/// Writes reports to one file, in the form that its extension names.
+pub fn write(reports: &[Report], path: &Path) -> Result<()> {
+    let form = Form::of(path)?;
+    replace_file(path, |out| match form {
+        Form::Json => out.write_all(json::reports_json(reports).as_bytes()),
+        Form::Csv => table::write(reports, out),
+        Form::Page | Form::Picture => unimplemented!(),
+    })
+}

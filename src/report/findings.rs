@@ -1,0 +1,110 @@
+//! What would stop a mesher, and where.
+
+use crate::geometry::Point;
+use crate::model::validity::{self, Fault, FaultKind, Pinches};
+use crate::model::{LoosePoint, Model, Patch, TriangleId, WireEdge};
+use crate::words::counted;
+
+/// The outcome of the exact check.
+#[derive(Clone, Debug)]
+pub struct Findings {
+    /// Sorted by kind.
+    faults: Vec<Fault>,
+    pinches: Pinches,
+}
+
+impl Findings {
+    /// Checks a model. If it is known to be valid, only folds and pinches are looked for.
+    pub(super) fn of(model: &Model, known_valid: bool) -> Self {
+        let (mut faults, (folds, pinches)) = rayon::join(
+            || if known_valid { Vec::new() } else { validity::faults(model) },
+            || rayon::join(|| validity::sharp_folds(model), || validity::pinches(model)),
+        );
+        faults.extend(folds);
+        faults.sort_by_key(|fault| fault.kind);
+        Self { faults, pinches }
+    }
+
+    /// Whether nothing would stop a mesher: the surface is valid and has no sharp fold.
+    pub fn is_ready(&self) -> bool {
+        self.faults.is_empty()
+    }
+
+    /// Whether the surface is closed, oriented and free of flat, repeated and crossing triangles.
+    pub fn is_valid(&self) -> bool {
+        self.faults.iter().all(|fault| fault.kind == FaultKind::SharpFold)
+    }
+
+    /// The faults of each kind that occurs.
+    pub(super) fn by_kind(&self) -> impl Iterator<Item = (Wording, &[Fault])> {
+        self.faults.chunk_by(|first, second| first.kind == second.kind).map(|same| (Wording::of(same[0].kind), same))
+    }
+
+    /// All faults in a phrase: `3 open edges, 1 crossing`.
+    pub(super) fn tally(&self) -> String {
+        self.by_kind().map(|(wording, same)| counted(same.len(), wording.noun)).collect::<Vec<_>>().join(", ")
+    }
+
+    /// The middles of the edges along which solids touch, and the points at which they do.
+    pub(super) fn touching(&self, model: &Model) -> [Vec<Point>; 2] {
+        let middles = self.pinches.edges.iter().map(|&[tail, head]| model.point(tail).midpoint(model.point(head)));
+        [middles.collect(), self.pinches.vertices.iter().map(|&vertex| model.point(vertex)).collect()]
+    }
+
+    /// The faulty triangles as sheets and the faulty edges as wires, in a patch named for each kind.
+    pub(super) fn marks(&self, model: &Model) -> Model {
+        let mut marks = Model { points: model.points.clone(), ..Model::default() };
+        for (wording, same) in self.by_kind() {
+            let patch = marks.add_patch(Patch::loose(wording.tag));
+            let mut triangles: Vec<TriangleId> = same.iter().flat_map(|fault| &fault.triangles).copied().collect();
+            triangles.sort_unstable();
+            triangles.dedup();
+            for id in triangles {
+                marks.add_triangle(model.vertices(id), patch);
+            }
+            for fault in same {
+                if let Some(ends) = fault.edge {
+                    marks.wire_edges.push(WireEdge { ends, patch });
+                } else if fault.triangles.is_empty() || fault.kind == FaultKind::FlatTriangle {
+                    // Without a point there would be nothing to see.
+                    let vertex = marks.add_point(fault.place);
+                    marks.loose_points.push(LoosePoint { vertex, patch });
+                }
+            }
+        }
+        marks.drop_unused_points();
+        marks
+    }
+}
+
+/// How reports speak of one kind of fault.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Wording {
+    /// As in JSON.
+    pub tag: &'static str,
+    pub noun: &'static str,
+    pub meaning: &'static str,
+}
+
+impl Wording {
+    fn of(kind: FaultKind) -> Self {
+        let (tag, noun, meaning) = match kind {
+            FaultKind::OpenEdge => ("open_edge", "open edge", "the surface has a hole or a gap"),
+            FaultKind::MisorientedEdge => {
+                ("misoriented_edge", "misoriented edge", "neighbours disagree about which side is inside")
+            }
+            FaultKind::FlatTriangle => ("flat_triangle", "flat triangle", "the corners lie on one line"),
+            FaultKind::RepeatedTriangle => {
+                ("repeated_triangle", "repeated triangle", "another triangle has the same corners")
+            }
+            FaultKind::Crossing => ("crossing", "crossing", "parts meet other than in shared corners and edges"),
+            FaultKind::InsideOut => {
+                ("inside_out", "inside-out shell", "it faces the wrong way, or lies inside other material")
+            }
+            FaultKind::SharpFold => {
+                ("sharp_fold", "sharp fold", "triangles meet at under 0.1°, which TetGen and Gmsh reject")
+            }
+        };
+        Self { tag, noun, meaning }
+    }
+}

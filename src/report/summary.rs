@@ -1,0 +1,160 @@
+//! The figures that cost one pass over the triangles, cheap enough to follow every run.
+
+use rayon::prelude::*;
+use serde::Serialize;
+
+use crate::geometry::{Point, triangle};
+use crate::model::{Model, RegionId, TriangleId};
+
+/// The histogram splits the quality factors from 0 to 1 into this many equal bins.
+pub const BINS: usize = 20;
+
+/// Partial sums cover this many triangles however many threads there are, so that rounding does not vary.
+const CHUNK: usize = 1 << 14;
+
+/// The quality factors of some triangles.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Quality {
+    /// The factor of the worst triangle.
+    pub min: f64,
+    /// The mean over the triangles, whatever their sizes.
+    pub mean: f64,
+    /// How many fall in each twentieth of the range from 0 to 1. A bin holds its lower end.
+    pub histogram: [usize; BINS],
+}
+
+/// Gathers a [`Quality`].
+#[derive(Clone, Debug)]
+pub(super) struct QualityTally {
+    min: f64,
+    sum: f64,
+    histogram: [usize; BINS],
+}
+
+impl Default for QualityTally {
+    fn default() -> Self {
+        Self { min: 1.0, sum: 0.0, histogram: [0; BINS] }
+    }
+}
+
+impl QualityTally {
+    #[inline]
+    pub fn add(&mut self, quality: f64) {
+        self.min = self.min.min(quality);
+        self.sum += quality;
+        self.histogram[((quality * BINS as f64) as u32 as usize).min(BINS - 1)] += 1;
+    }
+
+    fn merge(&mut self, other: &Self) {
+        self.min = self.min.min(other.min);
+        self.sum += other.sum;
+        self.histogram.iter_mut().zip(other.histogram).for_each(|(count, more)| *count += more);
+    }
+
+    pub fn count(&self) -> usize {
+        self.histogram.iter().sum()
+    }
+
+    pub fn finish(&self) -> Option<Quality> {
+        let count = self.count();
+        (count > 0).then(|| Quality { min: self.min, mean: self.sum / count as f64, histogram: self.histogram })
+    }
+}
+
+/// The parts that bound no volume.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Loose {
+    /// Triangles with the same region on both sides.
+    pub sheet_triangles: usize,
+    /// Their area.
+    pub sheet_area: f64,
+    /// The straight pieces of wires.
+    pub wire_edges: usize,
+    /// Their length.
+    pub wire_length: f64,
+    /// Loose points.
+    pub points: usize,
+}
+
+/// Counts, sizes and quality of a whole model.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// All triangles, those of sheets too.
+    pub triangles: usize,
+    /// All vertices.
+    pub vertices: usize,
+    /// The regions, without the outside.
+    pub regions: usize,
+    /// The volume of all regions together.
+    pub volume: f64,
+    /// The area of all triangles, each counted once.
+    pub area: f64,
+    /// `None` when there are no triangles.
+    pub quality: Option<Quality>,
+    /// Sheets, wires and points.
+    pub loose: Loose,
+}
+
+#[derive(Default)]
+struct Sums {
+    six_volumes: f64,
+    area: f64,
+    sheet_area: f64,
+    sheet_triangles: usize,
+    quality: QualityTally,
+}
+
+impl Summary {
+    /// Measures a model.
+    pub fn of(model: &Model) -> Self {
+        let count = model.triangles.len();
+        let origin = model.triangles.first().map_or(Point::ZERO, |first| model.point(first[0]));
+        let parts: Vec<Sums> = (0..count.div_ceil(CHUNK))
+            .into_par_iter()
+            .map(|chunk| Sums::over(model, chunk * CHUNK..count.min((chunk + 1) * CHUNK), origin))
+            .collect();
+        let total = |field: fn(&Sums) -> f64| parts.iter().fold(0.0, |sum, part| sum + field(part));
+        let mut quality = QualityTally::default();
+        parts.iter().for_each(|part| quality.merge(&part.quality));
+        let lengths = model.wire_edges.iter().map(|edge| model.point(edge.ends[0]).distance(model.point(edge.ends[1])));
+        Self {
+            triangles: count,
+            vertices: model.points.len(),
+            regions: model.region_names.len(),
+            volume: total(|part| part.six_volumes) / 6.0,
+            area: total(|part| part.area),
+            quality: quality.finish(),
+            loose: Loose {
+                sheet_triangles: parts.iter().map(|part| part.sheet_triangles).sum(),
+                sheet_area: total(|part| part.sheet_area),
+                wire_edges: model.wire_edges.len(),
+                wire_length: lengths.sum::<f64>() + 0.0,
+                points: model.loose_points.len(),
+            },
+        }
+    }
+}
+
+impl Sums {
+    fn over(model: &Model, triangles: std::ops::Range<usize>, origin: Point) -> Self {
+        let mut sums = Self::default();
+        for id in triangles.map(TriangleId::new) {
+            let (corners, patch) = (model.corners(id), model.patch_of(id));
+            let normal = triangle::scaled_normal(corners);
+            let area = 0.5 * normal.length();
+            // An interface adds to one region what it takes from the other, so only the outer skin counts.
+            let outward = i32::from(patch.front == RegionId::OUTSIDE) - i32::from(patch.back == RegionId::OUTSIDE);
+            sums.six_volumes += f64::from(outward) * normal.dot(corners[0] - origin);
+            sums.area += area;
+            sums.quality.add(triangle::quality(corners));
+            if !patch.bounds_volume() {
+                sums.sheet_triangles += 1;
+                sums.sheet_area += area;
+            }
+        }
+        sums
+    }
+}

@@ -1,0 +1,103 @@
+//! Shells and genus, also where solids touch along edges or at points.
+//!
+//! The boundary is first taken apart into a manifold: around each edge, the two faces of each wedge of material are
+//! glued, and corners are one vertex only if glued edges link them. Euler's formula then gives the genus.
+
+use rayon::prelude::*;
+use serde::Serialize;
+
+use crate::geometry::{Point, triangle};
+use crate::model::adjacency::{EdgeUse, Edges};
+use crate::model::{DisjointSets, Model, RegionId, TriangleId, VertexId};
+
+/// How the boundary of a solid hangs together.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Topology {
+    /// Connected surfaces: one for each body and one for each cavity.
+    pub shells: usize,
+    /// Handles, summed over the shells. `None` when the boundary is open or not oriented.
+    pub genus: Option<usize>,
+}
+
+/// The topology of each region; that of region `n` is at `n - 1`.
+pub fn region_topologies(model: &Model) -> Vec<Topology> {
+    let around = super::figures::triangles_of_regions(model);
+    let regions: Vec<RegionId> = model.region_ids().collect();
+    (regions.into_par_iter())
+        .map(|region| Topology::of(model, around.get(region.index()), |side| side == region))
+        .collect()
+}
+
+impl Topology {
+    /// The topology of the regions that `inside` accepts, fused. `triangles` holds all of their boundary.
+    pub(super) fn of(model: &Model, triangles: &[TriangleId], inside: impl Fn(RegionId) -> bool) -> Self {
+        let boundary = boundary(model, triangles, inside);
+        let faces = boundary.triangles.len();
+        let (mut shells, mut corners) = (DisjointSets::new(faces), DisjointSets::new(3 * faces));
+        let (mut shell_count, mut vertex_count, mut closed) = (faces, 3 * faces, true);
+        let mut glue = |first: &EdgeUse, second: &EdgeUse| {
+            closed &= first.forward != second.forward;
+            shell_count -= usize::from(shells.merge(first.triangle.index(), second.triangle.index()));
+            for (mine, theirs) in corners_at_ends(first).into_iter().zip(corners_at_ends(second)) {
+                vertex_count -= usize::from(corners.merge(mine, theirs));
+            }
+        };
+        let mut glued = 0;
+        for uses in Edges::new(&boundary).iter() {
+            glued += uses.len() / 2;
+            match uses {
+                [first, second] => glue(first, second),
+                _ => in_wedges(&boundary, uses).chunks_exact(2).for_each(|wedge| glue(&wedge[0], &wedge[1])),
+            }
+        }
+        let twice_genus = (2 * shell_count + glued).checked_sub(vertex_count + faces);
+        let genus = twice_genus.filter(|_| closed && 2 * glued == 3 * faces).map(|twice| twice / 2);
+        Self { shells: shell_count, genus }
+    }
+}
+
+/// The triangles with the inside on just one side, facing away from it, with only the points that they use.
+fn boundary(model: &Model, triangles: &[TriangleId], inside: impl Fn(RegionId) -> bool) -> Model {
+    let facing_out = triangles.iter().filter_map(|&id| {
+        let (patch, [a, b, c]) = (model.patch_of(id), model.vertices(id));
+        (inside(patch.back) != inside(patch.front)).then(|| if inside(patch.back) { [a, b, c] } else { [a, c, b] })
+    });
+    // Copying all points is quickest for a large part of the model, but quadratic over many small regions.
+    if 4 * triangles.len() >= model.points.len() {
+        return Model::solid(model.points.clone(), facing_out.collect());
+    }
+    let mut points = Vec::new();
+    let mut known = rustc_hash::FxHashMap::default();
+    let mut renumber = |vertex: VertexId| {
+        *known.entry(vertex).or_insert_with(|| {
+            points.push(model.point(vertex));
+            VertexId::new(points.len() - 1)
+        })
+    };
+    let triangles = facing_out.map(|vertices| vertices.map(&mut renumber)).collect();
+    Model::solid(points, triangles)
+}
+
+/// The corners of the triangle at the edge's lesser and greater vertex, as indices into all corners.
+fn corners_at_ends(edge: &EdgeUse) -> [usize; 2] {
+    let [tail, head] = [edge.side, (edge.side + 1) % 3].map(|corner| 3 * edge.triangle.index() + usize::from(corner));
+    if edge.forward { [tail, head] } else { [head, tail] }
+}
+
+/// The triangles of an edge in order around it, so that each pair encloses a wedge of material.
+fn in_wedges(boundary: &Model, uses: &[EdgeUse]) -> Vec<EdgeUse> {
+    let [tail, head] = uses[0].ends.map(|vertex| boundary.point(vertex));
+    let across = triangle::scaled_normal([tail, head, boundary.point(uses[0].apex(boundary))]);
+    let along = across.cross((head - tail).normalize_or_zero());
+    let angle = |edge: &EdgeUse| {
+        let reach: Point = boundary.point(edge.apex(boundary)) - tail;
+        reach.dot(across).atan2(reach.dot(along))
+    };
+    let mut sorted = uses.to_vec();
+    sorted.sort_by(|first, second| angle(first).total_cmp(&angle(second)));
+    // Turning right-handed about the edge, material starts at a triangle that runs against the edge.
+    let start = sorted.iter().position(|edge| !edge.forward).unwrap_or(0);
+    sorted.rotate_left(start);
+    sorted
+}
