@@ -1,10 +1,36 @@
 //! Reading and writing files, one module for each format.
 
+mod binary;
+mod digits;
+mod draft;
+mod losses;
+mod names;
+mod obj;
+mod off;
+mod output;
+mod ply;
+mod polygon;
+mod precision;
+mod stl;
+mod text;
+mod vtk;
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
-use crate::error::Result;
-use crate::model::Model;
+pub use output::replace_file;
+
+use crate::error::{Error, Result};
+use crate::geometry::Point;
+use crate::model::{Model, RegionId, VertexId};
 use crate::note::Note;
+
+/// The largest file that is read, and the most that a compressed one may unpack to.
+const MOST_BYTES: u64 = 1 << 35;
+
+/// Large enough to make system calls rare, and small enough to stay in the cache.
+const BUFFER_BYTES: usize = 1 << 18;
 
 /// Choices that only some formats have.
 #[derive(Clone, Copy, Debug, Default)]
@@ -24,22 +50,140 @@ pub struct Loaded {
     pub notes: Vec<Note>,
 }
 
+/// A cell of a volume mesh. Its fourth corner lies in front of the first three.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Tetrahedron {
+    pub corners: [VertexId; 4],
+    pub region: RegionId,
+}
+
+/// The ratio of three times the inradius to the circumradius: 1 when regular, 0 when flat.
+pub fn tetrahedron_quality([a, b, c, d]: [Point; 4]) -> f64 {
+    let size = (b - a).abs().max((c - a).abs()).max((d - a).abs()).max_element();
+    let [u, v, w] = [b, c, d].map(|corner| (corner - a) / size);
+    let [vw, wu, uv] = [v.cross(w), w.cross(u), u.cross(v)];
+    let areas = vw.length() + wu.length() + uv.length() + (vw + wu + uv).length();
+    let to_centre = u.length_squared() * vw + v.length_squared() * wu + w.length_squared() * uv;
+    let denominator = areas * to_centre.length();
+    if denominator > 0.0 { (6.0 * u.dot(vw).powi(2) / denominator).min(1.0) } else { 0.0 }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Stl,
+    Obj,
+    Off,
+    Ply,
+    Vtu,
+}
+
+impl Format {
+    const READ_HELP: &str = "the formats that can be read are .stl, .obj, .off and .ply";
+    const WRITE_HELP: &str = "end the name in .stl, .obj, .off, .ply or .vtu";
+
+    /// The format that a path's extension names, in any letter case.
+    pub fn of(path: &Path) -> Option<Self> {
+        Some(match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "stl" => Self::Stl,
+            "obj" => Self::Obj,
+            "off" => Self::Off,
+            "ply" => Self::Ply,
+            "vtu" => Self::Vtu,
+            _ => return None,
+        })
+    }
+
+    fn to_write(path: &Path) -> Result<Self> {
+        Self::of(path).ok_or_else(|| {
+            Error::usage("the extension names no format that can be written", Self::WRITE_HELP).within(path.display())
+        })
+    }
+}
+
 /// Reads a file whole, in the format that its extension names.
-pub fn read(_path: &Path) -> Result<Loaded> {
-    unimplemented!()
+pub fn read(path: &Path) -> Result<Loaded> {
+    let load = || {
+        let (source, length) = open(path)?;
+        let format = Format::of(path)
+            .ok_or_else(|| Error::input("the extension names no format that can be read", Format::READ_HELP))?;
+        parse(format, source, length)
+    };
+    let mut loaded = load().map_err(|error| error.within(path.display()))?;
+    for note in &mut loaded.notes {
+        note.message = format!("{}: {}", path.display(), note.message);
+    }
+    Ok(loaded)
+}
+
+/// A file's content and its length.
+fn open(path: &Path) -> Result<(Box<dyn BufRead>, u64)> {
+    let file = File::open(path).map_err(unreadable)?;
+    let metadata = file.metadata().map_err(unreadable)?;
+    if metadata.is_dir() {
+        return Err(Error::input("this is a folder, not a file", "name a mesh file in it"));
+    }
+    if metadata.is_file() {
+        return Ok((Box::new(BufReader::with_capacity(BUFFER_BYTES, file)), metadata.len()));
+    }
+    // A pipe does not tell its length.
+    let bytes = read_rest(file.take(MOST_BYTES + 1), 0)?;
+    let length = bytes.len() as u64;
+    Ok((Box::new(io::Cursor::new(bytes)), length))
+}
+
+fn parse(format: Format, mut source: impl BufRead, length: u64) -> Result<Loaded> {
+    if length == 0 {
+        return Err(Error::input("the file is empty (0 bytes)", "export or copy it again"));
+    }
+    if length > MOST_BYTES {
+        return Err(Error::input("the file is larger than the limit of 32 GiB", "split the model into several files"));
+    }
+    let read = match format {
+        Format::Ply => return ply::read(&mut source, length)?.finish(),
+        Format::Stl => stl::read,
+        Format::Obj => obj::read,
+        Format::Off => off::read,
+        Format::Vtu => return Err(Error::input("this format can only be written", Format::READ_HELP)),
+    };
+    let draft = read(&read_rest(source, length)?)?;
+    draft.finish()
+}
+
+fn read_rest(mut source: impl Read, length: u64) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    bytes.try_reserve_exact(length as usize).map_err(|error| unreadable(error.into()))?;
+    source.read_to_end(&mut bytes).map_err(unreadable)?;
+    Ok(bytes)
+}
+
+fn unreadable(error: io::Error) -> Error {
+    match error.kind() {
+        io::ErrorKind::NotFound => Error::input("no such file", "check the spelling and the folder"),
+        io::ErrorKind::OutOfMemory => Error::input("the file does not fit in memory", "split it, or free some memory"),
+        _ => Error::input(format!("cannot read it: {error}"), "check that the file is there and that you may read it"),
+    }
 }
 
 /// Refuses an output path whose format is unknown, and says whether the format holds only single precision.
-pub fn is_single_precision(_path: &Path, _options: &WriteOptions) -> Result<bool> {
-    unimplemented!()
+pub fn is_single_precision(path: &Path, options: &WriteOptions) -> Result<bool> {
+    Ok(Format::to_write(path)? == Format::Stl && !options.ascii)
 }
 
 /// Writes a model as it is. The old file stays until the new one is whole.
-pub fn write(_model: &Model, _path: &Path, _options: &WriteOptions) -> Result<Vec<Note>> {
-    unimplemented!()
-}
-
-/// Writes any file through a temporary one beside it, which is renamed when whole.
-pub fn replace_file(_path: &Path, _fill: impl FnOnce(&mut dyn std::io::Write) -> std::io::Result<()>) -> Result<()> {
-    unimplemented!()
+pub fn write(model: &Model, path: &Path, options: &WriteOptions) -> Result<Vec<Note>> {
+    let format = Format::to_write(path)?;
+    let mut notes = losses::of(model, format, options).map_err(|error| error.within(path.display()))?;
+    output::stage(path, |out| match format {
+        Format::Stl if options.ascii => stl::write_text(model, out),
+        Format::Stl => stl::write_binary(model, out),
+        Format::Obj => obj::write(model, out),
+        Format::Off => off::write(model, out),
+        Format::Ply => ply::write(model, out),
+        Format::Vtu => vtk::write(model, &[], out),
+    })?
+    .commit()?;
+    for note in &mut notes {
+        note.message = format!("{}: {}", path.display(), note.message);
+    }
+    Ok(notes)
 }
