@@ -2,7 +2,7 @@
 
 use crate::geometry::Point;
 use crate::model::validity::{self, Fault, FaultKind, Pinches};
-use crate::model::{LoosePoint, Model, Patch, TriangleId, WireEdge};
+use crate::model::{LoosePoint, Model, Patch, TriangleId, VertexId, WireEdge};
 use crate::words::counted;
 
 /// The outcome of the exact check.
@@ -45,6 +45,19 @@ impl Findings {
         self.by_kind().map(|(wording, same)| counted(same.len(), wording.noun)).collect::<Vec<_>>().join(", ")
     }
 
+    /// The edges that are at fault.
+    pub(super) fn faulty_edges(&self) -> impl Iterator<Item = [VertexId; 2]> {
+        self.faults.iter().filter_map(|fault| fault.edge)
+    }
+
+    /// For each triangle, whether it is at fault itself rather than through an edge.
+    pub(super) fn faulty_triangles(&self, model: &Model) -> Vec<bool> {
+        let mut faulty = vec![false; model.triangles.len()];
+        let triangles = self.faults.iter().filter(|fault| fault.edge.is_none()).flat_map(|fault| &fault.triangles);
+        triangles.for_each(|id| faulty[id.index()] = true);
+        faulty
+    }
+
     /// The middles of the edges along which solids touch, and the points at which they do.
     pub(super) fn touching(&self, model: &Model) -> [Vec<Point>; 2] {
         let middles = self.pinches.edges.iter().map(|&[tail, head]| model.point(tail).midpoint(model.point(head)));
@@ -75,6 +88,11 @@ impl Findings {
         marks.drop_unused_points();
         marks
     }
+}
+
+/// At most `most` of the items, at even steps. Neighbours in a list of faults tend to be the same hole or crossing.
+pub(super) fn spread<T>(items: &[T], most: usize) -> impl Iterator<Item = &T> {
+    items.iter().step_by(items.len().div_ceil(most).max(1))
 }
 
 /// How reports speak of one kind of fault.

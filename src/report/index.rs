@@ -17,15 +17,10 @@ pub struct IndexRow {
     pub min_quality: Option<f64>,
     pub mean_quality: Option<f64>,
     pub seconds: Option<f64>,
-    /// A PNG, from [`thumbnail`].
+    /// A PNG, from [`thumbnail`](super::thumbnail).
     pub thumbnail: Option<Vec<u8>>,
     /// The job's outputs and reports, absolute or from the working directory.
     pub links: Vec<PathBuf>,
-}
-
-/// A small PNG of a model, coloured by quality.
-pub fn thumbnail(_model: &Model) -> Vec<u8> {
-    Vec::new()
 }
 
 /// Writes the index page.

@@ -4,6 +4,8 @@ mod figures;
 mod findings;
 mod index;
 mod json;
+mod palette;
+mod picture;
 mod run;
 mod summary;
 mod table;
@@ -15,8 +17,9 @@ use std::sync::OnceLock;
 
 pub use figures::Figures;
 pub use findings::Findings;
-pub use index::{IndexRow, thumbnail, write_index};
+pub use index::{IndexRow, write_index};
 pub use json::quality_json;
+pub use picture::thumbnail;
 pub use run::{Input, Run, Stage};
 pub use summary::{Quality, Summary};
 pub use table::csv_cell;
@@ -27,6 +30,9 @@ use crate::error::{Error, Result};
 use crate::formats::replace_file;
 use crate::model::Model;
 use crate::note::Note;
+
+/// The default of `--min-quality`, by which a model is judged when no run has set a floor.
+const USUAL_FLOOR: f64 = 0.5;
 
 /// All that can be said about one model. Each part is worked out when it is first needed.
 #[derive(Debug)]
@@ -79,6 +85,20 @@ impl<'a> Report<'a> {
         self.findings().marks(self.model)
     }
 
+    /// Whether the model is ready to mesh, or why not.
+    fn verdict(&self) -> String {
+        match self.findings() {
+            findings if !findings.is_ready() => format!("Not ready to mesh: {}", findings.tally()),
+            _ if self.model.is_empty() => "Empty: there is nothing to mesh".into(),
+            _ => "Ready to mesh".into(),
+        }
+    }
+
+    /// Triangles below this quality factor count as bad.
+    fn floor(&self) -> f64 {
+        self.run.and_then(|run| run.min_quality).filter(|&floor| floor > 0.0).unwrap_or(USUAL_FLOOR)
+    }
+
     fn figures_before(&self) -> Option<&Figures> {
         self.figures_before.get_or_init(|| self.run?.before.as_ref().map(Figures::of)).as_ref()
     }
@@ -118,6 +138,7 @@ pub fn write(reports: &[Report], path: &Path) -> Result<()> {
     replace_file(path, |out| match form {
         Form::Json => out.write_all(json::reports_json(reports).as_bytes()),
         Form::Csv => table::write(reports, out),
-        Form::Page | Form::Picture => unimplemented!(),
+        Form::Page => unimplemented!(),
+        Form::Picture => picture::write(reports, out),
     })
 }

@@ -24,6 +24,11 @@ pub struct Quality {
     pub histogram: [usize; BINS],
 }
 
+/// The height of a histogram's bar, from 0 to 1. The scale is logarithmic, so that a single bad triangle shows.
+pub(super) fn bar_height(count: usize, tallest: usize) -> f64 {
+    (count as f64).ln_1p() / (tallest.max(1) as f64).ln_1p()
+}
+
 /// Gathers a [`Quality`].
 #[derive(Clone, Debug)]
 pub(super) struct QualityTally {

@@ -3,7 +3,7 @@
 use super::Report;
 use super::figures::Measures;
 use super::run::{Run, cause_words};
-use super::summary::{Loose, Quality, Summary};
+use super::summary::{Loose, Quality, Summary, bar_height};
 use crate::geometry::Point;
 use crate::note::Note;
 use crate::words::{counted, grouped, place, significant};
@@ -45,15 +45,15 @@ impl Lines {
         self.line(&format!("{} {text}", self.inked(Ink::Bold, &format!("{label:<10}"))));
     }
 
-    /// One character for each bin, on a logarithmic scale so that a single bad triangle shows.
+    /// A histogram with one character for each bin.
     fn quality(&mut self, label: &str, quality: &Quality) {
         const BARS: [&str; 8] = ["▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];
-        let tallest = quality.histogram.iter().fold(2, |most, &count| most.max(count)) as f64;
+        let tallest = quality.histogram.into_iter().max().unwrap_or(0);
         let bar = |(bin, &count): (usize, &usize)| match count {
             0 => self.inked(Ink::Dim, "·"),
             _ => {
                 let ink = [Ink::Red, Ink::Yellow, Ink::Cyan, Ink::Cyan][4 * bin / quality.histogram.len()];
-                self.inked(ink, BARS[((count as f64).log(tallest) * 7.0).round() as usize])
+                self.inked(ink, BARS[(bar_height(count, tallest) * 7.0) as usize])
             }
         };
         let bars: String = quality.histogram.iter().enumerate().map(bar).collect();
