@@ -7,10 +7,9 @@ use crate::error::{Error, Result};
 use crate::model::Operand;
 use crate::note::Note;
 
-/// How far the facets of a curved primitive may lie from its true surface.
+/// A length that a run may choose.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Chord {
-    /// Each primitive gets a tolerance in proportion to its own radius.
+pub enum Extent {
     #[default]
     Automatic,
     /// In the model's units.
@@ -24,7 +23,10 @@ pub enum Chord {
 pub struct SceneSettings {
     /// Names, each with the text of an expression that replaces its top-level value. The last of a name wins.
     pub definitions: Vec<(String, String)>,
-    pub chord: Chord,
+    /// How far the facets of a curved primitive may lie from its true surface.
+    pub chord: Extent,
+    /// The run's contact tolerance, for the subtrees that are evaluated ahead of the rest.
+    pub tolerance: Extent,
     /// Nothing is to be repaired or made to coincide.
     pub exact: bool,
     pub overlap: Overlap,
