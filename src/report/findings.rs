@@ -59,9 +59,16 @@ impl Findings {
     }
 
     /// The middles of the edges along which solids touch, and the points at which they do.
-    pub(super) fn touching(&self, model: &Model) -> [Vec<Point>; 2] {
+    pub(super) fn pinch_places(&self, model: &Model) -> [Vec<Point>; 2] {
         let middles = self.pinches.edges.iter().map(|&[tail, head]| model.point(tail).midpoint(model.point(head)));
         [middles.collect(), self.pinches.vertices.iter().map(|&vertex| model.point(vertex)).collect()]
+    }
+
+    /// Each way in which solids touch, as `along 3 edges` or `at 1 point`, with the places.
+    pub(super) fn touching(&self, model: &Model) -> impl Iterator<Item = (String, Vec<Point>)> + use<> {
+        let ways = [("along", "edge"), ("at", "point")].into_iter().zip(self.pinch_places(model));
+        let found = ways.filter(|(_, places)| !places.is_empty());
+        found.map(|((word, noun), places)| (format!("{word} {}", counted(places.len(), noun)), places))
     }
 
     /// The faulty triangles as sheets and the faulty edges as wires, in a patch named for each kind.

@@ -82,7 +82,7 @@ impl Report<'_> {
         let counts: Fields = findings.by_kind().map(|(words, same)| (words.tag.into(), same.len().into())).collect();
         let faults: Vec<Value> =
             findings.by_kind().flat_map(|(_, same)| same.iter().take(MOST_LISTED)).map(fault).collect();
-        let [edges, points] = findings.touching(self.model).map(|places| {
+        let [edges, points] = findings.pinch_places(self.model).map(|places| {
             let listed: Vec<[f64; 3]> = places.iter().take(MOST_LISTED).map(Point::to_array).collect();
             json!({ "count": places.len(), "places": listed })
         });

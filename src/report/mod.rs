@@ -2,8 +2,8 @@
 
 mod figures;
 mod findings;
-mod index;
 mod json;
+mod page;
 mod palette;
 mod picture;
 mod run;
@@ -17,8 +17,8 @@ use std::sync::OnceLock;
 
 pub use figures::Figures;
 pub use findings::Findings;
-pub use index::{IndexRow, write_index};
 pub use json::quality_json;
+pub use page::{IndexRow, write_index};
 pub use picture::thumbnail;
 pub use run::{Input, Run, Stage};
 pub use summary::{Quality, Summary};
@@ -28,6 +28,7 @@ pub use topology::{Topology, region_topologies};
 
 use crate::error::{Error, Result};
 use crate::formats::replace_file;
+use crate::geometry::triangle;
 use crate::model::Model;
 use crate::note::Note;
 
@@ -99,6 +100,15 @@ impl<'a> Report<'a> {
         self.run.and_then(|run| run.min_quality).filter(|&floor| floor > 0.0).unwrap_or(USUAL_FLOOR)
     }
 
+    fn count_below_floor(&self) -> usize {
+        let floor = self.floor();
+        self.model.triangle_ids().filter(|&id| triangle::quality(self.model.corners(id)) < floor).count()
+    }
+
+    fn all_notes(&self) -> impl Iterator<Item = &Note> {
+        self.notes.iter().chain(self.run.into_iter().flat_map(Run::notes))
+    }
+
     fn figures_before(&self) -> Option<&Figures> {
         self.figures_before.get_or_init(|| self.run?.before.as_ref().map(Figures::of)).as_ref()
     }
@@ -138,7 +148,7 @@ pub fn write(reports: &[Report], path: &Path) -> Result<()> {
     replace_file(path, |out| match form {
         Form::Json => out.write_all(json::reports_json(reports).as_bytes()),
         Form::Csv => table::write(reports, out),
-        Form::Page => unimplemented!(),
+        Form::Page => page::write(reports, out),
         Form::Picture => picture::write(reports, out),
     })
 }

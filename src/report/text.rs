@@ -62,8 +62,8 @@ impl Lines {
     }
 
     fn loose(&mut self, loose: &Loose) {
-        for (label, words) in loose_words(loose) {
-            self.labelled(label, &words);
+        for (label, count, size) in loose_words(loose) {
+            self.labelled(label, &if size.is_empty() { count } else { format!("{count}, {size}") });
         }
     }
 
@@ -108,14 +108,14 @@ pub(super) fn duration(seconds: f64) -> String {
     if seconds < 0.9995 { format!("{:.0} ms", seconds * 1000.0) } else { format!("{} s", significant(seconds, 3)) }
 }
 
-/// A label and a phrase for each kind of loose part that there is.
-pub(super) fn loose_words(loose: &Loose) -> impl Iterator<Item = (&'static str, String)> {
+/// A label, a count and a size for each kind of loose part that there is.
+pub(super) fn loose_words(loose: &Loose) -> impl Iterator<Item = (&'static str, String, String)> {
     let kinds = [
-        ("sheets", loose.sheet_triangles, "triangle", format!(", area {}", significant(loose.sheet_area, 6))),
-        ("wires", loose.wire_edges, "edge", format!(", length {}", significant(loose.wire_length, 6))),
+        ("sheets", loose.sheet_triangles, "triangle", format!("area {}", significant(loose.sheet_area, 6))),
+        ("wires", loose.wire_edges, "edge", format!("length {}", significant(loose.wire_length, 6))),
         ("points", loose.points, "point", String::new()),
     ];
-    kinds.into_iter().filter(|kind| kind.1 > 0).map(|(label, count, noun, size)| (label, counted(count, noun) + &size))
+    kinds.into_iter().filter(|kind| kind.1 > 0).map(|(label, count, noun, size)| (label, counted(count, noun), size))
 }
 
 /// Spells out control characters, so that a name from a file cannot drive the terminal.
@@ -177,7 +177,7 @@ pub fn run_text(summary: &Summary, run: &Run, colour: bool) -> String {
     lines.text
 }
 
-pub(super) fn deviation_words(run: &Run) -> Option<String> {
+fn deviation_words(run: &Run) -> Option<String> {
     let allowed = run.max_deviation.map(|limit| format!(" of {} allowed", significant(limit, 3)));
     Some(significant(run.deviation?, 3) + &allowed.unwrap_or_default())
 }
@@ -196,7 +196,7 @@ pub(super) fn measure_cells(measures: &Measures) -> [String; 7] {
     ]
 }
 
-pub(super) const MEASURE_HEADINGS: [&str; 7] = ["triangles", "shells", "genus", "volume", "area", "worst", "mean"];
+const MEASURE_HEADINGS: [&str; 7] = ["triangles", "shells", "genus", "volume", "area", "worst", "mean"];
 
 impl Report<'_> {
     fn heading(&self, colour: bool) -> Lines {
@@ -246,11 +246,9 @@ impl Report<'_> {
             lines.line(&format!("{count}: {}", wording.meaning));
             lines.places(same.iter().map(|fault| fault.place));
         }
-        for (places, (word, noun)) in findings.touching(self.model).iter().zip([("along", "edge"), ("at", "point")]) {
-            if !places.is_empty() {
-                lines.line(&format!("solids touch {word} {}, which is valid", counted(places.len(), noun)));
-                lines.places(places.iter().copied());
-            }
+        for (words, places) in findings.touching(self.model) {
+            lines.line(&format!("solids touch {words}, which is valid"));
+            lines.places(places.into_iter());
         }
         if !findings.is_ready() {
             lines.line(&format!("{}: {}", lines.inked(Ink::Red, "not ready to mesh"), findings.tally()));
@@ -266,9 +264,9 @@ impl Report<'_> {
     /// What to try on a model that is not ready.
     pub(super) fn remedy(&self) -> &'static str {
         if self.findings().is_valid() {
-            "run `meshwright improve`, with a larger --tolerance or --max-deviation if the folds stay"
+            "run `meshwright improve`, with a larger `--tolerance` or `--max-deviation` if the folds stay"
         } else {
-            "run `meshwright repair`; if the surface is meant to be open, name it with --sheet"
+            "run `meshwright repair`; if the surface is meant to be open, name it with `--sheet`"
         }
     }
 }

@@ -90,6 +90,12 @@ impl Canvas {
         self.stroke(&font::set(text, style.height, start), style.pen);
     }
 
+    pub fn to_png(&self) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        self.write_png(&mut bytes).expect("writing to memory cannot fail");
+        bytes
+    }
+
     pub fn write_png(&self, out: &mut dyn Write) -> io::Result<()> {
         let mut encoder = png::Encoder::new(out, self.width as u32, self.height as u32);
         encoder.set_color(png::ColorType::Rgb);

@@ -22,6 +22,7 @@ use crate::words::{counted, grouped, significant};
 const WIDE_PANEL: [usize; 2] = [1180, 1100];
 const SIDE_VIEW: [usize; 2] = [400, 400];
 const NARROW_PANEL: [usize; 2] = [800, 860];
+const POSTER: [usize; 2] = [760, 560];
 const THUMBNAIL: [usize; 2] = [240, 180];
 const HEADER: usize = 104;
 const FOOTER: usize = 150;
@@ -47,9 +48,12 @@ pub(super) fn write(reports: &[Report], out: &mut dyn Write) -> io::Result<()> {
 pub fn thumbnail(model: &Model) -> Vec<u8> {
     let (mut canvas, raster) = shaded(model, &[], View::FRONT, THUMBNAIL);
     draw_loose_parts(&mut canvas, &raster, model);
-    let mut bytes = Vec::new();
-    canvas.write_png(&mut bytes).expect("writing to memory cannot fail");
-    bytes
+    canvas.to_png()
+}
+
+/// The PNG that a page shows where it cannot draw the model itself.
+pub(super) fn poster(report: &Report) -> Vec<u8> {
+    marked_view(report, View::FRONT, POSTER).0.to_png()
 }
 
 fn sheet_of_one(report: &Report) -> Canvas {

@@ -1,0 +1,286 @@
+// Ties a section's controls, legend and list of places to its picture. Users' names are only ever set as text.
+
+const NO_CUT = [0, 0, 0, -1];
+const LOOSE_COLOUR = "#c9ced6";
+const FLIGHT_MILLISECONDS = 600;
+// A mesh that takes longer than this to draw is replaced by a rough copy while the view moves.
+const SLOW_FRAME_MILLISECONDS = 70;
+const REST_MILLISECONDS = 300;
+const FEW_TRIANGLES = 1e5;
+
+function element(tag, properties, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+function labelled({ name, colour }, ...controls) {
+  const swatch = element("i", { className: "swatch" });
+  swatch.style.background = colour;
+  return element("label", {}, ...controls, swatch, name);
+}
+
+const rounded = (value, digits) => String(Number(value.toPrecision(digits)));
+
+class Viewer {
+  constructor(section, data, mesh) {
+    const find = (selector) => section.querySelector(selector);
+    Object.assign(this, { section, data, mesh, scene: find(".scene"), overlay: find(".overlay") });
+    this.status = find(".status");
+    this.controls = find("form").elements;
+    this.renderer = new Renderer(this.scene, data, mesh);
+    this.extents = [[1, 0, 0], [0, 1, 0], [0, 0, 1]].map((axis) => extent(mesh.points, axis));
+    this.places = [...section.querySelectorAll("[data-place]")].map((row) => ({ row, ...JSON.parse(row.dataset.place) }));
+    this.selected = null;
+    // Whatever hides the selected place is cut away.
+    this.peel = NO_CUT;
+    section.classList.add("live");
+    this.camera = Camera.showing(mesh.points, this.size);
+    this.buildLegend();
+    this.applyControls();
+    this.listen();
+    if (mesh.patches.length > FEW_TRIANGLES) {
+      this.resize();
+      const slow = this.renderer.millisecondsToDraw(this.view()) > SLOW_FRAME_MILLISECONDS;
+      if (slow) this.rough = this.renderer.uploadSurface(coarsened(mesh));
+    }
+  }
+
+  get size() {
+    return [this.scene.clientWidth || 1, this.scene.clientHeight || 1];
+  }
+
+  buildLegend() {
+    const { section, data } = this;
+    const labelColour = (index) => data.labelColours[index % data.labelColours.length];
+    const solids = data.regions.map((name, index) => ({ name, colour: labelColour(index) }));
+    const regions = [{ name: "loose parts", colour: LOOSE_COLOUR }, ...solids];
+    this.regions = regions.map((region) => ({ ...region, box: element("input", { type: "checkbox", checked: true }) }));
+    const anyLoose = data.patches.some(({ back, front }) => back === 0 && front === 0);
+    const listed = this.regions.slice(anyLoose ? 0 : 1);
+    const legend = section.querySelector(".regions");
+    legend.append("Regions");
+    if (listed.length > 3) {
+      const onclick = () => {
+        const show = listed.some(({ box }) => !box.checked);
+        listed.forEach(({ box }) => (box.checked = show));
+        this.applyControls();
+      };
+      legend.append(element("button", { onclick }, "All or none"));
+    }
+    listed.forEach((region) => legend.append(labelled(region, region.box)));
+    // The pieces of one named patch between different regions get one colour.
+    this.patchColours = new Map();
+    const patchLegend = section.querySelector(".patches");
+    patchLegend.append("Patches");
+    for (const { name } of data.patches) {
+      if (this.patchColours.has(name)) continue;
+      const colour = labelColour(this.patchColours.size);
+      this.patchColours.set(name, colour);
+      patchLegend.append(labelled({ name, colour }));
+    }
+  }
+
+  listen() {
+    const { section, controls } = this;
+    const moving = (move) => (...how) => {
+      this.flight = null;
+      move(...how);
+      this.redraw({ moving: true });
+    };
+    followGestures(this.scene, {
+      grab: () => this.pivotOnSurface(),
+      orbit: moving((step) => this.camera.orbit(step)),
+      pan: moving((step) => this.camera.pan(step, this.size)),
+      zoom: moving((factor, about) => this.camera.zoom(factor, about, this.size)),
+      tap: (pixel) => this.inspect(pixel),
+    });
+    section.addEventListener("input", ({ target }) => {
+      if (target === controls.cut && !controls.axis.value) controls.axis.value = "0";
+      if (target === controls.axis || target === controls.cut) this.select(null, "");
+      this.applyControls({ moving: target === controls.cut });
+    });
+    controls.home.addEventListener("click", () => {
+      this.select(null, "");
+      this.flyTo(Camera.showing(this.mesh.points, this.size));
+    });
+    this.places.forEach((place) => place.row.addEventListener("click", () => this.visit(place)));
+    new ResizeObserver(() => this.redraw()).observe(this.scene);
+    this.scene.addEventListener("webglcontextlost", () => fallBack(section, "the browser took back its graphics memory"));
+  }
+
+  isShown({ back, front }) {
+    const shown = (region) => this.regions[region].box.checked;
+    return back === front ? shown(back) : [back, front].some((region) => region > 0 && shown(region));
+  }
+
+  // How a patch looks from the region `near`, with `far` beyond it.
+  look(patch, near, far) {
+    const solid = (region) => region > 0 && this.regions[region].box.checked;
+    const surroundings = !this.isShown(patch) ? HIDDEN : !solid(near) ? IN_THE_OPEN : far ? IN_MATERIAL : UNDER_SKIN;
+    if (this.isFilled() && solid(near)) return [this.regions[near].colour, surroundings];
+    if (this.controls.colour.value === "patch") return [this.patchColours.get(patch.name), surroundings];
+    return [this.regions[solid(far) ? far : near].colour, surroundings];
+  }
+
+  isFilled() {
+    return this.controls.fill.checked && this.controls.axis.value !== "";
+  }
+
+  applyControls(how) {
+    const { controls, data } = this;
+    controls.flip.disabled = controls.fill.disabled = !controls.axis.value;
+    this.section.dataset.colour = controls.colour.value;
+    this.cut = NO_CUT;
+    if (controls.axis.value) {
+      const axis = Number(controls.axis.value);
+      const [low, high] = this.extents[axis];
+      // The slight overshoot keeps the plane off the model's outermost faces and off its plane of symmetry.
+      const position = low - 1e-5 + (high - low + 3e-5) * controls.cut.value;
+      const side = Math.sign(new Camera().axes()[2][axis]) * (controls.flip.checked ? -1 : 1);
+      this.cut = [0, 0, 0, -side * position].with(axis, side);
+      const words = `Cut at ${"xyz"[axis]} = ${rounded(data.centre[axis] + data.radius * (low + (high - low) * controls.cut.value), 4)}`;
+      if (!this.selected) this.status.textContent = words;
+    }
+    const looks = data.patches.flatMap((patch) => [
+      this.look(patch, patch.front, patch.back),
+      this.look(patch, patch.back, patch.front),
+    ]);
+    this.renderer.setLooks(looks);
+    this.redraw(how);
+  }
+
+  isCutAway(point) {
+    return [this.cut, this.peel].some((plane) => dot(plane, point) + plane[3] > 0);
+  }
+
+  pickAt(point, camera) {
+    const shown = (hit) => this.isShown(this.data.patches[this.mesh.patches[hit.triangle]]) && !this.isCutAway(hit.point);
+    return pick(this.mesh, point, camera.axes(), shown);
+  }
+
+  // When zoomed in, turning about the model's middle would swing the surface out of the picture.
+  pivotOnSurface() {
+    if (this.camera.reach < 0.4) this.camera.target = this.pickAt(this.camera.target, this.camera)?.point ?? this.camera.target;
+  }
+
+  inspect(pixel) {
+    const { data, mesh, camera, peel } = this;
+    const hit = this.pickAt(camera.unproject(pixel, this.size), camera);
+    if (!hit) {
+      this.select(null, "");
+    } else {
+      const place = plus(data.centre, hit.point, data.radius).map((value) => rounded(value, 6));
+      const patch = data.patches[mesh.patches[hit.triangle]].name;
+      const words = `Quality ${rounded(qualityOf(mesh, hit.triangle), 3)} at (${place.join(", ")}) on ${patch}`;
+      this.select({ outlines: [cornersOf(mesh, hit.triangle)] }, words);
+      this.peel = peel;
+    }
+    this.redraw();
+  }
+
+  select(place, words) {
+    this.selected?.row?.removeAttribute("aria-current");
+    place?.row?.setAttribute("aria-current", "true");
+    this.selected = place;
+    this.peel = NO_CUT;
+    this.status.textContent = words;
+  }
+
+  visit(place) {
+    this.select(place, place.row.textContent);
+    const patch = this.data.patches[place.patch];
+    if (patch && !this.isShown(patch)) this.regions[patch.back || patch.front].box.checked = true;
+    if (this.isCutAway(place.centre)) this.controls.axis.value = "";
+    this.applyControls();
+    const radius = Math.max(0, ...place.outlines.flat().map((point) => Math.hypot(...minus(point, place.centre))));
+    const goal = this.camera.closeUp(place.centre, radius ? Math.min(4 * radius, Math.max(1.3 * radius, 0.5)) : 0.15, place.facing);
+    const hiding = this.pickAt(place.centre, goal)?.height ?? 0;
+    if (hiding > 0.01 * goal.reach) {
+      const eye = goal.axes()[2];
+      this.peel = [...eye, -dot(eye, place.centre) - Math.min(0.5 * hiding, 0.5 * goal.reach)];
+      this.status.append(". What hides it is cut away.");
+    }
+    this.scene.scrollIntoView({ block: "nearest" });
+    this.flyTo(goal);
+  }
+
+  flyTo(goal) {
+    const still = this.rough || matchMedia("(prefers-reduced-motion: reduce)").matches;
+    this.flight = { from: this.camera, goal, start: still ? -Infinity : performance.now() };
+    this.redraw();
+  }
+
+  // The section is marked busy until the picture is final.
+  redraw({ moving = false } = {}) {
+    this.section.setAttribute("aria-busy", "true");
+    clearTimeout(this.rest);
+    this.rest = moving && this.rough ? setTimeout(() => this.redraw(), REST_MILLISECONDS) : null;
+    this.frame ??= requestAnimationFrame(() => {
+      this.frame = null;
+      this.draw();
+    });
+  }
+
+  resize() {
+    const [width, height] = this.size.map((length) => Math.round(length * Math.min(devicePixelRatio, 2)));
+    for (const canvas of [this.scene, this.overlay]) {
+      if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+    }
+  }
+
+  view() {
+    const { camera, size, controls } = this;
+    const edges = controls.edges.checked && !this.rest;
+    return { camera, size, edges, cuts: [this.cut, this.peel], byQuality: controls.colour.value === "quality", filled: this.isFilled() };
+  }
+
+  draw() {
+    if (this.flight) {
+      const { from, goal, start } = this.flight;
+      const share = Math.min(1, (performance.now() - start) / FLIGHT_MILLISECONDS);
+      this.camera = share < 1 ? from.towards(goal, share * share * (3 - 2 * share)) : goal;
+      if (share < 1) this.redraw();
+      else this.flight = null;
+    }
+    this.resize();
+    this.renderer.draw(this.view(), this.rest ? this.rough : this.renderer.surface);
+    drawOverlay(this.overlay, this.view(), this.ringedPlaces(), this.selected, this.data);
+    this.section.setAttribute("aria-busy", String(Boolean(this.flight || this.rest)));
+  }
+
+  // Faults if there are any, or else poor triangles: both are often too thin to see.
+  ringedPlaces() {
+    if (!this.controls.rings.checked) return [];
+    const ofKind = (kind) => this.places.filter(({ row }) => row.classList.contains(kind));
+    const bad = ofKind("fault").length > 0 ? ofKind("fault") : ofKind("poor");
+    const shown = ({ patch, centre }) => (patch === null || this.isShown(this.data.patches[patch])) && !this.isCutAway(centre);
+    return bad.filter(shown);
+  }
+}
+
+function fallBack(section, reason) {
+  section.classList.remove("live");
+  section.setAttribute("aria-busy", "false");
+  section.querySelector(".status").textContent = `This is a still picture, because ${reason}.`;
+}
+
+async function start(section) {
+  try {
+    const data = JSON.parse(section.querySelector("script").textContent);
+    new Viewer(section, data, await loadMesh(data.arrays));
+  } catch (error) {
+    fallBack(section, error.message);
+  }
+}
+
+// Browsers allow only a few WebGL views at once, so all but the first wait until they are scrolled to.
+const [firstSection, ...laterSections] = document.querySelectorAll(".viewer");
+const watcher = new IntersectionObserver((entries) => {
+  for (const { target } of entries.filter((entry) => entry.isIntersecting)) {
+    watcher.unobserve(target);
+    start(target);
+  }
+});
+laterSections.forEach((section) => watcher.observe(section));
+if (firstSection) start(firstSection);
