@@ -1,9 +1,35 @@
 //! Points, boxes, exact numbers and predicates. Knows no mesh.
 
 mod bounds;
+mod estimate;
+mod exact;
+pub mod implicit;
+pub mod meeting;
+pub mod predicates;
+pub mod probe;
+mod sign;
 pub mod triangle;
 
 pub use bounds::Bounds;
+pub use sign::Sign;
 
 /// A position or a direction in space.
 pub type Point = glam::DVec3;
+
+/// The two coordinates that remain when looking down `axis`, in right-handed order.
+#[inline]
+pub fn other_axes(axis: usize) -> [usize; 2] {
+    [[1, 2], [2, 0], [0, 1]][axis]
+}
+
+/// The corner after this one, around a triangle.
+#[inline]
+pub fn next_corner(corner: usize) -> usize {
+    if corner == 2 { 0 } else { corner + 1 }
+}
+
+/// The corner before this one, around a triangle.
+#[inline]
+pub fn previous_corner(corner: usize) -> usize {
+    if corner == 0 { 2 } else { corner - 1 }
+}

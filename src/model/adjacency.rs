@@ -71,8 +71,17 @@ pub struct Edges {
 
 impl Edges {
     pub fn new(model: &Model) -> Self {
-        let uses =
-            model.triangle_ids().flat_map(|id| (0..3).map(move |side| EdgeUse::new(id, model.vertices(id), side)));
+        Self::among(model, model.triangle_ids(), |_| true)
+    }
+
+    /// Only the edges of `triangles` whose ends are both wanted.
+    pub fn among(
+        model: &Model,
+        triangles: impl Iterator<Item = TriangleId> + Clone,
+        is_wanted: impl Fn(VertexId) -> bool,
+    ) -> Self {
+        let uses = triangles.flat_map(|id| [0, 1, 2].map(|side| EdgeUse::new(id, model.vertices(id), side)));
+        let uses = uses.filter(|edge| is_wanted(edge.ends[0]) && is_wanted(edge.ends[1]));
         let mut uses = Buckets::new(model.points.len(), uses.map(|edge| (edge.ends[0].index(), edge)));
         for range in uses.starts.windows(2) {
             uses.items[range[0] as usize..range[1] as usize].sort_unstable_by_key(|edge| (edge.ends[1], edge.triangle));

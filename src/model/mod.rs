@@ -1,9 +1,14 @@
 //! The labelled model that every stage takes and returns, with its adjacency, measures and validity check.
 
 pub mod adjacency;
+pub mod cells;
 mod ids;
+mod index;
+pub mod loose_faults;
 mod measures;
 mod operands;
+pub mod pinches;
+pub mod rays;
 #[cfg(test)]
 pub mod samples;
 mod sets;
@@ -11,6 +16,7 @@ mod tidy;
 pub mod validity;
 
 pub use ids::{OperandId, PatchId, RegionId, TriangleId, VertexId};
+pub use index::TriangleIndex;
 pub use operands::{Operand, Operands};
 pub use sets::DisjointSets;
 pub use tidy::point_key;

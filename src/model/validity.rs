@@ -1,7 +1,15 @@
 //! The exact check behind the promise: what would stop a mesher, and where.
 
-use super::{Model, TriangleId, VertexId};
-use crate::geometry::Point;
+use rayon::prelude::*;
+use smallvec::SmallVec;
+
+use super::adjacency::{EdgeUse, Edges};
+use super::cells::Cells;
+pub use super::pinches::{Pinches, pinches};
+use super::{Model, RegionId, TriangleId, TriangleIndex, VertexId};
+use crate::geometry::predicates::is_flat;
+use crate::geometry::{Point, triangle};
+use crate::spatial::Group;
 
 /// A way in which a surface can be unfit for a mesher.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize)]
@@ -36,25 +44,156 @@ pub struct Fault {
 /// TetGen and Gmsh both reject facets that meet at less than this.
 pub const SHARPEST_FOLD_DEGREES: f64 = 0.1;
 
+impl Fault {
+    fn on_edge(kind: FaultKind, model: &Model, uses: &[EdgeUse]) -> Self {
+        let ends = uses[0].ends;
+        let place = model.point(ends[0]).midpoint(model.point(ends[1]));
+        Self { kind, place, triangles: uses.iter().map(|edge| edge.triangle).collect(), edge: Some(ends) }
+    }
+
+    fn of_triangles(kind: FaultKind, model: &Model, triangles: Vec<TriangleId>) -> Self {
+        let smallest = triangles
+            .iter()
+            .map(|&id| model.corners(id))
+            .min_by(|a, b| triangle::area(*a).total_cmp(&triangle::area(*b)));
+        Self { kind, place: smallest.map_or(Point::ZERO, triangle::centroid), triangles, edge: None }
+    }
+}
+
 /// Everything that breaks the promise, by exact predicates, in a fixed order. Sharp folds are not among them.
-pub fn faults(_model: &Model) -> Vec<Fault> {
-    unimplemented!()
+///
+/// Vertices are told apart by id, so two at one place are a crossing. Shells are judged only if all else is well.
+pub fn faults(model: &Model) -> Vec<Fault> {
+    let edges = Edges::new(model);
+    let mut found = unclosed_edges(model, &edges);
+    let (crossings, index) = flat_and_crossing(model, model.triangle_ids().collect(), |_| Group::NONE);
+    found.extend(crossings);
+    found.extend(super::loose_faults::loose_faults(model, &index));
+    if found.is_empty() {
+        found = inside_out_shells(model, &Cells::with(model, &edges, index));
+    }
+    found
+}
+
+/// The edges at which some region's boundary does not close up.
+pub fn unclosed_edges(model: &Model, edges: &Edges) -> Vec<Fault> {
+    edges.iter().filter_map(|uses| closure_fault(model, uses).map(|kind| Fault::on_edge(kind, model, uses))).collect()
+}
+
+#[inline]
+fn closure_fault(model: &Model, uses: &[EdgeUse]) -> Option<FaultKind> {
+    let patch = |edge: &EdgeUse| model.triangle_patches[edge.triangle.index()];
+    if matches!(uses, [first, second] if first.forward != second.forward && patch(first) == patch(second))
+        || uses[0].ends[0] == uses[0].ends[1]
+    {
+        return None;
+    }
+    let mut passes: SmallVec<[(u32, i32); 8]> = SmallVec::new();
+    for edge in uses {
+        let ([back, front], direction) = (model.region_labels(edge.triangle), if edge.forward { 1 } else { -1 });
+        passes.extend([(back, direction), (front, -direction)]);
+    }
+    passes.sort_unstable();
+    let balances = passes.chunk_by(|a, b| a.0 == b.0).map(|region| region.iter().map(|pass| pass.1).sum::<i32>());
+    let kind = |balance: i32| if balance % 2 == 0 { FaultKind::MisorientedEdge } else { FaultKind::OpenEdge };
+    balances.filter(|&balance| balance != 0).map(kind).min()
+}
+
+/// The flat, repeated and crossing ones among some triangles, and an index of those that are not flat.
+///
+/// Triangles of one group are known not to cross each other.
+pub fn flat_and_crossing(
+    model: &Model,
+    mut triangles: Vec<TriangleId>,
+    group_of: impl Fn(TriangleId) -> Group + Sync,
+) -> (Vec<Fault>, TriangleIndex) {
+    let flat: Vec<TriangleId> =
+        triangles.par_iter().with_min_len(4096).copied().filter(|&id| is_flat(model.corners(id))).collect();
+    triangles.retain(|id| flat.binary_search(id).is_err());
+    let index = TriangleIndex::new(model, triangles, group_of);
+    let mut pairs = index.crossing_pairs(model);
+    pairs.sort_unstable();
+    let pair_faults = pairs.into_iter().map(|[first, second]| {
+        let is_repeated = model.vertices(first).iter().all(|vertex| model.vertices(second).contains(vertex));
+        let kind = if is_repeated { FaultKind::RepeatedTriangle } else { FaultKind::Crossing };
+        Fault::of_triangles(kind, model, vec![first, second])
+    });
+    let flat_faults = flat.into_iter().map(|id| Fault::of_triangles(FaultKind::FlatTriangle, model, vec![id]));
+    (flat_faults.chain(pair_faults).collect(), index)
+}
+
+/// One fault for each shell that claims another region than the cell it faces has.
+fn inside_out_shells(model: &Model, cells: &Cells) -> Vec<Fault> {
+    let mut regions = vec![None; cells.cell_count()];
+    regions[0] = Some(RegionId::OUTSIDE);
+    let mut wrong = Vec::new();
+    for id in model.triangle_ids().filter(|&id| model.patch_of(id).bounds_volume()) {
+        let (patch, shells) = (model.patch_of(id), cells.shells(id));
+        let agrees = |(cell, region): (u32, RegionId)| *regions[cell as usize].get_or_insert(region) == region;
+        if !cells.cells(id).into_iter().zip([patch.back, patch.front]).all(agrees) {
+            wrong.push((shells[0].min(shells[1]), id));
+        }
+    }
+    wrong.sort_unstable();
+    let shells = wrong.chunk_by(|a, b| a.0 == b.0).map(|shell| shell.iter().map(|entry| entry.1).collect());
+    shells.map(|triangles| Fault::of_triangles(FaultKind::InsideOut, model, triangles)).collect()
 }
 
 /// The edges where two triangles meet at less than [`SHARPEST_FOLD_DEGREES`].
-pub fn sharp_folds(_model: &Model) -> Vec<Fault> {
-    unimplemented!()
+pub fn sharp_folds(model: &Model) -> Vec<Fault> {
+    let tangent = SHARPEST_FOLD_DEGREES.to_radians().tan();
+    let mut found = Vec::new();
+    for uses in Edges::new(model).iter() {
+        let [tail, head] = uses[0].ends.map(|end| model.point(end));
+        let wing =
+            |edge: &EdgeUse| triangle::scaled_normal([tail, head, model.point(edge.apex(model))]).normalize_or_zero();
+        for (position, first) in uses.iter().enumerate() {
+            for second in &uses[position + 1..] {
+                let (one, other) = (wing(first), wing(second));
+                if one.cross(other).length() < tangent * one.dot(other) {
+                    found.push(Fault::on_edge(FaultKind::SharpFold, model, &[*first, *second]));
+                }
+            }
+        }
+    }
+    found
 }
 
-/// Where a region's boundary touches itself, which is valid but worth telling.
-#[derive(Clone, Debug, Default)]
-pub struct Pinches {
-    pub edges: Vec<[VertexId; 2]>,
-    /// Those that are on none of the edges.
-    pub vertices: Vec<VertexId>,
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::samples::{ball, cuboid, mapped, turned};
 
-/// The edges and vertices where solids touch without sharing a face.
-pub fn pinches(_model: &Model) -> Pinches {
-    unimplemented!()
+    fn kinds(model: &Model) -> Vec<FaultKind> {
+        let mut kinds: Vec<FaultKind> = faults(model).iter().map(|fault| fault.kind).collect();
+        kinds.dedup();
+        kinds
+    }
+
+    #[test]
+    fn each_kind_of_damage_is_named() {
+        let cube = turned(cuboid([0, 0, 0], [2, 2, 2]), 17.0);
+        let damaged = |damage: fn(&mut Model)| {
+            let mut model = cube.clone();
+            damage(&mut model);
+            kinds(&model)
+        };
+        assert_eq!(kinds(&cube), []);
+        assert_eq!(damaged(|model| model.retain_triangles(|id, _| id.0 != 3)), [FaultKind::OpenEdge]);
+        assert_eq!(damaged(|model| model.triangles[3].reverse()), [FaultKind::MisorientedEdge]);
+        assert_eq!(
+            damaged(|model| model.triangles.iter_mut().for_each(|corners| corners.reverse())),
+            [FaultKind::InsideOut]
+        );
+        assert_eq!(damaged(|model| model.append(&ball([0, 0, 0], 1.0, 1))), [FaultKind::Crossing]);
+        assert_eq!(damaged(|model| model.append(&ball([1, 1, 1], 0.2, 1))), [FaultKind::InsideOut]);
+        assert!(damaged(|model| model.points[1] = model.points[0]).contains(&FaultKind::FlatTriangle));
+        assert!(damaged(|model| model.triangles[1] = model.triangles[0]).contains(&FaultKind::RepeatedTriangle));
+    }
+
+    #[test]
+    fn a_lens_thinner_than_a_tenth_of_a_degree_folds_at_its_rim() {
+        let lens = |height: f64| mapped(ball([0, 0, 0], 1.0, 0), |point| point * Point::new(1.0, 1.0, height));
+        assert_eq!((sharp_folds(&lens(5e-4)).len(), sharp_folds(&lens(7e-4)).len()), (4, 0));
+    }
 }

@@ -1,0 +1,83 @@
+//! Places where a region touches itself without sharing a face.
+
+use smallvec::SmallVec;
+
+use super::adjacency::Edges;
+use super::{DisjointSets, Model, RegionId, TriangleId, VertexId};
+use crate::geometry::next_corner;
+
+/// Where a region's boundary touches itself, which is valid but worth telling.
+#[derive(Clone, Debug, Default)]
+pub struct Pinches {
+    pub edges: Vec<[VertexId; 2]>,
+    /// Those that are on none of the edges.
+    pub vertices: Vec<VertexId>,
+}
+
+/// The edges and vertices where solids touch without sharing a face.
+pub fn pinches(model: &Model) -> Pinches {
+    let triangles: Vec<TriangleId> = model.triangle_ids().collect();
+    pinches_among(model, &triangles, |_| true)
+}
+
+/// The pinches at the wanted vertices. `triangles` ascend, and include all that have a wanted vertex.
+pub fn pinches_among(model: &Model, triangles: &[TriangleId], is_wanted: impl Fn(VertexId) -> bool) -> Pinches {
+    let mut found = Pinches::default();
+    let mut is_on_edge = vec![false; model.points.len()];
+    // Corners at one vertex are in one fan if edges link them. A vertex with two fans is a point of contact.
+    let mut fans = DisjointSets::new(3 * triangles.len());
+    let slot = |triangle: TriangleId| match triangles.len() == model.triangles.len() {
+        true => 3 * triangle.index(),
+        false => 3 * triangles.partition_point(|&other| other < triangle),
+    };
+    let solid = triangles.iter().copied().filter(|&id| model.patch_of(id).bounds_volume());
+    for uses in Edges::among(model, solid.clone(), |_| true).iter() {
+        let corners = |position: usize| {
+            let (start, side) = (slot(uses[position].triangle), usize::from(uses[position].side));
+            let [tail, head] = [start + side, start + next_corner(side)];
+            if uses[position].forward { [tail, head] } else { [head, tail] }
+        };
+        for position in 1..uses.len() {
+            fans.merge(corners(0)[0], corners(position)[0]);
+            fans.merge(corners(0)[1], corners(position)[1]);
+        }
+        if uses.len() > 3 && uses[0].ends.iter().any(|&end| is_wanted(end)) {
+            let mut regions: SmallVec<[u32; 16]> =
+                uses.iter().flat_map(|edge| model.region_labels(edge.triangle)).collect();
+            regions.sort_unstable();
+            let is_pinched =
+                |same: &[u32]| same.len() > 2 && (same[0] != RegionId::OUTSIDE.0 || same.len() == uses.len());
+            if regions.chunk_by(|a, b| a == b).any(is_pinched) {
+                found.edges.push(uses[0].ends);
+                uses[0].ends.iter().for_each(|end| is_on_edge[end.index()] = true);
+            }
+        }
+    }
+    let mut hubs = Vec::new();
+    for id in solid {
+        for (corner, vertex) in (slot(id)..).zip(model.vertices(id)) {
+            if fans.find(corner) == corner && is_wanted(vertex) && !is_on_edge[vertex.index()] {
+                hubs.push(vertex);
+            }
+        }
+    }
+    hubs.sort_unstable();
+    found.vertices = hubs.chunk_by(|a, b| a == b).filter(|same| same.len() > 1).map(|same| same[0]).collect();
+    found
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::samples::cuboid;
+
+    #[test]
+    fn cubes_touch_along_an_edge_and_at_a_corner() {
+        let mut model = cuboid([0, 0, 0], [1, 1, 1]);
+        model.append(&cuboid([1, 1, 0], [2, 2, 1]));
+        model.append(&cuboid([-1, -1, -1], [0, 0, 0]));
+        model.merge_equal_points();
+        let found = pinches(&model);
+        assert_eq!((found.edges, found.vertices), (vec![[VertexId(3), VertexId(7)]], vec![VertexId(0)]));
+    }
+}

@@ -1,0 +1,139 @@
+//! A coarse grid with one bit to a cell, for ruling out most of a large model before anything is indexed.
+
+use crate::geometry::{Bounds, Point};
+
+/// The cells of one row along x, a bit each.
+pub type Row = u128;
+
+/// Equal cells over a box. The outermost cells reach to infinity.
+#[derive(Clone, Copy, Debug)]
+pub struct Grid {
+    low: Point,
+    scale: Point,
+    side: u8,
+}
+
+/// A box of cells, both corners included. The fourth lane is padding, so that a corner is one word.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct CellRange {
+    pub low: [u8; 4],
+    pub high: [u8; 4],
+}
+
+impl Grid {
+    pub const MOST_CELLS_ON_A_SIDE: usize = Row::BITS as usize;
+
+    pub fn new(bounds: Bounds, side: usize) -> Self {
+        let side = side.clamp(1, Self::MOST_CELLS_ON_A_SIDE);
+        let scale = (side as f64 / (bounds.high - bounds.low)).map(|scale| if scale.is_normal() { scale } else { 0.0 });
+        Self { low: bounds.low, scale, side: side as u8 }
+    }
+
+    /// The cell of a point. The map is monotone, so whatever lies between points lies between their cells.
+    #[inline]
+    pub fn cell(&self, point: Point) -> [u8; 4] {
+        let at = (point - self.low) * self.scale;
+        let last = self.side - 1;
+        [(at.x as u8).min(last), (at.y as u8).min(last), (at.z as u8).min(last), 0]
+    }
+
+    pub fn range(&self, bounds: &Bounds) -> CellRange {
+        CellRange { low: self.cell(bounds.low), high: self.cell(bounds.high) }
+    }
+
+    pub fn whole(&self) -> CellRange {
+        CellRange { low: [0; 4], high: [self.side - 1, self.side - 1, self.side - 1, 0] }
+    }
+
+    /// For each index, a point with that cell index on every axis; `None` if doubles are too coarse to hold them all.
+    pub fn centres(&self) -> Option<Vec<Point>> {
+        let centre = |index: u8| {
+            Some(self.low + (f64::from(index) + 0.5) / self.scale)
+                .filter(|&point| self.cell(point) == [index, index, index, 0])
+        };
+        (0..self.side).map(centre).collect::<Option<_>>().filter(|_| self.scale.min_element() > 0.0)
+    }
+}
+
+impl CellRange {
+    pub const EMPTY: Self = Self { low: [u8::MAX; 4], high: [0; 4] };
+
+    #[inline]
+    pub fn around([a, b, c]: [[u8; 4]; 3]) -> Self {
+        Self { low: a, high: a }.union(Self { low: b, high: b }).union(Self { low: c, high: c })
+    }
+
+    #[inline]
+    pub fn union(self, other: Self) -> Self {
+        Self {
+            low: std::array::from_fn(|axis| self.low[axis].min(other.low[axis])),
+            high: std::array::from_fn(|axis| self.high[axis].max(other.high[axis])),
+        }
+    }
+
+    /// The number of cells along an axis.
+    #[inline]
+    pub fn length(&self, axis: usize) -> usize {
+        (usize::from(self.high[axis]) + 1).saturating_sub(usize::from(self.low[axis]))
+    }
+
+    /// The y and z of each row that it covers.
+    #[inline]
+    pub fn rows(self) -> impl Iterator<Item = [u8; 2]> {
+        (self.low[2]..self.high[2] + 1).flat_map(move |z| (self.low[1]..self.high[1] + 1).map(move |y| [y, z]))
+    }
+
+    #[inline]
+    fn row_bits(&self) -> Row {
+        Row::MAX << (self.low[0] & 127) & Row::MAX >> (127 - (self.high[0] & 127))
+    }
+}
+
+/// A set of cells within a range.
+#[derive(Clone, Debug)]
+pub struct CellBits {
+    range: CellRange,
+    rows: Vec<Row>,
+}
+
+impl CellBits {
+    pub fn new(range: CellRange) -> Self {
+        Self { range, rows: vec![0; range.length(1) * range.length(2)] }
+    }
+
+    #[inline]
+    fn index(&self, [y, z]: [u8; 2]) -> usize {
+        usize::from(z - self.range.low[2]) * self.range.length(1) + usize::from(y - self.range.low[1])
+    }
+
+    /// The cells of a row; none if it is out of range.
+    #[inline]
+    pub fn row(&self, [y, z]: [u8; 2]) -> Row {
+        let CellRange { low, high } = self.range;
+        if (low[1]..=high[1]).contains(&y) && (low[2]..=high[2]).contains(&z) {
+            self.rows[self.index([y, z])]
+        } else {
+            0
+        }
+    }
+
+    #[inline]
+    pub fn row_mut(&mut self, row: [u8; 2]) -> &mut Row {
+        let index = self.index(row);
+        &mut self.rows[index]
+    }
+
+    /// Adds cells that lie within the set's range.
+    #[inline]
+    pub fn insert(&mut self, cells: CellRange) {
+        let bits = cells.row_bits();
+        cells.rows().for_each(|row| *self.row_mut(row) |= bits);
+    }
+
+    /// Whether the set holds any of these cells, which lie within its range.
+    #[inline]
+    pub fn touches(&self, cells: CellRange) -> bool {
+        let bits = cells.row_bits();
+        cells.rows().any(|row| self.rows[self.index(row)] & bits != 0)
+    }
+}

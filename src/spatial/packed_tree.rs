@@ -1,0 +1,299 @@
+//! A static R-tree, packed along a Hilbert curve, with eight boxes to a node laid out for vector compares.
+
+use rayon::prelude::*;
+use wide::f32x8;
+
+use super::curve_order;
+use crate::geometry::{Bounds, Point};
+
+const WIDTH: usize = 8;
+
+/// Items of one group are not paired with each other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Group(pub u32);
+
+impl Group {
+    /// Items that are paired with all others.
+    pub const NONE: Self = Self(u32::MAX);
+
+    #[inline]
+    fn excludes(self, other: Self) -> bool {
+        self == other && self != Self::NONE
+    }
+}
+
+/// A box in the tree's own frame.
+#[derive(Clone, Copy)]
+struct SmallBox {
+    low: [f32; 3],
+    high: [f32; 3],
+}
+
+#[derive(Clone, Copy)]
+struct Node {
+    low: [[f32; WIDTH]; 3],
+    high: [[f32; WIDTH]; 3],
+    groups: [Group; WIDTH],
+}
+
+impl Node {
+    /// Unused lanes hold NaN, which overlaps nothing.
+    fn new(children: impl Iterator<Item = (SmallBox, Group)>) -> Self {
+        let mut node = Self { low: [[f32::NAN; WIDTH]; 3], high: [[f32::NAN; WIDTH]; 3], groups: [Group::NONE; WIDTH] };
+        for (lane, (bounds, group)) in children.enumerate() {
+            for axis in 0..3 {
+                (node.low[axis][lane], node.high[axis][lane]) = (bounds.low[axis], bounds.high[axis]);
+            }
+            node.groups[lane..].fill(group);
+        }
+        node
+    }
+
+    #[inline]
+    fn child(&self, lane: usize) -> SmallBox {
+        let pick = |rows: &[[f32; WIDTH]; 3]| [rows[0][lane], rows[1][lane], rows[2][lane]];
+        SmallBox { low: pick(&self.low), high: pick(&self.high) }
+    }
+
+    fn summary(&self) -> (SmallBox, Group) {
+        let low = self.low.map(|row| row.into_iter().fold(f32::INFINITY, f32::min));
+        let high = self.high.map(|row| row.into_iter().fold(f32::NEG_INFINITY, f32::max));
+        let is_pure = self.groups == [self.groups[0]; WIDTH];
+        (SmallBox { low, high }, if is_pure { self.groups[0] } else { Group::NONE })
+    }
+
+    /// A bit for each child that overlaps the box.
+    #[inline]
+    fn overlapping(&self, query: &SmallBox) -> u32 {
+        let along = |axis: usize| {
+            f32x8::from_array(self.low[axis]).simd_le(f32x8::splat(query.high[axis]))
+                & f32x8::from_array(self.high[axis]).simd_ge(f32x8::splat(query.low[axis]))
+        };
+        (along(0) & along(1) & along(2)).to_bitmask()
+    }
+}
+
+#[inline]
+fn lanes(mut bits: u32) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lane = (bits != 0).then(|| bits.trailing_zeros() as usize % WIDTH);
+        bits &= bits.wrapping_sub(1);
+        lane
+    })
+}
+
+/// Finds the boxes, of a set that does not change, that overlap a box or each other. It may report a near miss.
+pub struct PackedTree {
+    /// Leaves first. The children of node `n` are `8n..8n + 8` on the level below, or in `items`.
+    levels: Vec<Vec<Node>>,
+    items: Vec<u32>,
+    bounds: Bounds,
+    origin: Point,
+    scale: f64,
+}
+
+impl PackedTree {
+    pub fn new(count: usize, bounds_of: impl Fn(usize) -> Bounds + Sync) -> Self {
+        Self::grouped(count, bounds_of, |_| Group::NONE)
+    }
+
+    /// A tree whose [`pairs`](Self::pairs) leave out those within a group.
+    pub fn grouped(
+        count: usize,
+        bounds_of: impl Fn(usize) -> Bounds + Sync,
+        group_of: impl Fn(usize) -> Group + Sync,
+    ) -> Self {
+        let indices = || (0..count).into_par_iter().with_min_len(2048);
+        let bounds = indices().map(&bounds_of).reduce(|| Bounds::EMPTY, Bounds::union);
+        let scale = Some(1.0 / bounds.diagonal()).filter(|scale| scale.is_normal()).unwrap_or(1.0);
+        let origin = Some(bounds.centre()).filter(|centre| centre.is_finite()).unwrap_or_default();
+        let mut tree = Self { levels: Vec::new(), items: Vec::new(), bounds, origin, scale };
+        let boxes: Vec<SmallBox> = indices().map(|index| tree.in_frame(&bounds_of(index))).collect();
+        let centre =
+            |index: usize| (glam::Vec3::from(boxes[index].low) + glam::Vec3::from(boxes[index].high)).as_dvec3();
+        let doubled = Bounds { low: 2.0 * scale * (bounds.low - origin), high: 2.0 * scale * (bounds.high - origin) };
+        tree.items = curve_order(count, doubled, centre);
+        let leaf = |items: &[u32]| Node::new(items.iter().map(|&item| (boxes[item as usize], group_of(item as usize))));
+        let mut level: Vec<Node> = tree.items.par_chunks(WIDTH).with_min_len(256).map(leaf).collect();
+        while level.len() > 1 {
+            let parents = level
+                .par_chunks(WIDTH)
+                .with_min_len(256)
+                .map(|nodes| Node::new(nodes.iter().map(Node::summary)))
+                .collect();
+            tree.levels.push(std::mem::replace(&mut level, parents));
+        }
+        tree.levels.push(if level.is_empty() { vec![Node::new(std::iter::empty())] } else { level });
+        tree
+    }
+
+    /// The map is monotone and serves boxes and queries alike, so rounding to single precision loses no overlap.
+    #[inline]
+    fn in_frame(&self, bounds: &Bounds) -> SmallBox {
+        let map = |point: Point| ((point - self.origin) * self.scale).as_vec3().to_array();
+        SmallBox { low: map(bounds.low), high: map(bounds.high) }
+    }
+
+    /// The box around all items.
+    pub fn bounds(&self) -> Bounds {
+        self.bounds
+    }
+
+    /// Visits the index of each box that overlaps or touches `query`.
+    #[inline]
+    pub fn for_each_overlap(&self, query: &Bounds, mut visit: impl FnMut(usize)) {
+        self.descend(self.levels.len() - 1, 0, &self.in_frame(query), &mut visit);
+    }
+
+    fn descend(&self, level: usize, node: usize, query: &SmallBox, visit: &mut impl FnMut(usize)) {
+        for lane in lanes(self.levels[level][node].overlapping(query)) {
+            match level {
+                0 => visit(self.items[node * WIDTH + lane] as usize),
+                _ => self.descend(level - 1, node * WIDTH + lane, query, visit),
+            }
+        }
+    }
+
+    /// The item nearest to a point and its squared distance, if any is within `limit` (a length, which may be infinite).
+    pub fn nearest(
+        &self,
+        point: Point,
+        limit: f64,
+        mut squared_distance: impl FnMut(usize) -> f64,
+    ) -> Option<(usize, f64)> {
+        let mut best = (usize::MAX, limit * limit);
+        let local = self.in_frame(&Bounds { low: point, high: point }).low;
+        self.approach(self.levels.len() - 1, 0, local, &mut best, &mut squared_distance);
+        (best.0 != usize::MAX).then_some(best)
+    }
+
+    fn approach(
+        &self,
+        level: usize,
+        index: usize,
+        point: [f32; 3],
+        best: &mut (usize, f64),
+        measure: &mut impl FnMut(usize) -> f64,
+    ) {
+        let node = &self.levels[level][index];
+        let squared_gap = |axis: usize| {
+            // The margin covers the rounding of the box and of the point, so the gap is never overstated.
+            let (at, margin) = (f32x8::splat(point[axis]), f32x8::splat(4e-7 * (1.0 + point[axis].abs())));
+            let gap =
+                (f32x8::from_array(node.low[axis]) - at).fast_max(at - f32x8::from_array(node.high[axis])) - margin;
+            let gap = gap.fast_max(f32x8::ZERO);
+            gap * gap
+        };
+        let gaps = (squared_gap(0) + squared_gap(1) + squared_gap(2)).to_array();
+        let below = if level == 0 { self.items.len() } else { self.levels[level - 1].len() };
+        let mut waiting = (1u32 << (below - index * WIDTH).min(WIDTH)) - 1;
+        while let Some(lane) = lanes(waiting).min_by_key(|&lane| gaps[lane].to_bits()) {
+            if f64::from(gaps[lane].min(f32::MAX)) > best.1 * self.scale * self.scale {
+                return;
+            }
+            waiting &= !(1 << lane);
+            if level > 0 {
+                self.approach(level - 1, index * WIDTH + lane, point, best, measure);
+                continue;
+            }
+            let item = self.items[index * WIDTH + lane] as usize;
+            let distance = measure(item);
+            if (distance, item) < (best.1, best.0) {
+                *best = (item, distance);
+            }
+        }
+    }
+
+    /// Calls `visit(lesser, greater, found)` once for each pair of overlapping boxes, in parallel, and gathers what it
+    /// pushes. The order does not depend on the number of threads.
+    pub fn pairs<T: Send>(&self, visit: impl Fn(usize, usize, &mut Vec<T>) + Sync) -> Vec<T> {
+        let (mut level, mut tasks) = (self.levels.len() - 1, vec![[0, 0]]);
+        while level > 1 && tasks.len() < 512 {
+            let mut below = Vec::new();
+            tasks.iter().for_each(|&nodes| self.child_pairs(level, nodes, |pair| below.push(pair)));
+            (level, tasks) = (level - 1, below);
+        }
+        let gather = |mut found, nodes| {
+            self.join(level, nodes, &mut |first, second| visit(first, second, &mut found));
+            found
+        };
+        let parts: Vec<Vec<T>> = tasks.into_par_iter().with_max_len(16).fold(Vec::new, gather).collect();
+        let mut found = Vec::with_capacity(parts.iter().map(Vec::len).sum());
+        parts.into_iter().for_each(|part| found.extend(part));
+        found
+    }
+
+    fn join(&self, level: usize, nodes: [usize; 2], visit: &mut impl FnMut(usize, usize)) {
+        if level > 0 {
+            return self.child_pairs(level, nodes, |pair| self.join(level - 1, pair, visit));
+        }
+        self.child_pairs(0, nodes, |[first, second]| {
+            let (first, second) = (self.items[first] as usize, self.items[second] as usize);
+            visit(first.min(second), first.max(second));
+        });
+    }
+
+    #[inline]
+    fn child_pairs(&self, level: usize, [first, second]: [usize; 2], mut visit: impl FnMut([usize; 2])) {
+        let (one, other) = (&self.levels[level][first], &self.levels[level][second]);
+        let near_other = match self.levels.get(level + 1) {
+            Some(parents) if first != second => one.overlapping(&parents[second / WIDTH].child(second % WIDTH)),
+            _ => (1 << WIDTH) - 1,
+        };
+        for lane in lanes(near_other) {
+            // Within one node each pair comes once; a subtree is paired with itself, and an item is not.
+            let wanted = if first == second { u32::MAX << (lane + usize::from(level == 0)) } else { u32::MAX };
+            for other_lane in lanes(other.overlapping(&one.child(lane)) & wanted) {
+                if !one.groups[lane].excludes(other.groups[other_lane]) {
+                    visit([first * WIDTH + lane, second * WIDTH + other_lane]);
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rstar::primitives::{GeomWithData, Rectangle};
+    use rstar::{AABB, PointDistance, RTree};
+
+    use super::*;
+
+    #[test]
+    fn overlaps_pairs_and_nearest_boxes_agree_with_rstar() {
+        let mut random = fastrand::Rng::with_seed(5);
+        for count in [0, 1, 8, 9, 700, 5000] {
+            // Whole numbers far from the origin: many boxes touch, and none nearly does.
+            let mut corner = |limit| Point::from([(); 3].map(|()| f64::from(random.u8(..limit))));
+            let boxes: Vec<Bounds> = (0..count)
+                .map(|_| (corner(60) + 1e9, corner(5)))
+                .map(|(low, size)| Bounds { low, high: low + size })
+                .collect();
+            let rectangle =
+                |index: usize| Rectangle::from_corners(boxes[index].low.to_array(), boxes[index].high.to_array());
+            let oracle = RTree::bulk_load((0..count).map(|index| GeomWithData::new(rectangle(index), index)).collect());
+            let group = |index: usize| if index % 4 == 3 { Group::NONE } else { Group(index as u32 % 4) };
+            let tree = PackedTree::grouped(count, |index| boxes[index], group);
+            let mut expected_pairs = Vec::new();
+            for (index, query) in boxes.iter().enumerate() {
+                let envelope = AABB::from_corners(query.low.to_array(), query.high.to_array());
+                let mut expected: Vec<usize> =
+                    oracle.locate_in_envelope_intersecting(envelope).map(|hit| hit.data).collect();
+                let mut found = Vec::new();
+                tree.for_each_overlap(query, |hit| found.push(hit));
+                found.sort_unstable();
+                expected.sort_unstable();
+                assert_eq!(found, expected);
+                let partners =
+                    expected.into_iter().filter(|&other| other > index && !group(other).excludes(group(index)));
+                expected_pairs.extend(partners.map(|other| (index, other)));
+                let point = (query.low + Point::new(7.3, -5.1, 20.7)).to_array();
+                let nearest = tree.nearest(point.into(), f64::INFINITY, |hit| rectangle(hit).distance_2(&point));
+                assert_eq!(nearest.map(|hit| hit.1), oracle.nearest_neighbor(point).map(|hit| hit.distance_2(&point)));
+            }
+            let mut pairs = tree.pairs(|first, second, found| found.push((first, second)));
+            pairs.sort_unstable();
+            assert_eq!(pairs, expected_pairs);
+        }
+    }
+}
