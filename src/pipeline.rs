@@ -4,26 +4,27 @@
 //! read -> repair -> contact -> boolean -> join -> smooth -> improve -> verify -> round -> write
 //! ```
 //!
-//! `job.rs` reads and `outputs.rs` rounds and writes; everything between is here. Under `--exact` only the boolean
+//! `api/job.rs` reads and `api/outputs.rs` rounds and writes; everything between is here. Under `--exact` only the boolean
 //! stage runs, which checks its own result.
 
 mod checks;
 mod journal;
 mod limits;
+mod options;
 
-pub use journal::{Journal, Stage, about};
+pub use journal::Journal;
+pub use options::{Length, Operation, Options};
 
 use rayon::prelude::*;
 
 use crate::boolean::{self, Expression, Rules};
 use crate::error::Result;
 use crate::geometry::Bounds;
-use crate::job::Operation;
 use crate::model::{Model, Operand, OperandId, Operands};
 use crate::note::Note;
-use crate::options::Options;
 use crate::scene::Scene;
 use crate::{improve, join, repair};
+use journal::about;
 use limits::Limits;
 
 /// An operand, and what is known about where it came from.
@@ -107,6 +108,7 @@ impl Run<'_> {
         let mut model = joined.unwrap_or_else(|| exact.clone());
         self.smooth(&mut model)?;
         self.improve(&mut model, Some(&exact), &limits)?;
+        self.journal.record.before = Some(exact);
         self.verify(model)
     }
 
@@ -139,6 +141,7 @@ impl Run<'_> {
             self.journal.add(checks::drop_stray_sheets(&mut model));
         }
         let mut model = named(model);
+        self.journal.record.before = (operation != Operation::Repair).then(|| model.clone());
         match operation {
             Operation::Smooth => self.smooth(&mut model)?,
             Operation::Improve => self.improve(&mut model, None, &limits)?,
@@ -182,7 +185,7 @@ impl Run<'_> {
         if limits.join.share == 0.0 || exact.triangles.is_empty() || operands.names.len() < 2 {
             return Ok(None);
         }
-        self.journal.stage("join", |notes| {
+        let joined = self.journal.stage("join", |notes| {
             let joins = join::join_seams(&mut operands, &limits.join);
             if joins.is_empty() {
                 return Ok(None);
@@ -199,7 +202,11 @@ impl Run<'_> {
                     Ok(None)
                 }
             }
-        })
+        })?;
+        let (joined, deviation) = joined.unzip();
+        (self.journal.record.deviation, self.journal.record.max_deviation) =
+            (deviation, Some(limits.join.max_deviation));
+        Ok(joined)
     }
 
     fn smooth(&mut self, model: &mut Model) -> Result<()> {
@@ -216,18 +223,18 @@ impl Run<'_> {
         }
         checks::sizes_name_something(model, &limits.named_sizes)?;
         let progress = self.journal.progress;
-        self.journal.stage("improve", |notes| {
-            let improvement = improve::improve(model, reference, limits, progress)?;
-            notes.extend(improvement.notes);
-            Ok(())
-        })
+        let improvement = self.journal.stage("improve", |_| improve::improve(model, reference, limits, progress))?;
+        self.journal.add_improvement(improvement, limits);
+        Ok(())
     }
 
     fn verify(&mut self, model: Model) -> Result<Model> {
         self.journal.stage("verify", |notes| {
             notes.extend(checks::verify(&model)?);
-            Ok(model)
-        })
+            Ok(())
+        })?;
+        self.journal.record.verified = true;
+        Ok(model)
     }
 }
 

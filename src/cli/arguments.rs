@@ -4,8 +4,12 @@ use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use clap::{Args, CommandFactory, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
+use meshwright::Length;
 
+use super::batch::Controls;
+use super::batch::sweep::{self, Sweep};
+use super::task::Definition;
 use super::tuning::{self, Tuning};
 
 const EXAMPLES: &str = "\
@@ -77,6 +81,59 @@ pub enum Command {
   meshwright convert part.3mf -o part.stl --ascii
   meshwright convert motor.vtu -o motor.poly --facets")]
     Convert(OneInput),
+    /// Say what would stop a mesher, and where; exit 1 if anything would
+    #[command(after_help = "Examples:
+  meshwright check part.stl
+  meshwright check part.stl --mark faults.vtu --report faults.html")]
+    Check(Check),
+    /// Print quality factors, overall and for each region
+    #[command(after_help = "Examples:
+  meshwright quality before.stl after.vtu
+  meshwright quality motor.vtu --json")]
+    Quality {
+        /// Mesh files, each PATH or NAME=PATH
+        #[arg(required = true, value_name = "IN", value_hint = clap::ValueHint::FilePath)]
+        operands: Vec<OsString>,
+        #[command(flatten)]
+        looking: Looking,
+    },
+    /// Build a model from a scene file, once or for each value of a sweep
+    #[command(after_help = "Examples:
+  meshwright run core.scad -D gap=0.5 -o core.poly
+  meshwright run core.scad --sweep gap=0.5,1,2 -o 'core-{gap}.vtu' --report summary.csv
+
+In a sweep, a --report with no {name} in it is the table of all jobs.")]
+    Run(Scene),
+    /// Run the jobs that a TOML file lists
+    #[command(after_help = "Examples:
+  meshwright batch jobs.toml --jobs 4 --report index.html
+  meshwright batch jobs.toml --shard 2/8 --resume
+
+A batch file:
+  schema = 1
+
+  [defaults]
+  min-quality = 0.6
+
+  [[job]]
+  command = \"improve\"
+  input = \"parts/*.stl\"
+  output = \"out/{stem}.vtu\"")]
+    Batch {
+        /// The batch file; the paths in it start from its folder
+        #[arg(value_name = "JOBS.toml")]
+        file: PathBuf,
+        /// Also write the table of jobs: .csv, .json, or an .html index with pictures; may be repeated
+        #[arg(long = "report", value_name = "FILE")]
+        tables: Vec<PathBuf>,
+        #[command(flatten)]
+        controls: Controls,
+    },
+    /// Fill a surface with tetrahedra by running the installed TetGen or Gmsh
+    #[command(after_help = "Examples:
+  meshwright tetrahedralize motor.vtu -o motor.msh
+  meshwright tetrahedralize part.vtu --mesher gmsh --size 2% -o filled.vtu")]
+    Tetrahedralize(Tetrahedralize),
     /// Print a script that completes commands and options in a shell
     #[command(after_help = "Example:
   meshwright completions bash > ~/.local/share/bash-completion/completions/meshwright")]
@@ -108,6 +165,77 @@ pub struct OneInput {
     pub operand: OsString,
     #[command(flatten)]
     pub making: Making,
+}
+
+#[derive(Debug, Args)]
+pub struct Scene {
+    /// A .scad file in a subset of OpenSCAD's language, or a .csg file that OpenSCAD exported
+    #[arg(value_name = "SCENE")]
+    pub path: PathBuf,
+    /// Replace the value of a variable; may be repeated
+    #[arg(short = 'D', long = "define", value_name = "NAME=VALUE", value_parser = sweep::definition)]
+    pub definitions: Vec<Definition>,
+    /// Run once for each value, which replaces {NAME} in the names of files; several sweeps make a grid
+    #[arg(long = "sweep", value_name = "NAME=V1,V2,...", value_parser = Sweep::parse)]
+    pub sweeps: Vec<Sweep>,
+    #[command(flatten)]
+    pub making: Making,
+    #[command(flatten)]
+    pub controls: Controls,
+}
+
+#[derive(Debug, Args)]
+pub struct Check {
+    /// A mesh file, PATH or NAME=PATH
+    #[arg(value_name = "IN", value_hint = clap::ValueHint::FilePath)]
+    pub operand: OsString,
+    /// Write the faulty triangles and edges to this mesh file, such as faults.vtu for ParaView
+    #[arg(long, value_name = "FILE")]
+    pub mark: Option<PathBuf>,
+    #[command(flatten)]
+    pub looking: Looking,
+}
+
+#[derive(Debug, Args)]
+pub struct Tetrahedralize {
+    /// A valid surface, PATH or NAME=PATH; VTU and MSH keep several regions
+    #[arg(value_name = "IN", value_hint = clap::ValueHint::FilePath)]
+    pub operand: OsString,
+    /// Where to write the tetrahedra: .msh or .vtu; may be repeated
+    #[arg(short = 'o', long = "output", value_name = "OUT", required = true)]
+    pub outputs: Vec<PathBuf>,
+    /// The mesher to run [default: tetgen if it is installed, else gmsh]
+    #[arg(long)]
+    pub mesher: Option<MesherName>,
+    /// The mesher's program, if it is not on the PATH under its usual name
+    #[arg(long, value_name = "PROGRAM")]
+    pub mesher_path: Option<PathBuf>,
+    /// The edge length to aim for inside the volume, or a % of the diagonal [default: follow the surface's triangles]
+    #[arg(long, value_name = "LEN", value_parser = tuning::length, allow_negative_numbers = true)]
+    pub size: Option<Length>,
+    /// Also write the figures to a .json file; may be repeated
+    #[arg(long = "report", value_name = "FILE")]
+    pub reports: Vec<PathBuf>,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum MesherName {
+    Tetgen,
+    Gmsh,
+}
+
+/// What every command that only looks at meshes takes.
+#[derive(Debug, Args)]
+pub struct Looking {
+    /// Print JSON instead of text
+    #[arg(long)]
+    pub json: bool,
+    /// Also write a report: .json .csv .html or .png; may be repeated
+    #[arg(long = "report", value_name = "FILE")]
+    pub reports: Vec<PathBuf>,
+    /// This input is an open surface, not a damaged solid; may be repeated
+    #[arg(long = "sheet", value_name = "NAME")]
+    pub sheets: Vec<String>,
 }
 
 /// What every command that makes a surface takes.

@@ -1,21 +1,29 @@
 //! Arguments, batch runs and progress: the only code that prints.
 
 mod arguments;
+mod batch;
 mod failure;
+mod inspect;
 mod manual;
 mod task;
 mod terminal;
 mod tuning;
+mod volume;
 
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
 
 use clap::FromArgMatches;
+use meshwright::Operation;
 
-use arguments::{Arguments, Command};
+use arguments::{Arguments, Command, ManyInputs, OneInput, Scene};
 use failure::{Failure, Result, Status};
-use task::Task;
+use task::{Source, Task};
 use terminal::Terminal;
+
+/// The stack of each worker thread, as large as the main thread's usually is.
+const STACK_BYTES: usize = 8 << 20;
+const MOST_THREADS: usize = 1024;
 
 pub fn main() -> ExitCode {
     let arguments =
@@ -29,42 +37,41 @@ pub fn main() -> ExitCode {
 }
 
 fn execute(arguments: Arguments) -> Result<Status> {
-    let terminal = Terminal { quiet: arguments.quiet, verbose: arguments.verbose };
     start_threads(arguments.threads)?;
+    let terminal = Terminal { quiet: arguments.quiet, verbose: arguments.verbose };
+    let on_many = |operation, many: ManyInputs| Task::new(operation, &many.operands, many.making).run(terminal);
+    let on_one = |operation, one: OneInput| Task::new(operation, &[one.operand], one.making).run(terminal);
     match arguments.command {
+        Command::Union(many) => on_many(Operation::Union, many),
+        Command::Intersection(many) => on_many(Operation::Intersection, many),
+        Command::Difference(many) => on_many(Operation::Difference, many),
+        Command::Assemble(many) => on_many(Operation::Assemble, many),
+        Command::Repair(one) => on_one(Operation::Repair, one),
+        Command::Improve(one) => on_one(Operation::Improve, one),
+        Command::Smooth(one) => on_one(Operation::Smooth, one),
+        Command::Convert(one) => on_one(Operation::Convert, one),
+        Command::Check(check) => inspect::check(&check, terminal),
+        Command::Quality { operands, looking } => inspect::quality(&operands, &looking, terminal),
+        Command::Run(scene) => run_scene(scene, terminal),
+        Command::Batch { file, tables, controls } => batch::run_file(&file, &tables, controls, terminal),
+        Command::Tetrahedralize(request) => volume::tetrahedralize(request, terminal),
         Command::Completions { shell } => manual::print_completions(shell).map(|()| Status::Done),
         Command::Man { folder } => manual::write_pages(folder.as_deref()).map(|()| Status::Done),
-        command => make(&Task::of(command).expect("every other command makes a surface"), terminal),
     }
 }
 
 fn start_threads(count: Option<NonZeroUsize>) -> Result<()> {
-    const MOST_THREADS: usize = 1024;
     let count = count.map_or(0, |count| count.get().min(MOST_THREADS));
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(count).build_global();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(count).stack_size(STACK_BYTES).build_global();
     pool.map_err(|cause| Failure::refused(format!("threads cannot be started: {cause}"), "give a smaller --threads"))
 }
 
-fn make(task: &Task, terminal: Terminal) -> Result<Status> {
-    task.making.tuning.warnings(task.command()).iter().for_each(|warning| terminal::warn(warning));
-    let progress = terminal.progress();
-    let outcome = task.run(|task, share| progress.show(task, share))?;
-    drop(progress);
-    for stage in &outcome.stages {
-        for note in &stage.notes {
-            let line = format!("{} {:?}", note.message, note.place);
-            if note.warning { terminal::warn(&line) } else { terminal.summary(&format!("{line}\n")) }
-        }
-        if terminal.verbose {
-            terminal.summary(&format!("{:<8} {:.3} s\n", stage.name, stage.seconds));
-        }
+fn run_scene(scene: Scene, terminal: Terminal) -> Result<Status> {
+    let mut task = Task { source: Source::Scene(scene.path, Vec::new()), making: scene.making };
+    task.define(&scene.definitions);
+    if !scene.sweeps.is_empty() || scene.controls.are_in_use() {
+        return batch::run_sweep(task, &scene.sweeps, scene.controls, terminal);
     }
-    let (model, quality) = (&outcome.model, outcome.model.worst_quality());
-    terminal.summary(&format!(
-        "{} triangles, volume {}, quality {quality:.4}\n",
-        model.triangles().len(),
-        model.volume()
-    ));
-    let is_unmet = task.making.tuning.strict && quality < task.making.tuning.options().min_quality;
-    Ok(if is_unmet { Status::Unmet } else { Status::Done })
+    batch::sweep::fill_paths(&mut task);
+    task.run(terminal)
 }

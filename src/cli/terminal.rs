@@ -1,9 +1,11 @@
 //! All printing. Results go to standard output; warnings, errors and progress go to standard error.
 
 use std::io::{self, IsTerminal, Write};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
+use meshwright::Outcome;
 
 use super::failure::{Failure, Result};
 
@@ -23,6 +25,12 @@ impl Terminal {
     pub fn summary(self, text: &str) {
         if !self.quiet {
             let _ = print(text.as_bytes());
+        }
+    }
+
+    pub fn list_written<'a>(self, paths: impl IntoIterator<Item = &'a PathBuf>) {
+        for path in paths {
+            self.summary(&format!("{:<10} {}\n", "wrote", plain(&path.display().to_string())));
         }
     }
 
@@ -98,6 +106,10 @@ pub fn wants_colour(stream: &impl IsTerminal) -> bool {
     stream.is_terminal()
         && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
         && std::env::var_os("TERM").is_none_or(|value| value != "dumb")
+}
+
+pub fn warn_of(outcome: &Outcome) {
+    outcome.notes().filter(|note| note.warning).for_each(|note| warn(&note.to_string()));
 }
 
 pub fn warn(message: &str) {

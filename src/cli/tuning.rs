@@ -68,7 +68,7 @@ enum OverlapRule {
     Error,
 }
 
-fn length(text: &str) -> Result<Length, String> {
+pub fn length(text: &str) -> Result<Length, String> {
     text.parse().map_err(|error: meshwright::Error| error.help().to_owned())
 }
 

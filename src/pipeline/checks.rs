@@ -5,6 +5,7 @@ use crate::improve::{self, ImproveLimits};
 use crate::model::validity::{self, FaultKind};
 use crate::model::{Model, RegionId};
 use crate::note::Note;
+use crate::report::region_topologies;
 use crate::words::{self, counted};
 
 /// The exact check behind the promise, and what else the user should know of a result.
@@ -51,14 +52,14 @@ pub fn emptiness(model: &Model) -> Option<Note> {
     model.is_empty().then(|| Note::warning("empty_result", 1, "the result is empty"))
 }
 
-/// The joined result if it has the shape of the exact one, or else the reason why not.
+/// The joined result and its deviation if it has the shape of the exact one, or else the reason why not.
 pub fn accept_joined(
     joined: Result<Model>,
     exact: &Model,
     limits: &ImproveLimits,
-) -> std::result::Result<Model, &'static str> {
+) -> std::result::Result<(Model, f64), &'static str> {
     let joined = joined.map_err(|_| "the joined operands gave no valid result")?;
-    if joined.region_names != exact.region_names {
+    if joined.region_names != exact.region_names || region_topologies(&joined) != region_topologies(exact) {
         return Err("it would have changed the regions, shells or genus");
     }
     if let Some(share) = limits.max_volume_change {
@@ -68,8 +69,8 @@ pub fn accept_joined(
             return Err("it would have changed a region's volume too much");
         }
     }
-    improve::deviation_within(&joined, exact, limits.max_deviation).ok_or("it would have passed --max-deviation")?;
-    Ok(joined)
+    let deviation = improve::deviation_within(&joined, exact, limits.max_deviation);
+    Ok((joined, deviation.ok_or("it would have passed --max-deviation")?))
 }
 
 /// Refuses a `--size NAME=LEN` whose name is not in the model.

@@ -3,25 +3,19 @@
 use std::time::Instant;
 
 use crate::error::Result;
+use crate::improve::{ImproveLimits, Improvement};
 use crate::note::{Note, Progress};
-
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Stage {
-    pub name: &'static str,
-    pub seconds: f64,
-    pub notes: Vec<Note>,
-}
+use crate::report::{self, Stage};
 
 /// What each stage did, and how long it took.
 pub struct Journal<'a> {
     pub progress: Progress<'a>,
-    pub stages: Vec<Stage>,
+    pub record: report::Run,
 }
 
 impl<'a> Journal<'a> {
-    pub fn new(progress: Progress<'a>) -> Self {
-        Self { progress, stages: Vec::new() }
+    pub fn new(command: &str, progress: Progress<'a>) -> Self {
+        Self { progress, record: report::Run { command: command.to_owned(), ..report::Run::default() } }
     }
 
     /// Runs and times one stage, which adds its notes to the list that it is given.
@@ -29,23 +23,28 @@ impl<'a> Journal<'a> {
         (self.progress)(name, 0.0);
         let (start, mut notes) = (Instant::now(), Vec::new());
         let value = work(&mut notes)?;
-        self.stages.push(Stage { name, seconds: start.elapsed().as_secs_f64(), notes });
+        self.record.stages.push(Stage { name, seconds: start.elapsed().as_secs_f64(), notes });
         Ok(value)
+    }
+
+    /// Adds what improving achieved to the latest stage.
+    pub fn add_improvement(&mut self, improvement: Improvement, limits: &ImproveLimits) {
+        self.add(improvement.notes);
+        self.record.shortfalls = improvement.shortfalls;
+        self.record.deviation = Some(improvement.deviation);
+        self.record.max_deviation = Some(limits.max_deviation);
+        self.record.min_quality = Some(limits.min_quality);
     }
 
     /// Adds notes to the latest stage.
     pub fn add(&mut self, notes: impl IntoIterator<Item = Note>) {
-        if let Some(stage) = self.stages.last_mut() {
+        if let Some(stage) = self.record.stages.last_mut() {
             stage.notes.extend(notes);
         }
     }
 }
 
-/// Says which operand each note is about, where it does not say so itself.
-pub fn about(label: &str, mut notes: Vec<Note>) -> Vec<Note> {
-    let prefix = format!("{label}: ");
-    for note in notes.iter_mut().filter(|note| !note.message.starts_with(&prefix)) {
-        note.message.insert_str(0, &prefix);
-    }
-    notes
+/// Says which operand each note is about.
+pub fn about(label: &str, notes: Vec<Note>) -> Vec<Note> {
+    notes.into_iter().map(|note| Note { message: format!("{label}: {}", note.message), ..note }).collect()
 }

@@ -1,11 +1,9 @@
 //! Turns the user's options into each stage's limits, in the model's units.
 
-use super::Part;
+use super::{Length, Operation, Options, Part};
 use crate::geometry::Bounds;
 use crate::improve::ImproveLimits;
-use crate::job::Operation;
 use crate::join::JoinLimits;
-use crate::options::{Length, Options};
 use crate::repair::RepairLimits;
 
 const DEFAULT_TOLERANCE: Length = Length::Percent(1e-4);

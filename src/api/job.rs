@@ -4,56 +4,15 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
+use super::outcome::{Outcome, Report};
+use super::outputs;
 use crate::error::{Error, Result};
 use crate::formats::{self, Loaded};
-use crate::model::{Model, Operand};
+use crate::model::{Model, Operand, Operands};
 use crate::note::Note;
-use crate::options::{Length, Options};
-use crate::pipeline::{self, Journal, Part, Run};
-use crate::scene::{self, Chord, SceneSettings};
-use crate::{outputs, words};
-
-/// What to make of the inputs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Operation {
-    /// Everything that lies in any input, fused into one region.
-    Union,
-    /// What lies in every input. It keeps the regions of the first.
-    Intersection,
-    /// The first input minus all the others. It keeps the regions of the first.
-    Difference,
-    /// One region for each part, with each shared face stored once.
-    Assemble,
-    /// One input made valid, changing as little as possible.
-    Repair,
-    /// One input repaired, with better triangles.
-    Improve,
-    /// One input repaired, with Laplacian smoothing on its planar patches.
-    Smooth,
-    /// One input as it is, valid or not.
-    Convert,
-}
-
-impl Operation {
-    /// The program's command for it, such as `union`.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Union => "union",
-            Self::Intersection => "intersection",
-            Self::Difference => "difference",
-            Self::Assemble => "assemble",
-            Self::Repair => "repair",
-            Self::Improve => "improve",
-            Self::Smooth => "smooth",
-            Self::Convert => "convert",
-        }
-    }
-
-    fn takes_one_input(self) -> bool {
-        matches!(self, Self::Repair | Self::Improve | Self::Smooth | Self::Convert)
-    }
-}
+use crate::pipeline::{Journal, Length, Operation, Options, Part, Run};
+use crate::scene::{self, Chord, Scene, SceneSettings};
+use crate::{report, words};
 
 /// One operand of a [`Job`]: a file, or a model in memory.
 #[derive(Clone, Debug)]
@@ -99,7 +58,18 @@ impl Input {
         }
     }
 
-    fn load(self, index: usize) -> Result<(Part, Vec<Note>)> {
+    /// Reads it as a mesher would see it, for a [`Report`]: points with equal coordinates become one vertex, and
+    /// nothing else changes.
+    pub fn load(self) -> Result<Outcome> {
+        let mut journal = Journal::new("", &|_, _| {});
+        let Part { operand, label, .. } = read(vec![self], &mut journal)?.remove(0);
+        let mut model = Operands::gather([operand]).model;
+        model.merge_equal_points();
+        model.complete_names();
+        Ok(Outcome { name: label, model, record: journal.record })
+    }
+
+    fn into_part(self, index: usize) -> Result<(Part, Vec<Note>)> {
         let stem = self.path().and_then(Path::file_stem).map(|stem| stem.to_string_lossy().into_owned());
         let name = self.name.clone().or(stem).unwrap_or_else(|| format!("part_{}", index + 1));
         let label = self.path().map_or_else(|| name.clone(), |path| path.display().to_string());
@@ -113,7 +83,6 @@ impl Input {
         if let (Some(name), [region]) = (self.name, model.region_names.as_mut_slice()) {
             *region = name;
         }
-        let notes = pipeline::about(&label, notes);
         Ok((
             Part { operand: Operand { name, model }, label, precision, is_sound: false, is_sheet: self.is_sheet },
             notes,
@@ -131,22 +100,13 @@ pub struct Job {
     source: Source,
     options: Options,
     outputs: Vec<PathBuf>,
+    reports: Vec<PathBuf>,
 }
 
 #[derive(Clone, Debug)]
 enum Source {
     Inputs(Operation, Vec<Input>),
     Scene(PathBuf, Vec<(String, String)>),
-}
-
-/// What a [`Job`] made.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Outcome {
-    /// The result, in double precision.
-    pub model: Model,
-    /// What each stage did.
-    pub stages: Vec<pipeline::Stage>,
 }
 
 impl Job {
@@ -161,7 +121,7 @@ impl Job {
     }
 
     fn of(source: Source) -> Self {
-        Self { source, options: Options::default(), outputs: Vec::new() }
+        Self { source, options: Options::default(), outputs: Vec::new(), reports: Vec::new() }
     }
 
     /// Replaces the options.
@@ -175,6 +135,21 @@ impl Job {
     pub fn output(mut self, path: impl Into<PathBuf>) -> Self {
         self.outputs.push(path.into());
         self
+    }
+
+    /// Adds a report to write after the result: `.json`, `.csv`, `.html` or `.png`.
+    pub fn report(mut self, path: impl Into<PathBuf>) -> Self {
+        self.reports.push(path.into());
+        self
+    }
+
+    /// The files that a run would write, including the MSH file that goes with a GEO file.
+    pub fn output_files(&self) -> Vec<PathBuf> {
+        let with_companion = |path: &PathBuf| {
+            let companion = outputs::companion(path).filter(|companion| !self.outputs.contains(companion));
+            std::iter::once(path.clone()).chain(companion)
+        };
+        self.outputs.iter().flat_map(with_companion).chain(self.reports.iter().cloned()).collect()
     }
 
     /// The files that a run would read, including those that a scene imports.
@@ -193,27 +168,35 @@ impl Job {
     /// As [`run`](Self::run), telling `progress` the task in hand and the share of it that is done, from 0 to 1.
     pub fn run_with_progress(self, progress: impl Fn(&str, f64) + Sync) -> Result<Outcome> {
         self.check()?;
-        let mut run = Run { options: &self.options, journal: Journal::new(&progress) };
         let is_copy = matches!(self.source, Source::Inputs(Operation::Convert, _));
+        let command = match self.source {
+            Source::Inputs(operation, _) => operation.name(),
+            Source::Scene(..) => "run",
+        };
+        let mut run = Run { options: &self.options, journal: Journal::new(command, &progress) };
         let model = match self.source {
             Source::Inputs(operation, inputs) => {
-                let parts = run.journal.stage("read", |notes| read(inputs, notes))?;
+                let parts = read(inputs, &mut run.journal)?;
                 run.operate(operation, parts)?
             }
             Source::Scene(path, definitions) => {
-                let scene = run.journal.stage("read", |notes| {
-                    let mut scene = scene::load(&path, &scene_settings(&definitions, &self.options))?;
-                    notes.append(&mut scene.notes);
-                    Ok(scene)
-                })?;
+                let scene = read_scene(&path, &scene_settings(&definitions, &self.options), &mut run.journal)?;
                 run.build_scene(scene)?
             }
         };
         outputs::write_all(&model, &self.outputs, is_copy, &mut run)?;
-        Ok(Outcome { model, stages: run.journal.stages })
+        let name = self.outputs.first().map_or_else(|| command.to_owned(), |path| path.display().to_string());
+        let outcome = Outcome { name, model, record: run.journal.record };
+        let report = Report::new([&outcome]);
+        for path in &self.reports {
+            progress("report", 0.0);
+            report.write(path)?;
+        }
+        Ok(outcome)
     }
 
-    fn check(&self) -> Result<()> {
+    /// Refuses senseless options and paths that cannot be written, without reading anything. A run starts with this.
+    pub fn check(&self) -> Result<()> {
         self.options.check()?;
         let mut input_paths = Vec::new();
         if let Source::Inputs(operation, inputs) = &self.source {
@@ -230,20 +213,34 @@ impl Job {
             }
             input_paths.extend(inputs.iter().filter_map(Input::path));
         }
+        self.reports.iter().try_for_each(Report::check_path)?;
         self.outputs.iter().try_for_each(|path| outputs::check(path, &input_paths, &self.options))
     }
 }
 
 /// Reads in parallel, and reports the first failure in the order given.
-fn read(inputs: Vec<Input>, notes: &mut Vec<Note>) -> Result<Vec<Part>> {
-    let loaded: Vec<_> = inputs.into_par_iter().enumerate().map(|(index, input)| input.load(index)).collect();
-    let mut parts = Vec::with_capacity(loaded.len());
-    for result in loaded {
-        let (part, found) = result?;
-        parts.push(part);
-        notes.extend(found);
+fn read(inputs: Vec<Input>, journal: &mut Journal) -> Result<Vec<Part>> {
+    let paths: Vec<_> = inputs.iter().map(|input| input.path().map(|path| path.display().to_string())).collect();
+    let parts: Vec<Part> = journal.stage("read", |notes| {
+        let loaded: Vec<_> = inputs.into_par_iter().enumerate().map(|(index, input)| input.into_part(index)).collect();
+        let (parts, found): (Vec<Part>, Vec<Vec<Note>>) = loaded.into_iter().collect::<Result<_>>()?;
+        notes.extend(found.into_iter().flatten());
+        Ok(parts)
+    })?;
+    for (Part { operand, .. }, path) in parts.iter().zip(paths) {
+        let (name, triangles) = (operand.name.clone(), operand.model.triangles.len());
+        journal.record.inputs.push(report::Input { name, path, triangles });
     }
     Ok(parts)
+}
+
+fn read_scene(path: &Path, settings: &SceneSettings, journal: &mut Journal) -> Result<Scene> {
+    let mut scene = journal.stage("read", |_| scene::load(path, settings))?;
+    journal.add(scene.notes.drain(..));
+    let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+    let triangles = scene.operands.iter().map(|operand| operand.model.triangles.len()).sum();
+    journal.record.inputs = vec![report::Input { name, path: Some(path.display().to_string()), triangles }];
+    Ok(scene)
 }
 
 fn scene_settings(definitions: &[(String, String)], options: &Options) -> SceneSettings {

@@ -6,6 +6,48 @@ use std::str::FromStr;
 use crate::boolean::Overlap;
 use crate::error::{Error, Result};
 
+/// What to make of the inputs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Operation {
+    /// Everything that lies in any input, fused into one region.
+    Union,
+    /// What lies in every input. It keeps the regions of the first.
+    Intersection,
+    /// The first input minus all the others. It keeps the regions of the first.
+    Difference,
+    /// One region for each part, with each shared face stored once.
+    Assemble,
+    /// One input made valid, changing as little as possible.
+    Repair,
+    /// One input repaired, with better triangles.
+    Improve,
+    /// One input repaired, with Laplacian smoothing on its planar patches.
+    Smooth,
+    /// One input as it is, valid or not.
+    Convert,
+}
+
+impl Operation {
+    /// The program's command for it, such as `union`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Union => "union",
+            Self::Intersection => "intersection",
+            Self::Difference => "difference",
+            Self::Assemble => "assemble",
+            Self::Repair => "repair",
+            Self::Improve => "improve",
+            Self::Smooth => "smooth",
+            Self::Convert => "convert",
+        }
+    }
+
+    pub(crate) fn takes_one_input(self) -> bool {
+        matches!(self, Self::Repair | Self::Improve | Self::Smooth | Self::Convert)
+    }
+}
+
 /// A length in the model's units, or relative to the model's size.
 ///
 /// ```
@@ -25,7 +67,8 @@ pub enum Length {
 }
 
 impl Length {
-    pub(crate) fn in_units(self, diagonal: f64) -> f64 {
+    /// In the model's units, given the diagonal that a percentage refers to.
+    pub fn in_units(self, diagonal: f64) -> f64 {
         match self {
             Self::Units(length) => length,
             Self::Percent(percent) => percent / 100.0 * diagonal,
@@ -132,8 +175,8 @@ impl Default for Options {
 }
 
 impl Options {
-    /// Refuses values that make no sense.
-    pub(crate) fn check(&self) -> Result<()> {
+    /// Refuses values that make no sense. A job does this before it runs.
+    pub fn check(&self) -> Result<()> {
         let refuse = |option: &str, value: &dyn fmt::Display, help: &str| {
             Err(Error::usage(format!("{option} {value} is out of range"), help))
         };

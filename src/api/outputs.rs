@@ -7,18 +7,21 @@ use crate::error::{Error, Result};
 use crate::formats::{self, WriteOptions};
 use crate::model::{Model, validity};
 use crate::note::Note;
-use crate::options::Options;
-use crate::pipeline::Run;
+use crate::pipeline::{Options, Run};
 
 fn write_options(options: &Options) -> WriteOptions {
     WriteOptions { ascii: options.ascii, facets: options.facets }
 }
 
+/// The file that is written along with this one.
+pub fn companion(path: &Path) -> Option<PathBuf> {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("geo")).then(|| path.with_extension("msh"))
+}
+
 /// Refuses a mesh path that could not be written, so that the user does not learn it after a long run.
 pub fn check(path: &Path, inputs: &[&Path], options: &Options) -> Result<()> {
     formats::is_single_precision(path, &write_options(options))?;
-    if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("geo"))
-        && let Ok(companion) = path.with_extension("msh").canonicalize()
+    if let Some(Ok(companion)) = companion(path).map(|path| path.canonicalize())
         && let Some(input) = inputs.iter().find(|input| input.canonicalize().is_ok_and(|input| input == companion))
     {
         let message = format!("the MSH file that goes with it would replace the input {}", input.display());

@@ -131,6 +131,11 @@ impl Model {
         ModelBuilder::new(points).region("").triangles("", 1, 0, triangles).build()
     }
 
+    /// The diagonal of the axis-aligned box around all points.
+    pub fn diagonal(&self) -> f64 {
+        self.bounds().diagonal()
+    }
+
     /// The coordinates of each point.
     pub fn points(&self) -> &[[f64; 3]] {
         bytemuck::cast_slice(&self.points)
