@@ -11,7 +11,7 @@ use crate::formats::{self, Loaded};
 use crate::model::{Model, Operand, Operands};
 use crate::note::Note;
 use crate::pipeline::{Journal, Length, Operation, Options, Part, Run};
-use crate::scene::{self, Chord, Scene, SceneSettings};
+use crate::scene::{self, Extent, Scene, SceneSettings};
 use crate::{report, words};
 
 /// One operand of a [`Job`]: a file, or a model in memory.
@@ -244,10 +244,16 @@ fn read_scene(path: &Path, settings: &SceneSettings, journal: &mut Journal) -> R
 }
 
 fn scene_settings(definitions: &[(String, String)], options: &Options) -> SceneSettings {
-    let chord = match options.chord {
-        None => Chord::Automatic,
-        Some(Length::Units(length)) => Chord::Length(length),
-        Some(Length::Percent(percent)) => Chord::Share(percent / 100.0),
+    let extent = |length| match length {
+        None => Extent::Automatic,
+        Some(Length::Units(length)) => Extent::Length(length),
+        Some(Length::Percent(percent)) => Extent::Share(percent / 100.0),
     };
-    SceneSettings { definitions: definitions.to_vec(), chord, exact: options.exact, overlap: options.overlap }
+    SceneSettings {
+        definitions: definitions.to_vec(),
+        chord: extent(options.chord),
+        tolerance: extent(options.tolerance),
+        exact: options.exact,
+        overlap: options.overlap,
+    }
 }
