@@ -20,11 +20,14 @@ pub struct Note {
     pub place: Option<[f64; 3]>,
     /// How far the surface moved, or how wide a gap is.
     pub distance: Option<f64>,
+    /// The volume that it concerns.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub volume: Option<f64>,
 }
 
 impl Note {
     pub(crate) fn change(kind: &'static str, count: usize, message: impl Into<String>) -> Self {
-        Self { kind, warning: false, message: message.into(), count, place: None, distance: None }
+        Self { kind, warning: false, message: message.into(), count, place: None, distance: None, volume: None }
     }
 
     pub(crate) fn warning(kind: &'static str, count: usize, message: impl Into<String>) -> Self {

@@ -18,6 +18,21 @@ pub enum Expression {
     Region(String, Box<Expression>),
 }
 
+impl Expression {
+    pub fn children(&self) -> &[Self] {
+        match self {
+            Self::Operand(_) => &[],
+            Self::Region(_, child) => std::slice::from_ref(child),
+            Self::Union(parts) | Self::Intersection(parts) | Self::Difference(parts) | Self::Assembly(parts) => parts,
+        }
+    }
+
+    /// Whether this node or any below it passes a test.
+    pub fn contains(&self, test: &impl Fn(&Self) -> bool) -> bool {
+        test(self) || self.children().iter().any(|child| child.contains(test))
+    }
+}
+
 /// Who owns a volume that several parts of an assembly claim.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]

@@ -55,6 +55,17 @@ impl Recipe {
         if slack.is_finite() { (Point::new(x.value, y.value, z.value), slack) } else { (origin, f64::INFINITY) }
     }
 
+    /// A position that is good enough to measure with.
+    pub fn near(&self) -> Point {
+        let (point, slack) = self.estimate();
+        if slack <= 1e-11 * point.abs().max_element() { point } else { self.rounded().point }
+    }
+
+    /// The nearest doubles.
+    pub fn rounded(&self) -> Rounded {
+        self.exact().rounded()
+    }
+
     pub fn exact(&self) -> ExactPoint {
         let (origin, numerators, weight) = self.fraction::<Exact>();
         let coordinates = [0, 1, 2].map(|axis| numerators[axis].plus(&weight.times(&Exact::of(origin[axis]))));

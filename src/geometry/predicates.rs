@@ -84,6 +84,12 @@ pub fn turn(a: [f64; 2], b: [f64; 2], c: [f64; 2]) -> Sign {
     Sign::beyond(left - right, error).unwrap_or_else(|| exact_turn(a, b, c))
 }
 
+/// The turn from `tail` through `head` to a point of their line that is shifted by (ε, ε²).
+#[inline]
+pub fn shifted_turn(tail: [f64; 2], head: [f64; 2]) -> Sign {
+    Sign::of(tail[1] - head[1]).or(|| Sign::of(head[0] - tail[0]))
+}
+
 /// The turn of three points, each known only to within its slack on both axes, if that settles it.
 #[inline]
 pub fn turn_of_estimates([a, b, c]: [[f64; 2]; 3], slacks: [f64; 3]) -> Option<Sign> {

@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use super::estimate::ROUNDOFF;
 use super::implicit::{ExactPoint, Recipe};
 use super::meeting::spot_from_sides;
-use super::predicates::{Plane, project, turn_of_estimates, viewing_axis};
+use super::predicates::{Plane, project, shifted_turn, turn_of_estimates, viewing_axis};
 use super::{Bounds, Point, Sign, next_corner};
 
 /// Shares that add up to exactly 1. They are uneven, because a centroid often lines up with the edges of a regular grid.
@@ -83,10 +83,7 @@ impl Probe {
     pub fn pierces(&self, corners: &[Point; 3], axis: usize) -> Option<Sign> {
         let side = |edge: usize| {
             let (tail, head) = (corners[edge], corners[next_corner(edge)]);
-            self.turn(tail, head, axis).or(|| {
-                let (tail, head) = (project(tail, axis), project(head, axis));
-                Sign::of(tail[1] - head[1]).or(|| Sign::of(head[0] - tail[0]))
-            })
+            self.turn(tail, head, axis).or(|| shifted_turn(project(tail, axis), project(head, axis)))
         };
         Some(side(0)).filter(|&first| first != Sign::Zero && side(1) == first && side(2) == first)
     }

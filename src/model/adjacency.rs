@@ -74,14 +74,19 @@ impl Edges {
         Self::among(model, model.triangle_ids(), |_| true)
     }
 
-    /// Only the edges of `triangles` whose ends are both wanted.
+    /// Only the edges with a wanted end. `triangles` include all that have a wanted vertex.
+    pub fn touching(model: &Model, triangles: &[TriangleId], is_wanted: impl Fn(VertexId) -> bool) -> Self {
+        Self::among(model, triangles.iter().copied(), |[tail, head]| is_wanted(tail) || is_wanted(head))
+    }
+
+    /// Only the wanted edges of some triangles.
     pub fn among(
         model: &Model,
         triangles: impl Iterator<Item = TriangleId> + Clone,
-        is_wanted: impl Fn(VertexId) -> bool,
+        is_wanted: impl Fn([VertexId; 2]) -> bool,
     ) -> Self {
         let uses = triangles.flat_map(|id| [0, 1, 2].map(|side| EdgeUse::new(id, model.vertices(id), side)));
-        let uses = uses.filter(|edge| is_wanted(edge.ends[0]) && is_wanted(edge.ends[1]));
+        let uses = uses.filter(|edge| is_wanted(edge.ends));
         let mut uses = Buckets::new(model.points.len(), uses.map(|edge| (edge.ends[0].index(), edge)));
         for range in uses.starts.windows(2) {
             uses.items[range[0] as usize..range[1] as usize].sort_unstable_by_key(|edge| (edge.ends[1], edge.triangle));

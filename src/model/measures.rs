@@ -1,12 +1,15 @@
 //! Sizes of a model and its regions.
 
+use rayon::prelude::*;
+
 use super::{Model, RegionId};
 use crate::geometry::{Bounds, Point, triangle};
 
 impl Model {
     /// The box around all points.
     pub(crate) fn bounds(&self) -> Bounds {
-        Bounds::around(self.points.iter().copied())
+        let chunks = self.points.par_chunks(1 << 14).map(|chunk| Bounds::around(chunk.iter().copied()));
+        chunks.reduce(|| Bounds::EMPTY, Bounds::union)
     }
 
     /// The volume of each region, indexed by its number; the outside, at 0, has none.

@@ -2,6 +2,7 @@
 
 pub mod adjacency;
 pub mod cells;
+pub mod footprints;
 mod ids;
 mod index;
 pub mod loose_faults;

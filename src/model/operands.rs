@@ -44,6 +44,17 @@ impl Operands {
         all
     }
 
+    /// One nameless operand, with its regions named as they are.
+    pub fn alone(model: Model) -> Self {
+        let owners = |count| vec![OperandId(0); count];
+        Self {
+            patch_operands: owners(model.patches.len()),
+            region_operands: owners(model.region_names.len()),
+            names: vec![String::new()],
+            model,
+        }
+    }
+
     #[inline]
     pub fn owner_of_triangle(&self, triangle: TriangleId) -> OperandId {
         self.patch_operands[self.model.triangle_patches[triangle.index()].index()]

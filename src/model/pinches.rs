@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::adjacency::Edges;
+use super::adjacency::{EdgeUse, Edges};
 use super::{DisjointSets, Model, RegionId, TriangleId, VertexId};
 use crate::geometry::next_corner;
 
@@ -17,11 +17,16 @@ pub struct Pinches {
 /// The edges and vertices where solids touch without sharing a face.
 pub fn pinches(model: &Model) -> Pinches {
     let triangles: Vec<TriangleId> = model.triangle_ids().collect();
-    pinches_among(model, &triangles, |_| true)
+    pinches_among(model, &triangles, &Edges::new(model), |_| true)
 }
 
-/// The pinches at the wanted vertices. `triangles` ascend, and include all that have a wanted vertex.
-pub fn pinches_among(model: &Model, triangles: &[TriangleId], is_wanted: impl Fn(VertexId) -> bool) -> Pinches {
+/// The pinches at the wanted vertices. `triangles` ascend; they and `edges` include all that have a wanted vertex.
+pub fn pinches_among(
+    model: &Model,
+    triangles: &[TriangleId],
+    edges: &Edges,
+    is_wanted: impl Fn(VertexId) -> bool,
+) -> Pinches {
     let mut found = Pinches::default();
     let mut is_on_edge = vec![false; model.points.len()];
     // Corners at one vertex are in one fan if edges link them. A vertex with two fans is a point of contact.
@@ -31,7 +36,9 @@ pub fn pinches_among(model: &Model, triangles: &[TriangleId], is_wanted: impl Fn
         false => 3 * triangles.partition_point(|&other| other < triangle),
     };
     let solid = triangles.iter().copied().filter(|&id| model.patch_of(id).bounds_volume());
-    for uses in Edges::among(model, solid.clone(), |_| true).iter() {
+    for uses in edges.iter() {
+        let uses: SmallVec<[&EdgeUse; 4]> =
+            uses.iter().filter(|edge| model.patch_of(edge.triangle).bounds_volume()).collect();
         let corners = |position: usize| {
             let (start, side) = (slot(uses[position].triangle), usize::from(uses[position].side));
             let [tail, head] = [start + side, start + next_corner(side)];

@@ -22,6 +22,11 @@ impl Winding {
         }
     }
 
+    /// The labels that wind around the point the wrong way.
+    pub fn inverted(&self) -> impl Iterator<Item = u32> {
+        self.0.iter().filter(|entry| entry.1 < 0).map(|entry| entry.0)
+    }
+
     /// The labels that wind around the point at least once.
     pub fn enclosing(&self) -> impl Iterator<Item = u32> {
         self.0.iter().filter(|entry| entry.1 > 0).map(|entry| entry.0)

@@ -45,13 +45,20 @@ impl Grid {
         CellRange { low: [0; 4], high: [self.side - 1, self.side - 1, self.side - 1, 0] }
     }
 
-    /// For each index, a point with that cell index on every axis; `None` if doubles are too coarse to hold them all.
-    pub fn centres(&self) -> Option<Vec<Point>> {
-        let centre = |index: u8| {
-            Some(self.low + (f64::from(index) + 0.5) / self.scale)
-                .filter(|&point| self.cell(point) == [index, index, index, 0])
+    /// For each cell index along an axis but the last, the greatest coordinate whose cell is no farther.
+    pub fn upper_limits(&self, axis: usize) -> Vec<f64> {
+        // Flipping the other bits of negative doubles puts all doubles in the order of their bits as integers.
+        let flip = |bits: i64| bits ^ (bits >> 63 & i64::MAX);
+        let value = |rank: i64| f64::from_bits(flip(rank) as u64);
+        let limit = |index: u8| {
+            let [mut low, mut high] = [-1e200f64, 1e200].map(|end| flip(end.to_bits() as i64));
+            for _ in 0..64 {
+                let middle = low.midpoint(high);
+                *(if self.cell(Point::splat(value(middle)))[axis] <= index { &mut low } else { &mut high }) = middle;
+            }
+            value(low)
         };
-        (0..self.side).map(centre).collect::<Option<_>>().filter(|_| self.scale.min_element() > 0.0)
+        (0..self.side - 1).map(limit).collect()
     }
 }
 
@@ -68,6 +75,13 @@ impl CellRange {
         Self {
             low: std::array::from_fn(|axis| self.low[axis].min(other.low[axis])),
             high: std::array::from_fn(|axis| self.high[axis].max(other.high[axis])),
+        }
+    }
+
+    pub fn intersection(self, other: Self) -> Self {
+        Self {
+            low: std::array::from_fn(|axis| self.low[axis].max(other.low[axis])),
+            high: std::array::from_fn(|axis| self.high[axis].min(other.high[axis])),
         }
     }
 
@@ -99,6 +113,17 @@ pub struct CellBits {
 impl CellBits {
     pub fn new(range: CellRange) -> Self {
         Self { range, rows: vec![0; range.length(1) * range.length(2)] }
+    }
+
+    pub fn range(&self) -> CellRange {
+        self.range
+    }
+
+    /// Replaces each row that both sets cover by `combine(own, other's)`.
+    pub fn combine(&mut self, other: &Self, combine: impl Fn(Row, Row) -> Row) {
+        for row in self.range.intersection(other.range).rows() {
+            *self.row_mut(row) = combine(self.row(row), other.row(row));
+        }
     }
 
     #[inline]

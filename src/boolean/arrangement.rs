@@ -1,0 +1,96 @@
+//! One arrangement of all operands: every triangle that matters, cut wherever another meets it.
+
+use rayon::prelude::*;
+
+use super::Expression;
+use super::cut::{Cut, cut_triangles};
+use super::localise::Zones;
+use super::marks::{Mark, mark_triangles};
+use super::strands::Strands;
+use crate::error::Result;
+use crate::geometry::predicates::is_flat;
+use crate::model::footprints::Footprints;
+use crate::model::{Model, Operands, TriangleId, TriangleIndex};
+use crate::spatial::{CellBits, Group};
+
+/// What becomes of an input triangle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fate {
+    /// It stays in one piece.
+    Whole,
+    Cut,
+    /// The result is the same on all sides of it, so it is never cut.
+    Buried,
+    /// An earlier triangle of the same plane holds all of it.
+    Covered,
+    /// It is flat, or a sheet that the result cannot keep.
+    Ignored,
+}
+
+/// How much of the arrangement is needed.
+pub struct Scope<'a> {
+    /// Each operand is valid on its own.
+    pub trusted: bool,
+    /// If given, triangles that cannot reach its value are buried.
+    pub expression: Option<&'a Expression>,
+    /// For each patch, whether its parts take part.
+    pub active_patches: &'a [bool],
+}
+
+pub struct Arrangement<'a> {
+    pub operands: &'a Operands,
+    pub footprints: Footprints,
+    /// The cells where the result may have a surface.
+    pub open_cells: CellBits,
+    pub fates: Vec<Fate>,
+    pub marks: Vec<Mark>,
+    /// In ascending order of their triangles.
+    pub cuts: Vec<Cut>,
+    pub strands: Strands,
+    pub flat_count: usize,
+}
+
+impl<'a> Arrangement<'a> {
+    pub fn new(operands: &'a Operands, scope: &Scope) -> Result<Self> {
+        let model = &operands.model;
+        let footprints = Footprints::new(model);
+        let zones = Zones::new(operands, &footprints, scope.expression);
+        let mut strands = Strands::new(model, scope.active_patches);
+        let only_contested = scope.trusted && strands.is_empty();
+        let mut fates: Vec<Fate> = (model.triangles.par_iter().zip(&model.triangle_patches).with_min_len(8192))
+            .map(|(&vertices, patch)| match footprints.of(vertices) {
+                _ if !scope.active_patches[patch.index()] => Fate::Ignored,
+                cells if !zones.open.touches(cells) => Fate::Buried,
+                cells if only_contested && !zones.contested.touches(cells) => Fate::Whole,
+                _ if is_flat(vertices.map(|vertex| model.point(vertex))) => Fate::Ignored,
+                // For now, this says only that it may be cut.
+                _ => Fate::Cut,
+            })
+            .collect();
+        let candidates = model.triangles_where(|id, _| fates[id.index()] == Fate::Cut);
+        candidates.iter().for_each(|id| fates[id.index()] = Fate::Whole);
+        let is_active = |id: TriangleId| scope.active_patches[model.triangle_patches[id.index()].index()];
+        let flat_count = model.triangles_where(|id, _| fates[id.index()] == Fate::Ignored && is_active(id)).len();
+
+        let group = |id| if scope.trusted { Group(operands.owner_of_triangle(id).0) } else { Group::NONE };
+        let index = TriangleIndex::new(model, candidates, group);
+        let mut marks = mark_triangles(model, &index);
+        strands.cut(model, &index, &mut marks);
+        drop(index);
+        for mark in &marks {
+            let fate = &mut fates[mark.triangle.index()];
+            *fate = if mark.is_covered || *fate == Fate::Covered { Fate::Covered } else { Fate::Cut };
+        }
+        let cuts = cut_triangles(model, &marks, |id| fates[id.index()] == Fate::Cut)?;
+        Ok(Self { operands, footprints, open_cells: zones.open, fates, marks, cuts, strands, flat_count })
+    }
+
+    pub fn model(&self) -> &'a Model {
+        &self.operands.model
+    }
+
+    /// Whether a ray has to count a triangle.
+    pub fn is_surface(&self, triangle: TriangleId) -> bool {
+        self.fates[triangle.index()] != Fate::Ignored
+    }
+}

@@ -1,0 +1,211 @@
+//! Cuts each marked triangle into pieces, on its own and in parallel.
+
+use rayon::prelude::*;
+use smallvec::SmallVec;
+
+use super::marks::Mark;
+use super::names::Name;
+use super::planar::{HalfEdge, next};
+use super::sites::SiteId;
+use super::triangulate::{Segment, Triangulator};
+use crate::error::{Error, Result};
+use crate::geometry::meeting::Spot;
+use crate::geometry::{Bounds, Point, next_corner, triangle};
+use crate::model::adjacency::Buckets;
+use crate::model::{Model, TriangleId};
+use crate::spatial::curve_order;
+use crate::words;
+
+/// Pieces of one triangle that no segment separates, numbered from 0 within it.
+pub type Field = u32;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Piece {
+    pub sites: [SiteId; 3],
+    pub field: Field,
+}
+
+/// A triangle in pieces, which keep its orientation.
+#[derive(Debug)]
+pub struct Cut {
+    pub triangle: TriangleId,
+    pub names: Vec<Name>,
+    pub pieces: Vec<Piece>,
+    /// The largest piece of each field, where a ray starts most easily.
+    pub samples: SmallVec<[u32; 4]>,
+    /// The edges that segments run along.
+    pub seams: SmallVec<[[SiteId; 2]; 2]>,
+    /// The field along each stretch of the border, edge after edge; `None` where a segment runs along it.
+    border: SmallVec<[Option<Field>; 6]>,
+    border_starts: [u32; 4],
+}
+
+impl Cut {
+    pub fn border(&self, edge: usize) -> &[Option<Field>] {
+        &self.border[self.border_starts[edge] as usize..self.border_starts[edge + 1] as usize]
+    }
+
+    pub fn corners(&self, piece: &Piece) -> [Name; 3] {
+        piece.sites.map(|site| self.names[site as usize])
+    }
+}
+
+/// Cuts the marked triangles that `is_wanted` accepts, in ascending order.
+pub fn cut_triangles(model: &Model, marks: &[Mark], is_wanted: impl Fn(TriangleId) -> bool) -> Result<Vec<Cut>> {
+    let mut keys: Vec<(TriangleId, u32)> = (marks.iter().zip(0..))
+        .filter(|(mark, _)| is_wanted(mark.triangle))
+        .map(|(mark, number)| (mark.triangle, number))
+        .collect();
+    keys.par_sort_unstable();
+    let groups: Vec<&[(TriangleId, u32)]> = keys.chunk_by(|first, second| first.0 == second.0).collect();
+    let cut_group = |cutter: &mut Cutter, group: &&[(TriangleId, u32)]| {
+        cutter.cut(model, group[0].0, group.iter().map(|key| &marks[key.1 as usize])).ok_or(group[0].0)
+    };
+    // One triangle can hold most of the work, so tasks are kept small enough for the next to be stolen.
+    let longest = (groups.len() / 256).clamp(1, 64);
+    let cuts: Vec<_> = groups.par_iter().with_max_len(longest).map_init(|| Cutter::new(model), cut_group).collect();
+    cuts.into_iter().collect::<std::result::Result<_, _>>().map_err(|triangle| {
+        let place = words::place(triangle::centroid(model.corners(triangle)));
+        Error::no_valid_result(
+            format!("the triangle at {place} could not be cut"),
+            "this is a bug; please report it with the input files",
+        )
+    })
+}
+
+struct Cutter<'a> {
+    triangulator: Triangulator<'a>,
+    named: Vec<(Name, u8, u32)>,
+    /// The site at each end of each mark.
+    end_sites: Vec<SiteId>,
+    merged: Vec<SiteId>,
+    pending: Vec<u32>,
+}
+
+impl<'a> Cutter<'a> {
+    fn new(model: &'a Model) -> Self {
+        Self {
+            triangulator: Triangulator::new(model),
+            named: Vec::new(),
+            end_sites: Vec::new(),
+            merged: Vec::new(),
+            pending: Vec::new(),
+        }
+    }
+
+    fn cut<'m>(
+        &mut self,
+        model: &Model,
+        triangle: TriangleId,
+        marks: impl Iterator<Item = &'m Mark> + Clone,
+    ) -> Option<Cut> {
+        self.triangulator.reset(model, triangle)?;
+        let site_count = self.add_sites(marks.clone());
+        self.insert_sites(site_count)?;
+        let segments = &mut self.triangulator.segments;
+        for (mark, ends) in marks.zip(self.end_sites.as_chunks::<2>().0) {
+            let [tail, head] = ends.map(|site| self.merged[site as usize]);
+            segments
+                .extend((tail != head).then_some(Segment { ends: [tail.min(head), tail.max(head)], line: mark.line }));
+        }
+        segments.sort_unstable();
+        segments.dedup_by_key(|segment| segment.ends);
+        (0..segments.len() as u32).try_for_each(|segment| self.triangulator.insert_segment(segment))?;
+        self.gather(triangle)
+    }
+
+    /// Makes a site for each different name, and returns how many sites there are.
+    fn add_sites<'m>(&mut self, marks: impl Iterator<Item = &'m Mark>) -> SiteId {
+        self.named.clear();
+        self.end_sites.clear();
+        for (name, spot) in marks.flat_map(|mark| mark.ends.into_iter().zip(mark.spots)) {
+            match spot {
+                Spot::Corner(corner) => self.end_sites.push(corner.into()),
+                _ => {
+                    self.named.push((name, spot.edge_bits(), self.end_sites.len() as u32));
+                    self.end_sites.push(0);
+                }
+            }
+        }
+        self.named.sort_unstable_by_key(|entry| entry.0);
+        let mut count = 3;
+        for same in self.named.chunk_by(|first, second| first.0 == second.0) {
+            let site = self.triangulator.sites.add(same[0].0, same[0].1);
+            same.iter().for_each(|entry| self.end_sites[entry.2 as usize] = site);
+            count += 1;
+        }
+        count
+    }
+
+    fn insert_sites(&mut self, count: SiteId) -> Option<()> {
+        self.merged.clear();
+        self.merged.extend(0..count);
+        self.pending.clear();
+        if count < 32 {
+            self.pending.extend(3..count);
+        } else {
+            // Coarse to fine along a curve: walks stay short, and no site gathers a huge fan on the way.
+            let sites = &self.triangulator.sites;
+            let position = |index: usize| glam::DVec2::from(sites.flat(index as SiteId + 3)).extend(0.0);
+            let order =
+                curve_order(count as usize - 3, Bounds::around((0..count as usize - 3).map(position)), position);
+            let round = |rank: usize| 5 - (rank.trailing_zeros() as usize / 3).min(5);
+            let rounds = Buckets::new(6, order.iter().enumerate().map(|(rank, index)| (round(rank), index + 3)));
+            self.pending.extend((0..6).flat_map(|round| rounds.get(round)));
+        }
+        for &site in &self.pending {
+            self.merged[site as usize] = self.triangulator.insert_site(site)?;
+        }
+        Some(())
+    }
+
+    fn gather(&mut self, triangle: TriangleId) -> Option<Cut> {
+        let (planar, sites) = (&self.triangulator.planar, &self.triangulator.sites);
+        let mut pieces: Vec<Piece> = planar.faces().iter().map(|&sites| Piece { sites, field: Field::MAX }).collect();
+        let mut samples = SmallVec::new();
+        self.pending.clear();
+        for seed in 0..pieces.len() as u32 {
+            if pieces[seed as usize].field != Field::MAX {
+                continue;
+            }
+            let (field, mut largest) = (samples.len() as Field, (0.0, seed));
+            pieces[seed as usize].field = field;
+            self.pending.push(seed);
+            while let Some(face) = self.pending.pop() {
+                let flat = pieces[face as usize].sites.map(|site| sites.flat(site)).map(|[x, y]| Point::new(x, y, 0.0));
+                let size = triangle::scaled_normal(flat).z;
+                largest = if size > largest.0 { (size, face) } else { largest };
+                for twin in (3 * face..3 * face + 3)
+                    .filter(|&edge| planar.segment(edge).is_none())
+                    .filter_map(|edge| planar.twin(edge))
+                {
+                    if std::mem::replace(&mut pieces[twin as usize / 3].field, field) != field {
+                        self.pending.push(twin / 3);
+                    }
+                }
+            }
+            samples.push(largest.1);
+        }
+        let (mut border, mut border_starts) = (SmallVec::new(), [0; 4]);
+        let on_border = |site: SiteId| planar.fan(site).find(|&edge| planar.twin(edge).is_none());
+        let mut site = 0;
+        for corner in 0..3 {
+            for _ in 0..3 * pieces.len() {
+                let edge: HalfEdge = on_border(site)?;
+                border.push(planar.segment(edge).is_none().then_some(pieces[edge as usize / 3].field));
+                site = planar.tail(next(edge));
+                if site as usize == next_corner(corner) {
+                    break;
+                }
+            }
+            border_starts[corner + 1] = border.len() as u32;
+        }
+        let is_seam =
+            |&edge: &HalfEdge| planar.segment(edge).is_some() && planar.twin(edge).is_none_or(|twin| edge < twin);
+        let seams = (0..3 * pieces.len() as HalfEdge)
+            .filter(is_seam)
+            .map(|edge| [planar.tail(edge), planar.head(edge)])
+            .collect();
+        Some(Cut { triangle, names: sites.names(), pieces, samples, seams, border, border_starts })
+    }
+}

@@ -1,0 +1,167 @@
+//! Builds the result from the kept pieces, with each new point at its nearest doubles.
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::arrangement::Arrangement;
+use super::components::Components;
+use super::names::Name;
+use super::select::Verdict;
+use crate::geometry::Point;
+use crate::geometry::implicit::Rounded;
+use crate::model::{Model, PatchId, VertexId, point_key};
+
+/// What is known about a vertex of a draft.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum History {
+    /// It has the triangles that it had in its operand.
+    #[default]
+    Untouched,
+    /// It is exact, and lies on or beside a seam.
+    Seam,
+    /// Rounding has moved it, so its triangles have to be checked.
+    Moved,
+}
+
+/// A result that is closed, but that rounding may have spoilt where it moved a vertex.
+pub struct Draft {
+    pub model: Model,
+    pub histories: Vec<History>,
+}
+
+/// Gives named points vertex ids after the input's own, one for each place.
+struct Welder<'a> {
+    input: &'a Model,
+    added: Vec<Point>,
+    histories: Vec<History>,
+    by_place: FxHashMap<[u64; 3], VertexId>,
+    /// What each input vertex has become.
+    welded: Vec<VertexId>,
+}
+
+impl Welder<'_> {
+    fn weld_input(&mut self, vertex: VertexId) {
+        if std::mem::replace(&mut self.histories[vertex.index()], History::Seam) == History::Untouched {
+            self.welded[vertex.index()] = *self.by_place.entry(point_key(self.input.point(vertex))).or_insert(vertex);
+        }
+    }
+
+    fn weld_new(&mut self, rounded: &Rounded) -> VertexId {
+        let vertex = *self.by_place.entry(point_key(rounded.point)).or_insert_with(|| {
+            self.added.push(rounded.point);
+            self.histories.push(History::Seam);
+            VertexId::new(self.histories.len() - 1)
+        });
+        if rounded.is_exact != [true; 3] {
+            self.histories[vertex.index()] = History::Moved;
+        }
+        vertex
+    }
+
+    /// The vertex of each name. A name is rounded once, however often it comes.
+    fn weld_names(&mut self, names: &[Name]) -> Vec<VertexId> {
+        let (mut slots, mut distinct) = (FxHashMap::default(), Vec::new());
+        let mut slot_of = |name: Name| match name {
+            Name::Vertex(vertex) => {
+                self.weld_input(vertex);
+                Ok(vertex)
+            }
+            _ => Err(*slots.entry(name).or_insert_with(|| {
+                distinct.push(name);
+                distinct.len() as u32 - 1
+            })),
+        };
+        let slots: Vec<Result<VertexId, u32>> = names.iter().map(|&name| slot_of(name)).collect();
+        let rounded: Vec<Rounded> =
+            distinct.par_iter().with_min_len(64).map(|name| name.recipe(self.input).rounded()).collect();
+        let vertices: Vec<VertexId> = rounded.iter().map(|point| self.weld_new(point)).collect();
+        slots
+            .into_iter()
+            .map(|slot| slot.map_or_else(|slot| vertices[slot as usize], |vertex| self.welded[vertex.index()]))
+            .collect()
+    }
+}
+
+impl Draft {
+    /// Gathers the triangles that have a verdict, by component. It also returns the vertices of `extra_names`.
+    ///
+    /// The model has no labels yet.
+    pub fn new(
+        arrangement: &Arrangement,
+        components: &Components,
+        verdicts: &[Option<Verdict>],
+        extra_names: &[Name],
+    ) -> (Self, Vec<VertexId>) {
+        let input = arrangement.model();
+        let mut welder = Welder {
+            input,
+            added: Vec::new(),
+            histories: vec![History::Untouched; input.points.len()],
+            by_place: FxHashMap::default(),
+            welded: (0..input.points.len() as u32).map(VertexId).collect(),
+        };
+        for mark in &arrangement.marks {
+            input.vertices(mark.triangle).into_iter().for_each(|vertex| welder.weld_input(vertex));
+        }
+        let (mut names, mut pieces, mut slots) = (extra_names.to_vec(), Vec::new(), Vec::new());
+        for (number, cut) in arrangement.cuts.iter().enumerate() {
+            slots.clear();
+            slots.resize(cut.names.len(), None);
+            for piece in &cut.pieces {
+                let Some(verdict) = verdicts[components.of_field(number, piece.field)] else { continue };
+                let slot_of = |site: u32| {
+                    *slots[site as usize].get_or_insert_with(|| {
+                        names.push(cut.names[site as usize]);
+                        names.len() as u32 - 1
+                    })
+                };
+                pieces.push((piece.sites.map(slot_of), verdict));
+            }
+        }
+        let mut vertices = welder.weld_names(&names);
+        let mut model = Model::default();
+        let whole = input.triangles_where(|id, _| verdicts[components.of_triangle(id)].is_some());
+        let labelled = |[a, b, c]: [VertexId; 3], verdict: Verdict| {
+            (if verdict.is_flipped { [a, c, b] } else { [a, b, c] }, verdict.patch)
+        };
+        let kept = Verdict { patch: PatchId(0), is_flipped: false };
+        let whole = whole.par_iter().map(|&id| {
+            labelled(
+                input.vertices(id).map(|vertex| welder.welded[vertex.index()]),
+                verdicts[components.of_triangle(id)].unwrap_or(kept),
+            )
+        });
+        let pieces =
+            pieces.par_iter().map(|&(slots, verdict)| labelled(slots.map(|slot| vertices[slot as usize]), verdict));
+        whole.chain(pieces).with_min_len(8192).unzip_into_vecs(&mut model.triangles, &mut model.triangle_patches);
+        vertices.truncate(extra_names.len());
+        let histories = keep_used_points(&mut model, &mut vertices, &welder);
+        (Self { model, histories }, vertices)
+    }
+
+    /// Drops the vertices that nothing uses.
+    pub fn compact(&mut self) {
+        let mut used = self.model.drop_unused_points().into_iter();
+        self.histories.retain(|_| used.next() == Some(true));
+    }
+}
+
+/// Fills in the points that the triangles and `extras` use, renumbers both, and returns the points' histories.
+fn keep_used_points(model: &mut Model, extras: &mut [VertexId], welder: &Welder) -> Vec<History> {
+    let mut new_ids = vec![0u32; welder.histories.len()];
+    model.triangles.as_flattened().iter().chain(&*extras).for_each(|vertex| new_ids[vertex.index()] = 1);
+    let mut used = Vec::with_capacity(new_ids.len());
+    for (vertex, id) in new_ids.iter_mut().enumerate() {
+        if std::mem::replace(id, used.len() as u32) == 1 {
+            used.push(vertex as u32);
+        }
+    }
+    let point = |vertex: usize| {
+        welder.input.points.get(vertex).copied().unwrap_or_else(|| welder.added[vertex - welder.input.points.len()])
+    };
+    model.points = used.par_iter().with_min_len(8192).map(|&vertex| point(vertex as usize)).collect();
+    let renumber = |vertex: &mut VertexId| *vertex = VertexId(new_ids[vertex.index()]);
+    model.triangles.as_flattened_mut().par_chunks_mut(1 << 15).for_each(|chunk| chunk.iter_mut().for_each(renumber));
+    extras.iter_mut().for_each(renumber);
+    used.iter().map(|&vertex| welder.histories[vertex as usize]).collect()
+}

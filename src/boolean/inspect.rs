@@ -1,0 +1,71 @@
+//! The exact check of a draft, confined to what the run made or moved.
+
+use super::draft::{Draft, History};
+use crate::geometry::{Point, triangle};
+use crate::model::adjacency::{EdgeUse, Edges};
+use crate::model::footprints::Footprints;
+use crate::model::loose_faults::loose_faults;
+use crate::model::validity::{self, Fault};
+use crate::model::{Model, TriangleId, TriangleIndex, VertexId};
+use crate::spatial::Group;
+
+impl Draft {
+    #[inline]
+    fn history_of(&self, [a, b, c]: [VertexId; 3]) -> History {
+        self.histories[a.index()].max(self.histories[b.index()]).max(self.histories[c.index()])
+    }
+
+    pub fn is_on_seam(&self, vertex: VertexId) -> bool {
+        self.histories[vertex.index()] != History::Untouched
+    }
+
+    /// The triangles that have a vertex with at least this history.
+    pub fn triangles_from(&self, history: History) -> Vec<TriangleId> {
+        self.model.triangles_where(|_, vertices| self.history_of(vertices) >= history)
+    }
+
+    /// The flat, repeated and crossing parts. Two triangles that have not moved are exact, and cannot cross.
+    pub fn crossings(&self) -> Vec<Fault> {
+        let model = &self.model;
+        let has_strands = !model.wire_edges.is_empty() || !model.loose_points.is_empty();
+        let mut found = if has_strands { loose_faults(model, &TriangleIndex::of_all(model)) } else { Vec::new() };
+        let moved = self.triangles_from(History::Moved);
+        if !moved.is_empty() {
+            let footprints = Footprints::new(model);
+            let near = footprints.triangles_near(model, moved.iter().map(|&id| footprints.of(model.vertices(id))));
+            let group = |id| if self.history_of(model.vertices(id)) == History::Moved { Group::NONE } else { Group(0) };
+            found.extend(validity::flat_and_crossing(model, near, group).0);
+        }
+        found
+    }
+
+    /// Whether moving points by `reach` could have turned a whole shell inside out without making it cross.
+    ///
+    /// Such a shell is no thicker than that, so it has a knife edge or a sliver for a rim. `edges` hold the moved ones.
+    pub fn has_thin_parts(&self, edges: &Edges, reach: f64) -> bool {
+        let model = &self.model;
+        let is_thin = |uses: &[EdgeUse]| {
+            let [tail, head] = uses[0].ends.map(|end| model.point(end));
+            let along = (head - tail).normalize_or_zero();
+            let wing = |edge: &EdgeUse| along.cross(model.point(edge.apex(model)) - tail);
+            let is_knife = |one: Point, other: Point| {
+                let (narrow, wide) = (one.length().min(other.length()), one.length().max(other.length()));
+                narrow < reach || (one.dot(other) > 0.0 && one.cross(other).length() < (reach + 1e-6 * narrow) * wide)
+            };
+            uses.iter()
+                .enumerate()
+                .any(|(position, one)| uses[..position].iter().any(|other| is_knife(wing(one), wing(other))))
+        };
+        edges
+            .iter()
+            .filter(|uses| uses[0].ends.iter().any(|end| self.histories[end.index()] == History::Moved))
+            .any(is_thin)
+    }
+}
+
+/// A triangle's height over its longest edge, and the corner that this edge leaves.
+pub fn least_height(model: &Model, triangle: TriangleId) -> (f64, usize) {
+    let [a, b, c] = model.corners(triangle);
+    let lengths = Point::new(a.distance(b), b.distance(c), c.distance(a));
+    (2.0 * triangle::area([a, b, c]) / lengths.max_element(), lengths.max_position())
+}

@@ -1,0 +1,201 @@
+//! Rules out, on a coarse grid, the triangles that cannot reach the result and those that no other operand comes near.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::Expression;
+use crate::geometry::predicates::{project, shifted_turn, turn};
+use crate::geometry::{Sign, next_corner};
+use crate::model::footprints::Footprints;
+use crate::model::{OperandId, Operands, RegionId, TriangleId};
+use crate::spatial::{CellBits, CellRange, Row};
+
+/// The cells that matter to an expression.
+pub struct Zones {
+    /// Where the result may have a surface. Elsewhere it is surely empty, or surely one region.
+    pub open: CellBits,
+    /// Where the surfaces of two operands may meet.
+    pub contested: CellBits,
+}
+
+impl Zones {
+    /// Without an expression, every cell is open.
+    pub fn new(operands: &Operands, footprints: &Footprints, expression: Option<&Expression>) -> Self {
+        let whole = footprints.grid.whole();
+        let traces = operand_traces(operands, footprints, expression.is_some());
+        let (mut open, mut contested) = (CellBits::new(whole), CellBits::new(whole));
+        for trace in &traces {
+            for row in trace.surface.range().rows() {
+                *contested.row_mut(row) |= open.row(row) & trace.surface.row(row);
+                *open.row_mut(row) |= trace.surface.row(row);
+            }
+        }
+        if let Some(expression) = expression {
+            let fill = |operand: OperandId| traces[operand.index()].fill(operands, operand);
+            let result = Fill::of(expression, &fill);
+            for row in whole.rows() {
+                *open.row_mut(row) &= result.possible.row(row) & !result.uniform.row(row);
+            }
+        }
+        Self { open, contested }
+    }
+}
+
+/// What is known of a solid, cell by cell.
+struct Fill {
+    possible: CellBits,
+    certain: CellBits,
+    /// Certain, and all of one region.
+    uniform: CellBits,
+}
+
+impl Fill {
+    fn empty(range: CellRange) -> Self {
+        Self { possible: CellBits::new(range), certain: CellBits::new(range), uniform: CellBits::new(range) }
+    }
+
+    fn of(expression: &Expression, of_operand: &impl Fn(OperandId) -> Self) -> Self {
+        if let Expression::Operand(operand) = expression {
+            return of_operand(*operand);
+        }
+        let parts: Vec<Self> = expression.children().iter().map(|child| Self::of(child, of_operand)).collect();
+        if !matches!(expression, Expression::Intersection(_) | Expression::Difference(_)) {
+            let mut all =
+                Self::empty(parts.iter().map(|part| part.possible.range()).fold(CellRange::EMPTY, CellRange::union));
+            for part in &parts {
+                all.possible.combine(&part.possible, |own, other| own | other);
+                all.certain.combine(&part.certain, |own, other| own | other);
+            }
+            if !matches!(expression, Expression::Assembly(_)) {
+                all.uniform = all.certain.clone();
+            }
+            return all;
+        }
+        let mut parts = parts.into_iter();
+        let mut first = parts.next().unwrap_or_else(|| Self::empty(CellRange::EMPTY));
+        for part in parts {
+            if matches!(expression, Expression::Difference(_)) {
+                first.possible.combine(&part.certain, |own, other| own & !other);
+                first.certain.combine(&part.possible, |own, other| own & !other);
+            } else {
+                for row in first.possible.range().rows() {
+                    *first.possible.row_mut(row) &= part.possible.row(row);
+                    *first.certain.row_mut(row) &= part.certain.row(row);
+                }
+            }
+        }
+        first.uniform.combine(&first.certain, |own, other| own & other);
+        first
+    }
+}
+
+/// Where the line along a row's far edge enters or leaves a solid, and in which cell the triangle starts.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Passage {
+    row: [u8; 2],
+    cell: u8,
+    entering: i8,
+}
+
+/// The cells that a surface may touch, and where it crosses the rows.
+struct Trace {
+    surface: CellBits,
+    passages: Vec<Passage>,
+}
+
+impl Trace {
+    fn merged(mut parts: Vec<Self>) -> Self {
+        if parts.len() == 1 {
+            return parts.remove(0);
+        }
+        let range = parts.iter().map(|part| part.surface.range()).fold(CellRange::EMPTY, CellRange::union);
+        let mut all = Self { surface: CellBits::new(range), passages: Vec::new() };
+        for part in parts {
+            all.surface.combine(&part.surface, |own, other| own | other);
+            all.passages.extend(part.passages);
+        }
+        all.passages.sort_unstable();
+        all
+    }
+
+    fn fill(&self, operands: &Operands, operand: OperandId) -> Fill {
+        let range = self.surface.range();
+        let mut fill = Fill::empty(range);
+        if operands.region_operands.iter().filter(|&&owner| owner == operand).nth(1).is_some() {
+            // One count cannot tell several regions apart.
+            fill.possible.insert(range);
+            return fill;
+        }
+        for row in self.passages.chunk_by(|first, second| first.row == second.row) {
+            let (mut winding, mut inside) = (0, 0);
+            for passage in row {
+                winding += i32::from(passage.entering);
+                let onward = Row::MAX << passage.cell;
+                inside = if winding > 0 { inside | onward } else { inside & !onward };
+            }
+            *fill.certain.row_mut(row[0].row) = inside & !self.surface.row(row[0].row);
+        }
+        fill.possible = self.surface.clone();
+        fill.possible.combine(&fill.certain, |own, other| own | other);
+        fill.uniform = fill.certain.clone();
+        fill
+    }
+}
+
+fn operand_traces(operands: &Operands, footprints: &Footprints, with_passages: bool) -> Vec<Trace> {
+    const LONGEST_RUN: usize = 1 << 17;
+    let mut runs: Vec<Vec<Range<usize>>> = vec![Vec::new(); operands.names.len()];
+    let mut start = 0;
+    for same_patch in operands.model.triangle_patches.chunk_by(|a, b| a == b).flat_map(|run| run.chunks(LONGEST_RUN)) {
+        let own = &mut runs[operands.patch_operands[same_patch[0].index()].index()];
+        match own.last_mut() {
+            Some(last) if last.end == start && last.len() < LONGEST_RUN => last.end += same_patch.len(),
+            _ => own.push(start..start + same_patch.len()),
+        }
+        start += same_patch.len();
+    }
+    let limits = with_passages.then(|| [1, 2].map(|axis| footprints.grid.upper_limits(axis)));
+    let of_run = |run: Range<usize>| trace_run(operands, footprints, run, limits.as_ref());
+    runs.into_par_iter().map(|own| Trace::merged(own.into_par_iter().map(of_run).collect())).collect()
+}
+
+fn trace_run(operands: &Operands, footprints: &Footprints, run: Range<usize>, limits: Option<&[Vec<f64>; 2]>) -> Trace {
+    let model = &operands.model;
+    let ranges: Vec<CellRange> = model.triangles[run.clone()].iter().map(|&vertices| footprints.of(vertices)).collect();
+    let mut surface = CellBits::new(ranges.iter().copied().fold(CellRange::EMPTY, CellRange::union));
+    let (mut passages, mut previous) = (Vec::new(), CellRange::EMPTY);
+    for (id, &range) in run.map(TriangleId::new).zip(&ranges) {
+        if std::mem::replace(&mut previous, range) != range {
+            surface.insert(range);
+        }
+        // A row's line runs just past its far edge, so only a triangle that reaches into the next rows can cross it.
+        let Some([y_limits, z_limits]) =
+            limits.filter(|_| range.low[1] < range.high[1] && range.low[2] < range.high[2])
+        else {
+            continue;
+        };
+        let patch = model.patch_of(id);
+        let outward = i8::from(patch.back != RegionId::OUTSIDE) - i8::from(patch.front != RegionId::OUTSIDE);
+        let corners = model.corners(id).map(|corner| project(corner, 0));
+        for z in range.low[2]..range.high[2] {
+            for y in range.low[1]..range.high[1] {
+                if let Some(facing) = covers(&corners, [y_limits[usize::from(y)], z_limits[usize::from(z)]]) {
+                    passages.push(Passage { row: [y, z], cell: range.low[0], entering: -outward * facing as i8 });
+                }
+            }
+        }
+    }
+    passages.sort_unstable();
+    Trace { surface, passages }
+}
+
+/// The turn of a triangle that holds the point shifted by (ε, ε²).
+#[inline]
+fn covers(corners: &[[f64; 2]; 3], point: [f64; 2]) -> Option<Sign> {
+    let side = |edge: usize| {
+        let (tail, head) = (corners[edge], corners[next_corner(edge)]);
+        turn(tail, head, point).or(|| shifted_turn(tail, head))
+    };
+    Some(side(0)).filter(|&first| first != Sign::Zero && side(1) == first && side(2) == first)
+}

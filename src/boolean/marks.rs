@@ -1,0 +1,104 @@
+//! Finds what each triangle has in common with the others: the points and segments along which it will be cut.
+
+use super::names::{EdgeName, Line, Name, edge_name};
+use crate::geometry::meeting::{End, Meeting, Spot, Stop, clip_in_plane, coplanar_touch, meeting};
+use crate::geometry::{Point, next_corner};
+use crate::model::{Model, TriangleId, TriangleIndex, VertexId};
+
+/// A segment in a triangle, or a point if both ends are the same.
+#[derive(Clone, Copy, Debug)]
+pub struct Mark {
+    pub triangle: TriangleId,
+    pub ends: [Name; 2],
+    pub spots: [Spot; 2],
+    pub line: Line,
+    /// An earlier triangle holds all of this one, and stands in for it.
+    pub is_covered: bool,
+}
+
+/// The marks that indexed triangles leave on each other. Shared vertices and edges leave none.
+pub fn mark_triangles(model: &Model, index: &TriangleIndex) -> Vec<Mark> {
+    index.pairs(|first, second, marks| {
+        let (one, other) = (model.vertices(first), model.vertices(second));
+        let are_neighbours = one
+            .iter()
+            .fold(false, |found, vertex| found | (other[0] == *vertex) | (other[1] == *vertex) | (other[2] == *vertex));
+        if !are_neighbours || model.triangles_cross(first, second) {
+            mark_pair(model, [first, second], marks);
+        }
+    })
+}
+
+fn edge_of(vertices: [VertexId; 3], edge: u8) -> EdgeName {
+    edge_name([vertices[usize::from(edge)], vertices[next_corner(usize::from(edge))]])
+}
+
+#[inline]
+fn mark_pair(model: &Model, pair: [TriangleId; 2], marks: &mut Vec<Mark>) {
+    let corners = [model.corners(pair[0]), model.corners(pair[1])];
+    match meeting(&corners[0], &corners[1]) {
+        Meeting::Apart => {}
+        Meeting::Coplanar => mark_coplanar(model, pair, &corners, marks),
+        Meeting::Along(ends) => {
+            let names = ends.map(|end| name_of_end(model, pair, end));
+            marks.extend([0, 1].map(|own| Mark {
+                triangle: pair[own],
+                ends: names,
+                spots: ends.map(|end| end.spots[own]),
+                line: Line::Face(pair[1 - own]),
+                is_covered: false,
+            }));
+        }
+    }
+}
+
+fn name_of_end(model: &Model, pair: [TriangleId; 2], end: End) -> Name {
+    let maker = usize::from(end.maker);
+    match end.spots {
+        [Spot::Corner(corner), _] => Name::Vertex(model.vertices(pair[0])[usize::from(corner)]),
+        [_, Spot::Corner(corner)] => Name::Vertex(model.vertices(pair[1])[usize::from(corner)]),
+        _ => {
+            let edge = end.spots[maker].edge_bits().trailing_zeros() as u8;
+            Name::EdgeAndFace(edge_of(model.vertices(pair[maker]), edge), pair[1 - maker])
+        }
+    }
+}
+
+/// Draws each triangle's edges on the other.
+fn mark_coplanar(model: &Model, pair: [TriangleId; 2], corners: &[[Point; 3]; 2], marks: &mut Vec<Mark>) {
+    if !coplanar_touch(&corners[0], &corners[1]) {
+        return;
+    }
+    for (own, other) in [(0, 1), (1, 0)] {
+        let mut whole_edges = 0;
+        for edge in 0..3 {
+            let ends = edge_of(model.vertices(pair[other]), edge);
+            if let Some(stops) = clip_in_plane(&corners[own], ends.map(|end| model.point(end))) {
+                whole_edges += usize::from(stops.map(|stop| stop.end) == [Some(0), Some(1)]);
+                marks.push(mark_in_plane(model, pair[own], ends, stops));
+            }
+        }
+        if own == 0 && whole_edges == 3 {
+            let corner = Name::Vertex(model.vertices(pair[1])[0]);
+            let (spots, line) = ([Spot::Corner(0); 2], Line::Face(pair[0]));
+            return marks.push(Mark { triangle: pair[1], ends: [corner; 2], spots, line, is_covered: true });
+        }
+    }
+}
+
+/// The mark of an edge that lies in a triangle's plane.
+pub fn mark_in_plane(model: &Model, triangle: TriangleId, edge: EdgeName, stops: [Stop; 2]) -> Mark {
+    let vertices = model.vertices(triangle);
+    let name = |stop: Stop| match (stop.end, stop.spot) {
+        (Some(end), _) => Name::Vertex(edge[usize::from(end)]),
+        (_, Spot::Corner(corner)) => Name::Vertex(vertices[usize::from(corner)]),
+        (_, spot) => Name::two_edges(edge, edge_of(vertices, spot.edge_bits().trailing_zeros() as u8)),
+    };
+    Mark {
+        triangle,
+        ends: stops.map(name),
+        spots: stops.map(|stop| stop.spot),
+        line: Line::Edge(edge),
+        is_covered: false,
+    }
+}

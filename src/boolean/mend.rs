@@ -1,0 +1,163 @@
+//! Small edits that undo what rounding spoilt. Each keeps every region closed, whatever it does to the shape.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::draft::{Draft, History};
+use super::inspect::least_height;
+use super::names::edge_name;
+use crate::geometry::{Point, next_corner, previous_corner};
+use crate::model::validity::Fault;
+use crate::model::{DisjointSets, TriangleId, VertexId, WireEdge, point_key};
+
+impl Draft {
+    /// Drops what has shrunk to an edge or a point, and pairs of triangles that have closed onto each other.
+    pub fn drop_collapsed(&mut self) {
+        let mut doomed = Vec::new();
+        let mut keyed = Vec::new();
+        for id in self.triangles_from(History::Moved) {
+            let [a, b, c] = self.model.vertices(id);
+            let mut sorted = [a, b, c];
+            sorted.sort_unstable();
+            match a == b || b == c || c == a {
+                true => doomed.push(id),
+                false => keyed.push((sorted, u8::from(a < b) + u8::from(b < c) + u8::from(c < a) == 2, id)),
+            }
+        }
+        keyed.sort_unstable();
+        for same in keyed.chunk_by(|first, second| first.0 == second.0).filter(|same| same.len() == 2) {
+            let labels = |entry: &([VertexId; 3], bool, TriangleId)| {
+                let [back, front] = self.model.region_labels(entry.2);
+                if entry.1 { [back, front] } else { [front, back] }
+            };
+            let ([back, front], other) = (labels(&same[0]), labels(&same[1]));
+            if back != front && other == [front, back] {
+                doomed.extend([same[0].2, same[1].2]);
+            }
+        }
+        let wire_count = self.model.wire_edges.len();
+        self.model.wire_edges.retain(|edge| edge.ends[0] != edge.ends[1]);
+        if !doomed.is_empty() || wire_count != self.model.wire_edges.len() {
+            doomed.sort_unstable();
+            self.model.retain_triangles(|id, _| doomed.binary_search(&id).is_err());
+            self.compact();
+        }
+    }
+
+    /// Collapses the faulty triangles' edges that are shorter than `reach`, and says whether there were any.
+    pub fn collapse_short_edges(&mut self, faults: &[Fault], reach: f64) -> bool {
+        let model = &self.model;
+        let mut short = Vec::new();
+        for [a, b, c] in faults.iter().flat_map(|fault| &fault.triangles).map(|&id| model.vertices(id)) {
+            let edges = [[a, b], [b, c], [c, a]]
+                .map(|ends| (model.point(ends[0]).distance(model.point(ends[1])), edge_name(ends)));
+            short.extend(edges.into_iter().filter(|edge| edge.0 < reach));
+        }
+        short.sort_unstable_by(|first, second| first.0.total_cmp(&second.0).then(first.1.cmp(&second.1)));
+        // A cluster keeps its least vertex, which is an input vertex if it has one.
+        let mut clusters = DisjointSets::new(if short.is_empty() { 0 } else { model.points.len() });
+        for (_, ends) in &short {
+            let [first, second] = ends.map(|end| clusters.find(end.index()));
+            if model.points[first].distance(model.points[second]) < reach {
+                clusters.merge(first, second);
+                self.histories[first.min(second)] = History::Moved;
+            }
+        }
+        if !short.is_empty() {
+            let targets: Vec<VertexId> =
+                (0..model.points.len()).map(|vertex| VertexId::new(clusters.find(vertex))).collect();
+            self.model.rename_vertices(|vertex| targets[vertex.index()]);
+            self.compact();
+        }
+        !short.is_empty()
+    }
+
+    //         apex
+    //   tail ------ head   =>   tail -- apex -- head
+    //       \      /                \    |    /
+    //        other                     other
+    /// Removes the faulty triangles lower than `reach` by routing their long edge through their apex.
+    pub fn flip_flat_triangles(&mut self, faults: &[Fault], reach: f64) -> bool {
+        let model = &mut self.model;
+        let mut routes = FxHashMap::default();
+        for &id in faults.iter().flat_map(|fault| &fault.triangles) {
+            let ((height, side), vertices) = (least_height(model, id), model.vertices(id));
+            if height < reach {
+                routes
+                    .entry(edge_name([vertices[side], vertices[next_corner(side)]]))
+                    .or_insert(vertices[previous_corner(side)]);
+            }
+        }
+        let side_of = |vertices: [VertexId; 3], side: usize| edge_name([vertices[side], vertices[next_corner(side)]]);
+        let affected =
+            model.triangles_where(|_, vertices| (0..3).any(|side| routes.contains_key(&side_of(vertices, side))));
+        // Each triangle is split once at most; a route that would need a second split waits for the next pass.
+        for &id in &affected {
+            let mut sides = [0, 1, 2]
+                .map(|side| side_of(model.vertices(id), side))
+                .into_iter()
+                .filter(|edge| routes.contains_key(edge))
+                .collect::<Vec<_>>();
+            sides.sort_by(|first, second| {
+                model.span_bounds(*second).diagonal().total_cmp(&model.span_bounds(*first).diagonal())
+            });
+            sides.iter().skip(1).for_each(|edge| _ = routes.remove(edge));
+        }
+        for id in affected {
+            let vertices = model.vertices(id);
+            if let Some((side, &apex)) = (0..3).find_map(|side| Some((side, routes.get(&side_of(vertices, side))?))) {
+                let (tail, head, other) =
+                    (vertices[side], vertices[next_corner(side)], vertices[previous_corner(side)]);
+                model.triangles[id.index()] = [tail, apex, other];
+                model.add_triangle([apex, head, other], model.triangle_patches[id.index()]);
+                self.histories[apex.index()] = History::Moved;
+                [tail, head, other]
+                    .iter()
+                    .for_each(|end| self.histories[end.index()] = self.histories[end.index()].max(History::Seam));
+            }
+        }
+        for number in 0..model.wire_edges.len() {
+            let WireEdge { ends, patch } = model.wire_edges[number];
+            if let Some(&apex) = routes.get(&edge_name(ends)) {
+                model.wire_edges[number].ends[1] = apex;
+                model.wire_edges.push(WireEdge { ends: [apex, ends[1]], patch });
+            }
+        }
+        !routes.is_empty()
+    }
+
+    /// Moves the faulty parts' vertices to a grid, and with them every vertex that has the same grid point.
+    pub fn snap(&mut self, faults: &[Fault], spacing: f64) {
+        let on_grid = |point: Point| (point / spacing).round() * spacing;
+        let of_fault = |fault: &Fault| {
+            fault
+                .triangles
+                .iter()
+                .flat_map(|&id| self.model.vertices(id))
+                .chain(fault.edge.into_iter().flatten())
+                .collect::<Vec<_>>()
+        };
+        let targets: FxHashSet<[u64; 3]> =
+            faults.iter().flat_map(of_fault).map(|vertex| point_key(on_grid(self.model.point(vertex)))).collect();
+        self.move_points(|point| {
+            Some(on_grid(point)).filter(|&target| targets.contains(&point_key(target))).unwrap_or(point)
+        });
+    }
+
+    /// Moves points, and merges those that come to one place.
+    pub fn move_points(&mut self, map: impl Fn(Point) -> Point) {
+        let mut arrivals = FxHashMap::default();
+        for (vertex, point) in self.model.points.iter_mut().enumerate() {
+            let target = map(*point);
+            if std::mem::replace(point, target) != target {
+                self.histories[vertex] = History::Moved;
+                arrivals.entry(point_key(target)).or_insert(VertexId::new(vertex));
+            }
+        }
+        let arrival = |(vertex, point): (usize, &Point)| {
+            arrivals.get(&point_key(*point)).copied().unwrap_or(VertexId::new(vertex))
+        };
+        let targets: Vec<VertexId> = self.model.points.iter().enumerate().map(arrival).collect();
+        self.model.rename_vertices(|vertex| targets[vertex.index()]);
+        self.compact();
+    }
+}

@@ -1,0 +1,67 @@
+//! New points and lines, named by the input parts that make them.
+
+use crate::geometry::implicit::Recipe;
+use crate::geometry::predicates::viewing_axis;
+use crate::model::{Model, TriangleId, VertexId};
+
+/// An input edge, the lesser vertex first.
+pub type EdgeName = [VertexId; 2];
+
+#[inline]
+pub fn edge_name([tail, head]: [VertexId; 2]) -> EdgeName {
+    [tail.min(head), tail.max(head)]
+}
+
+/// A point of the arrangement. One point may have several names; they all round to the same doubles.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Name {
+    Vertex(VertexId),
+    EdgeAndFace(EdgeName, TriangleId),
+    TwoEdges([EdgeName; 2]),
+    ThreeFaces([TriangleId; 3]),
+}
+
+impl Name {
+    pub fn two_edges(first: EdgeName, second: EdgeName) -> Self {
+        Self::TwoEdges([first.min(second), first.max(second)])
+    }
+
+    /// Where two lines in a triangle's plane cross.
+    pub fn crossing(triangle: TriangleId, first: Line, second: Line) -> Self {
+        match (first, second) {
+            (Line::Edge(first), Line::Edge(second)) => Self::two_edges(first, second),
+            (Line::Edge(edge), Line::Face(face)) | (Line::Face(face), Line::Edge(edge)) => {
+                Self::EdgeAndFace(edge, face)
+            }
+            (Line::Face(first), Line::Face(second)) => {
+                let mut faces = [triangle, first, second];
+                faces.sort_unstable();
+                Self::ThreeFaces(faces)
+            }
+        }
+    }
+
+    #[inline]
+    pub fn recipe(self, model: &Model) -> Recipe {
+        let line = |[tail, head]: EdgeName| [model.point(tail), model.point(head)];
+        match self {
+            Self::Vertex(vertex) => Recipe::Given(model.point(vertex)),
+            Self::EdgeAndFace(edge, face) => Recipe::LineAndPlane(line(edge), model.corners(face)),
+            Self::TwoEdges(edges) => {
+                let [[tail, head], other] = edges.map(line);
+                let view = other.iter().find_map(|&end| viewing_axis([tail, head, end]));
+                Recipe::TwoLines([tail, head], other, view.map_or(0, |view| view.0))
+            }
+            Self::ThreeFaces(faces) => Recipe::ThreePlanes(faces.map(|face| model.corners(face))),
+        }
+    }
+}
+
+/// A line in a triangle's plane.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Line {
+    /// An input edge that lies in the plane.
+    Edge(EdgeName),
+    /// Where another triangle's plane cuts it.
+    Face(TriangleId),
+}

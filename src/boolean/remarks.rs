@@ -1,0 +1,159 @@
+//! What a boolean has to tell the user.
+
+use std::collections::BTreeSet;
+
+use super::Overlap;
+use super::arrangement::Arrangement;
+use super::classify::Surroundings;
+use super::components::Components;
+use super::decision::State;
+use super::select::Verdict;
+use crate::error::{Error, Result};
+use crate::geometry::{Point, triangle};
+use crate::model::pinches::Pinches;
+use crate::model::{Model, Operands, RegionId};
+use crate::note::Note;
+use crate::words::{self, counted, significant};
+
+/// The size of a component.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Extent {
+    pub triangles: usize,
+    /// What it adds to the volume of whatever lies behind it.
+    pub volume: f64,
+    place: Point,
+}
+
+/// The extent of each component from 1.
+pub fn extents(arrangement: &Arrangement, components: &Components) -> Vec<Extent> {
+    let (model, origin) = (arrangement.model(), arrangement.footprints.bounds.centre());
+    let mut extents = vec![Extent::default(); components.samples.len() + 1];
+    let mut add = |component: usize, corners: [Point; 3]| {
+        let Extent { triangles, volume, .. } = extents[component];
+        let volume = volume + triangle::scaled_normal(corners).dot(corners[0] - origin) / 6.0;
+        extents[component] = Extent { triangles: triangles + 1, volume, place: triangle::centroid(corners) };
+    };
+    model.triangle_ids().for_each(|id| add(components.of_triangle(id), model.corners(id)));
+    for (number, cut) in arrangement.cuts.iter().enumerate() {
+        let points: Vec<Point> = cut.names.iter().map(|name| name.recipe(model).near()).collect();
+        for piece in &cut.pieces {
+            add(components.of_field(number, piece.field), piece.sites.map(|site| points[site as usize]));
+        }
+    }
+    extents.split_off(1)
+}
+
+/// Flat triangles, and operands that are partly inside out.
+pub fn on_inputs(
+    arrangement: &Arrangement,
+    components: &Components,
+    surroundings: &[Option<Surroundings>],
+) -> Vec<Note> {
+    let (operands, mut notes) = (arrangement.operands, Vec::new());
+    if arrangement.flat_count > 0 {
+        let message = format!("left out {}", counted(arrangement.flat_count, "flat triangle"));
+        notes.push(Note::change("flat_triangles_ignored", arrangement.flat_count, message));
+    }
+    let mut told = BTreeSet::new();
+    for (around, sample) in surroundings.iter().zip(&components.samples) {
+        let inverted = around.iter().flat_map(|around| &around.windings).flat_map(|winding| winding.inverted());
+        for region in inverted.map(RegionId).filter(|&region| region != RegionId::OUTSIDE) {
+            if told.insert(operands.owner_of_region(region)) {
+                let name = &operands.names[operands.owner_of_region(region).index()];
+                let message = format!("{name} is inside out in places, and those count as empty");
+                notes
+                    .push(Note::warning("inside_out", 1, message).at(sample.corners[0].recipe(&operands.model).near()));
+            }
+        }
+    }
+    notes
+}
+
+/// The volume that several parts of an assembly claim.
+pub fn on_overlap(
+    states: &[State],
+    extents: &[Extent],
+    region_names: &[String],
+    rule: Overlap,
+) -> Result<Option<Note>> {
+    let (mut volume, mut owners, mut place) = (0.0, BTreeSet::new(), None);
+    for (state, extent) in states.iter().zip(extents) {
+        for side in (0..2).filter(|&side| state.overlapped[side]) {
+            volume += if side == 0 { extent.volume } else { -extent.volume };
+            owners.insert(state.sides[side]);
+            place.get_or_insert(extent.place);
+        }
+    }
+    let Some(place) = place else { return Ok(None) };
+    let claimed = format!("parts overlap in a volume of {}", significant(volume.abs(), 6));
+    if rule == Overlap::Error {
+        let help =
+            "move the parts apart, raise --tolerance, or choose an owner with --overlap smaller, first, last or split";
+        return Err(Error::no_valid_result(format!("{claimed}, near {}", words::place(place)), help));
+    }
+    let names: Vec<&str> = owners.iter().take(3).map(|region| region_names[region.index() - 1].as_str()).collect();
+    let more = if owners.len() > 3 { format!(" and {} more", owners.len() - 3) } else { String::new() };
+    let message = format!("{claimed}, which went to {}{more}", names.join(", "));
+    Ok(Some(Note { volume: Some(volume.abs()), ..Note::change("overlap", owners.len(), message).at(place) }))
+}
+
+/// What was left out for bounding no volume.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Dropped {
+    /// Whether any operand has loose parts.
+    pub is_possible: bool,
+    pub triangles: usize,
+    pub wire_edges: usize,
+    pub points: usize,
+    pub has_contact: bool,
+}
+
+impl Dropped {
+    pub fn note(&self) -> Option<Note> {
+        let counts = [(self.triangles, "sheet triangle"), (self.wire_edges, "wire edge"), (self.points, "point")];
+        let mut parts: Vec<String> =
+            counts.iter().filter(|entry| entry.0 > 0).map(|&(count, noun)| counted(count, noun)).collect();
+        parts.extend(self.has_contact.then(|| "the faces where solids only touch".to_owned()));
+        let message = format!("left out what bounds no volume: {} (--non-regular keeps it)", parts.join(", "));
+        (!parts.is_empty())
+            .then(|| Note::change("loose_parts_dropped", self.triangles + self.wire_edges + self.points, message))
+    }
+}
+
+/// Named patches that lay on a kept face, but whose name went to another.
+pub fn on_lost_names(
+    operands: &Operands,
+    surroundings: &[Option<Surroundings>],
+    verdicts: &[Option<Verdict>],
+    result: &Model,
+) -> Vec<Note> {
+    let mut lost = BTreeSet::new();
+    for (around, verdict) in surroundings.iter().zip(verdicts) {
+        if let (Some(around), Some(verdict)) = (around, verdict) {
+            let kept = result.patches[verdict.patch.index()].name.as_str();
+            let names = around.coincident[1..].iter().map(|&id| operands.model.patch_of(id).name.as_str());
+            lost.extend(names.filter(|name| !name.is_empty() && *name != kept).map(|name| (name, kept)));
+        }
+    }
+    let Some((name, kept)) = lost.first() else { return Vec::new() };
+    let others = if lost.len() > 1 {
+        format!(", and likewise for {}", counted(lost.len() - 1, "other pair"))
+    } else {
+        String::new()
+    };
+    vec![Note::change(
+        "patches_coincide",
+        lost.len(),
+        format!("where patch {name} lies on patch {kept}, the face is named {kept}{others}"),
+    )]
+}
+
+/// Where solids touch without sharing a face.
+pub fn on_pinches(model: &Model, pinches: &Pinches) -> Option<Note> {
+    let first = pinches.edges.first().map(|ends| model.span_bounds(*ends).centre());
+    let place = first.or(pinches.vertices.first().map(|&vertex| model.point(vertex)))?;
+    let along = (!pinches.edges.is_empty()).then(|| format!("along {}", counted(pinches.edges.len(), "edge")));
+    let at = (!pinches.vertices.is_empty()).then(|| format!("at {}", counted(pinches.vertices.len(), "point")));
+    let message = format!("solids touch {}", along.into_iter().chain(at).collect::<Vec<_>>().join(" and "));
+    Some(Note::change("solids_touch", pinches.edges.len() + pinches.vertices.len(), message).at(place))
+}

@@ -1,0 +1,155 @@
+//! The points within one triangle that is being cut, and the tiered exact test on them.
+
+use super::names::Name;
+use crate::geometry::implicit::{ExactPoint, Rounded, turn_of_rounded};
+use crate::geometry::predicates::{project, turn, turn_of_estimates, viewing_axis};
+use crate::geometry::{Point, Sign, triangle};
+use crate::model::Model;
+
+/// A point's number within its triangle; the corners are 0, 1 and 2.
+pub type SiteId = u32;
+
+/// A segment's number within its triangle.
+pub type SegmentId = u32;
+
+const NONE: u32 = u32::MAX;
+
+struct Site {
+    name: Name,
+    /// Seen down the viewing axis, to within `slack`.
+    seen: [f64; 2],
+    slack: f64,
+    /// In a frame that keeps angles, which serves the shape of the pieces only.
+    flat: [f64; 2],
+    /// The triangle's edges and some of the segments that it is known to lie on; they make most zeros free.
+    edge_bits: u8,
+    segments: [SegmentId; 3],
+    exact: u32,
+}
+
+pub struct Sites<'a> {
+    model: &'a Model,
+    sites: Vec<Site>,
+    exact: Vec<(ExactPoint, Rounded)>,
+    axis: usize,
+    sense: Sign,
+    origin: Point,
+    frame: [Point; 2],
+    /// An estimate looser than this is replaced by the nearest doubles at once.
+    loosest: f64,
+}
+
+impl<'a> Sites<'a> {
+    pub fn new(model: &'a Model) -> Self {
+        let (origin, frame) = (Point::ZERO, [Point::ZERO; 2]);
+        Self { model, sites: Vec::new(), exact: Vec::new(), axis: 0, sense: Sign::Zero, origin, frame, loosest: 0.0 }
+    }
+
+    /// Starts over in another triangle, which may not be flat.
+    pub fn reset(&mut self, corners: [Point; 3]) -> Option<()> {
+        (self.axis, self.sense) = viewing_axis(corners)?;
+        let along = corners[1] - corners[0];
+        let across = triangle::scaled_normal(corners).normalize_or_zero().cross(along);
+        let scale = 1.0 / along.length_squared();
+        (self.origin, self.frame) = (corners[0], [along * scale, across * scale]);
+        self.loosest = 1e-11 * (corners[0].abs() + along.abs()).max_element();
+        self.sites.clear();
+        self.exact.clear();
+        Some(())
+    }
+
+    pub fn add(&mut self, name: Name, edge_bits: u8) -> SiteId {
+        let recipe = name.recipe(self.model);
+        let (mut near, mut slack) = recipe.estimate();
+        let mut exact = NONE;
+        if slack > self.loosest {
+            let point = recipe.exact();
+            let rounded = point.rounded();
+            (near, slack, exact) = (rounded.point, rounded.slack(), self.exact.len() as u32);
+            self.exact.push((point, rounded));
+        }
+        let flat = self.frame.map(|direction| direction.dot(near - self.origin));
+        self.sites.push(Site {
+            name,
+            seen: project(near, self.axis),
+            slack,
+            flat,
+            edge_bits,
+            segments: [NONE; 3],
+            exact,
+        });
+        self.sites.len() as SiteId - 1
+    }
+
+    pub fn names(&self) -> Vec<Name> {
+        self.sites.iter().map(|site| site.name).collect()
+    }
+
+    #[inline]
+    pub fn flat(&self, site: SiteId) -> [f64; 2] {
+        self.sites[site as usize].flat
+    }
+
+    /// Remembers that a site lies on a segment's line.
+    pub fn put_on(&mut self, site: SiteId, segment: SegmentId) {
+        let known = &mut self.sites[site as usize].segments;
+        if !known.contains(&segment) {
+            *known = [segment, known[0], known[1]];
+        }
+    }
+
+    /// Positive if the three turn as the triangle does.
+    #[inline]
+    pub fn orient(&mut self, a: SiteId, b: SiteId, c: SiteId) -> Sign {
+        let [first, second, third] = [&self.sites[a as usize], &self.sites[b as usize], &self.sites[c as usize]];
+        let quick = turn_of_estimates([first.seen, second.seen, third.seen], [first.slack, second.slack, third.slack]);
+        self.sense * quick.unwrap_or_else(|| self.orient_exactly([a, b, c]))
+    }
+
+    #[inline(never)]
+    fn orient_exactly(&mut self, ids: [SiteId; 3]) -> Sign {
+        let [a, b, c] = ids.map(|id| &self.sites[id as usize]);
+        let is_common =
+            |segment: &SegmentId| *segment != NONE && b.segments.contains(segment) && c.segments.contains(segment);
+        let is_repeated = ids[0] == ids[1] || ids[1] == ids[2] || ids[2] == ids[0];
+        if is_repeated || a.edge_bits & b.edge_bits & c.edge_bits != 0 || a.segments.iter().any(is_common) {
+            return Sign::Zero;
+        }
+        if a.slack + b.slack + c.slack == 0.0 {
+            return turn(a.seen, b.seen, c.seen);
+        }
+        let [a, b, c] = ids.map(|id| self.refine(id)).map(|exact| &self.exact[exact]);
+        turn_of_rounded([&a.1, &b.1, &c.1], self.axis)
+            .unwrap_or_else(|| ExactPoint::orient2d([&a.0, &b.0, &c.0], self.axis))
+    }
+
+    /// Works out a site's rational coordinates, once, and says where they are kept.
+    fn refine(&mut self, id: SiteId) -> usize {
+        let site = &mut self.sites[id as usize];
+        if site.exact == NONE {
+            let point = site.name.recipe(self.model).exact();
+            let rounded = match site.name {
+                Name::Vertex(vertex) => Rounded { point: self.model.point(vertex), is_exact: [true; 3] },
+                _ => point.rounded(),
+            };
+            (site.seen, site.slack, site.exact) =
+                (project(rounded.point, self.axis), rounded.slack(), self.exact.len() as u32);
+            self.exact.push((point, rounded));
+        }
+        site.exact as usize
+    }
+
+    /// Whether `d` is clearly inside the circle through the other three. Doubt counts as no, so flipping cannot cycle.
+    #[inline]
+    pub fn is_in_circle(&self, [a, b, c]: [SiteId; 3], d: SiteId) -> bool {
+        let centre = self.flat(d);
+        let [a, b, c] = [a, b, c].map(|site| self.flat(site)).map(|[x, y]| [x - centre[0], y - centre[1]]);
+        let (mut value, mut size) = (0.0, 0.0);
+        for [p, q, r] in [[a, b, c], [b, c, a], [c, a, b]] {
+            let (lift, left, right) = (p[0] * p[0] + p[1] * p[1], q[0] * r[1], q[1] * r[0]);
+            value += lift * (left - right);
+            size += lift * (left.abs() + right.abs());
+        }
+        value > 1e-12 * size + 1e-290
+    }
+}

@@ -1,0 +1,66 @@
+//! Makes a region of each piece into which sheets cut a solid.
+
+use crate::geometry::implicit::Recipe;
+use crate::geometry::probe::Probe;
+use crate::model::cells::Cells;
+use crate::model::{Model, Patch, PatchId, RegionId};
+use crate::note::Note;
+use crate::words::counted;
+
+/// Splits the regions of a valid model that sheets cut through. The pieces of `core` are `core_1`, `core_2` and so on.
+pub fn split_regions(model: &mut Model) -> Option<Note> {
+    let is_embedded = |patch: &Patch| !patch.bounds_volume() && patch.back != RegionId::OUTSIDE;
+    if !model.patches.iter().any(is_embedded) {
+        return None;
+    }
+    let cells = Cells::new(model);
+    let mut pieces = Vec::new();
+    for id in model.triangle_ids().filter(|&id| is_embedded(model.patch_of(id))) {
+        let [back, front] = cells.cells(id);
+        if back != front {
+            pieces.extend([back, front].map(|cell| (model.patch_of(id).back, cell)));
+        }
+    }
+    pieces.sort_unstable();
+    pieces.dedup();
+    if pieces.is_empty() {
+        return None;
+    }
+    // Each old region stays in the list for any of its cells that no sheet cuts, with its pieces right after it.
+    let (mut remains, mut cell_regions) = (vec![RegionId::OUTSIDE], vec![None; cells.cell_count()]);
+    let mut later = pieces.iter().peekable();
+    for (name, old) in std::mem::take(&mut model.region_names).into_iter().zip(1..) {
+        remains.push(model.add_region(name.clone()));
+        for (number, (_, cell)) in std::iter::from_fn(|| later.next_if(|piece| piece.0 == RegionId(old))).enumerate() {
+            cell_regions[*cell as usize] = Some(model.add_region(format!("{name}_{}", number + 1)));
+        }
+    }
+    let old = model.clone();
+    let mut table = rustc_hash::FxHashMap::default();
+    let mut patches = Vec::new();
+    let mut relabel = |patch: &mut PatchId, [back, front]: [u32; 2]| {
+        let source = &old.patches[patch.index()];
+        let region = |cell: u32, old: RegionId| cell_regions[cell as usize].unwrap_or(remains[old.index()]);
+        let (back, front) = (region(back, source.back), region(front, source.front));
+        *patch = *table.entry((*patch, back, front)).or_insert_with(|| {
+            patches.push(Patch { name: source.name.clone(), back, front });
+            PatchId::new(patches.len() - 1)
+        });
+    };
+    old.triangle_ids().for_each(|id| relabel(&mut model.triangle_patches[id.index()], cells.cells(id)));
+    let strand_patches = model
+        .wire_edges
+        .iter_mut()
+        .map(|edge| &mut edge.patch)
+        .chain(model.loose_points.iter_mut().map(|point| &mut point.patch));
+    for (patch, ends) in strand_patches.zip(old.loose_spans()) {
+        let [tail, head] = ends.map(|end| Recipe::Given(old.point(end)));
+        relabel(patch, [cells.cell_at(&old, &Probe::new([tail, head, head], None)); 2]);
+    }
+    model.patches = patches;
+    Some(Note::change(
+        "regions_split",
+        pieces.len(),
+        format!("sheets cut the solids into {}", counted(pieces.len(), "region")),
+    ))
+}

@@ -1,0 +1,73 @@
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::Expression::{Assembly, Difference, Intersection, Union};
+use super::*;
+use crate::geometry::predicates::orient3d;
+use crate::geometry::{Point, Sign};
+use crate::model::VertexId;
+use crate::model::samples::{ball, cuboid, subdivided, turned};
+
+/// Boxes, tetrahedra and octahedra with small whole coordinates, which share planes, edges and corners all the time.
+fn solid() -> impl Strategy<Value = Model> {
+    let brick = ([0..3, 0..3, 0..3], [1..3, 1..3, 1..3], any::<bool>()).prop_map(
+        |(low, size, is_fine): ([i32; 3], [i32; 3], bool)| {
+            let brick = cuboid(low, [0, 1, 2].map(|axis| low[axis] + size[axis]));
+            if is_fine { subdivided(&brick) } else { brick }
+        },
+    );
+    let tetrahedron = any::<[[u8; 3]; 4]>().prop_filter_map("flat", |corners| {
+        let [a, b, c, d] = corners.map(|corner| Point::from(corner.map(|value| f64::from(value % 5))));
+        let points = match orient3d(a, b, c, d) {
+            Sign::Zero => return None,
+            Sign::Positive => vec![a, b, c, d],
+            Sign::Negative => vec![b, a, c, d],
+        };
+        Some(Model::solid(points, [[0, 2, 1], [0, 1, 3], [1, 2, 3], [2, 0, 3]].map(|face| face.map(VertexId)).to_vec()))
+    });
+    prop_oneof![
+        brick,
+        tetrahedron,
+        ([1..4, 1..4, 1..4], 1..3).prop_map(|(centre, radius): ([i32; 3], i32)| ball(centre, radius.into(), 0))
+    ]
+}
+
+fn check_identities(a: &Model, b: &Model) {
+    let volume = |operation: Operation, models: [&Model; 2]| result(operation, &models.map(Model::clone)).volume();
+    let (union, common) = (volume(Union, [a, b]), volume(Intersection, [a, b]));
+    assert_close(union + common, a.volume() + b.volume());
+    assert_close(volume(Difference, [a, b]), a.volume() - common);
+    assert_close(volume(Assembly, [a, b]), union);
+    assert_close(volume(Union, [b, a]), union);
+    assert_close(volume(Intersection, [b, a]), common);
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 100, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn volumes_add_up_in_either_order(a in solid(), b in solid()) {
+        check_identities(&a, &b);
+    }
+
+    #[test]
+    fn volumes_add_up_when_shared_planes_are_tilted_and_rounded(a in solid(), b in solid(), degrees in 1.0..90.0) {
+        check_identities(&turned(a, degrees), &turned(b, degrees));
+    }
+
+    #[test]
+    fn a_solid_with_itself_is_itself(a in solid()) {
+        let twice = [a.clone(), subdivided(&a)];
+        assert_close(result(Union, &twice).area(), a.area());
+        assert_close(result(Intersection, &twice).area(), a.area());
+        assert!(result(Difference, &twice).is_empty());
+    }
+
+    #[test]
+    fn one_arrangement_agrees_with_a_chain(solids in prop::collection::vec(solid(), 3..7)) {
+        for operation in [Union, Difference] {
+            let chained = solids[1..].iter().fold(solids[0].clone(), |sum, next| result(operation, &[sum, next.clone()]));
+            assert_close(result(operation, &solids).volume(), chained.volume());
+        }
+    }
+}

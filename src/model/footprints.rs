@@ -1,0 +1,61 @@
+//! Where each triangle lies on a coarse grid, for picking out the few that matter from millions.
+
+use rayon::prelude::*;
+
+use super::{Model, TriangleId, VertexId};
+use crate::geometry::Bounds;
+use crate::spatial::{CellBits, CellRange, Grid};
+
+/// The cell of each vertex of a model.
+pub struct Footprints {
+    pub bounds: Bounds,
+    pub grid: Grid,
+    vertex_cells: Vec<[u8; 4]>,
+}
+
+impl Footprints {
+    /// Takes the finest grid on which a triangle covers few rows, so that a pass costs little for each.
+    pub fn new(model: &Model) -> Self {
+        const MOST_ROWS: usize = 24;
+        let bounds = model.bounds();
+        let sample = model.triangle_ids().step_by(model.triangles.len() / 1024 + 1);
+        let is_coarse_enough = |grid: &Grid| {
+            let ranges = sample.clone().map(|id| grid.range(&model.triangle_bounds(id)));
+            ranges.map(|range| range.length(1) * range.length(2)).sum::<usize>() <= MOST_ROWS * sample.len()
+        };
+        let finest = (2 * model.triangles.len().isqrt()).min(Grid::MOST_CELLS_ON_A_SIDE);
+        let grids = std::iter::successors(Some(finest), |side| (*side > 1).then_some(side * 3 / 4))
+            .map(|side| Grid::new(bounds, side));
+        let grid = grids.into_iter().find(is_coarse_enough).unwrap_or(Grid::new(bounds, 1));
+        Self {
+            bounds,
+            grid,
+            vertex_cells: model.points.par_iter().with_min_len(8192).map(|&point| grid.cell(point)).collect(),
+        }
+    }
+
+    /// The cells of a triangle's box.
+    #[inline]
+    pub fn of(&self, [a, b, c]: [VertexId; 3]) -> CellRange {
+        CellRange::around([self.vertex_cells[a.index()], self.vertex_cells[b.index()], self.vertex_cells[c.index()]])
+    }
+
+    /// The triangles whose boxes have a cell in common with any of the ranges.
+    pub fn triangles_near(&self, model: &Model, ranges: impl Iterator<Item = CellRange>) -> Vec<TriangleId> {
+        let mut cells = CellBits::new(self.grid.whole());
+        ranges.for_each(|range| cells.insert(range));
+        model.triangles_where(|_, vertices| cells.touches(self.of(vertices)))
+    }
+}
+
+impl Model {
+    /// The triangles that pass a test, in order, found in parallel.
+    pub(crate) fn triangles_where(&self, test: impl Fn(TriangleId, [VertexId; 3]) -> bool + Sync) -> Vec<TriangleId> {
+        const CHUNK: usize = 1 << 14;
+        let in_chunk = |(number, chunk): (usize, &[[VertexId; 3]])| {
+            let numbered = (number * CHUNK..).map(TriangleId::new).zip(chunk);
+            numbered.filter(|(id, vertices)| test(*id, **vertices)).map(|(id, _)| id).collect::<Vec<_>>()
+        };
+        self.triangles.par_chunks(CHUNK).enumerate().map(in_chunk).collect::<Vec<_>>().concat()
+    }
+}
