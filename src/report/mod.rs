@@ -9,6 +9,8 @@ mod picture;
 mod run;
 mod summary;
 mod table;
+#[cfg(test)]
+mod tests;
 mod text;
 mod topology;
 

@@ -101,3 +101,72 @@ fn in_wedges(boundary: &Model, uses: &[EdgeUse]) -> Vec<EdgeUse> {
     sorted.rotate_left(start);
     sorted
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+    use crate::model::samples::{ball, cuboid, turned};
+
+    /// The union of the unit cubes at these places.
+    fn voxels(places: impl IntoIterator<Item = [i32; 3]>) -> Model {
+        let places: BTreeSet<[i32; 3]> = places.into_iter().collect();
+        let mut model = Model::solid(Vec::new(), Vec::new());
+        for &place in &places {
+            let cube = cuboid(place, place.map(|low| low + 1));
+            for corners in cube.triangle_ids().map(|id| cube.corners(id)) {
+                let beyond = Point::from(place.map(f64::from)) + crate::geometry::triangle::scaled_normal(corners);
+                if !places.contains(&beyond.as_ivec3().to_array()) {
+                    let vertices = corners.map(|corner| model.add_point(corner));
+                    model.add_triangle(vertices, Default::default());
+                }
+            }
+        }
+        model.merge_equal_points();
+        model
+    }
+
+    fn block_without(gaps: &[[i32; 3]], [x, y, z]: [i32; 3]) -> Model {
+        voxels((0..x * y * z).map(|at| [at % x, at / x % y, at / (x * y)]).filter(|place| !gaps.contains(place)))
+    }
+
+    fn shells_and_genus(model: &Model) -> (usize, Option<usize>) {
+        let [topology] = region_topologies(model)[..] else { panic!("one region is expected") };
+        assert_eq!(region_topologies(&turned(model.clone(), 40.0)), [topology]);
+        (topology.shells, topology.genus)
+    }
+
+    #[test]
+    fn holes_add_handles_and_cavities_add_shells() {
+        assert_eq!(shells_and_genus(&ball([0, 0, 0], 1.0, 2)), (1, Some(0)));
+        assert_eq!(shells_and_genus(&block_without(&[[1, 1, 0], [3, 1, 0]], [5, 3, 1])), (1, Some(2)));
+        assert_eq!(shells_and_genus(&block_without(&[[1, 1, 1]], [3, 3, 3])), (2, Some(0)));
+    }
+
+    #[test]
+    fn solids_that_only_touch_stay_apart() {
+        assert_eq!(shells_and_genus(&voxels([[0, 0, 0], [1, 1, 0]])), (2, Some(0)));
+        assert_eq!(shells_and_genus(&voxels([[0, 0, 0], [1, 1, 1]])), (2, Some(0)));
+        assert_eq!(shells_and_genus(&voxels([[1, 0, 0], [0, 1, 0], [2, 1, 0], [1, 2, 0]])), (4, Some(0)));
+    }
+
+    #[test]
+    fn a_ring_whose_ends_only_touch_has_no_handle() {
+        assert_eq!(shells_and_genus(&block_without(&[[1, 1, 0], [0, 0, 0]], [3, 3, 1])), (1, Some(0)));
+    }
+
+    #[test]
+    fn a_cavity_that_touches_the_outside_along_an_edge_is_no_shell_of_its_own() {
+        assert_eq!(shells_and_genus(&block_without(&[[1, 1, 1], [0, 0, 1]], [3, 3, 3])), (1, Some(0)));
+    }
+
+    #[test]
+    fn open_and_misoriented_surfaces_have_no_genus() {
+        let mut model = cuboid([0, 0, 0], [1, 1, 1]);
+        model.triangles[0].reverse();
+        assert_eq!(shells_and_genus(&model), (1, None));
+        model.retain_triangles(|id, _| id.0 > 0);
+        assert_eq!(shells_and_genus(&model), (1, None));
+    }
+}
