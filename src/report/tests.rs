@@ -74,7 +74,8 @@ fn a_cube_has_the_figures_of_right_isosceles_triangles() {
 #[test]
 fn an_interface_counts_once_in_the_whole_and_once_for_each_region() {
     let report = parsed(&Report::new("stack", &assembly(["base", "lid"])).json());
-    let sizes = |part: &Value| json!([part["triangles"], part["vertices"], part["shells"], part["volume"], part["area"]]);
+    let sizes =
+        |part: &Value| json!([part["triangles"], part["vertices"], part["shells"], part["volume"], part["area"]]);
     assert_eq!(sizes(&report["whole"]), json!([23, 17, 1, 8.0, 30.25]));
     assert_eq!(sizes(&report["regions"][0]), json!([13, 13, 1, 6.0, 22.25]));
     assert_eq!(sizes(&report["regions"][1]), json!([12, 8, 1, 2.0, 10.0]));

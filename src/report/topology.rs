@@ -5,9 +5,11 @@
 
 use rayon::prelude::*;
 use serde::Serialize;
+use smallvec::SmallVec;
 
-use crate::geometry::{Point, triangle};
+use crate::geometry::predicates::is_flat;
 use crate::model::adjacency::{EdgeUse, Edges};
+use crate::model::cells::radial_order;
 use crate::model::{DisjointSets, Model, RegionId, TriangleId, VertexId};
 
 /// How the boundary of a solid hangs together.
@@ -86,20 +88,14 @@ fn corners_at_ends(edge: &EdgeUse) -> [usize; 2] {
 }
 
 /// The triangles of an edge in order around it, so that each pair encloses a wedge of material.
-fn in_wedges(boundary: &Model, uses: &[EdgeUse]) -> Vec<EdgeUse> {
-    let [tail, head] = uses[0].ends.map(|vertex| boundary.point(vertex));
-    let across = triangle::scaled_normal([tail, head, boundary.point(uses[0].apex(boundary))]);
-    let along = across.cross((head - tail).normalize_or_zero());
-    let angle = |edge: &EdgeUse| {
-        let reach: Point = boundary.point(edge.apex(boundary)) - tail;
-        reach.dot(across).atan2(reach.dot(along))
-    };
-    let mut sorted = uses.to_vec();
-    sorted.sort_by(|first, second| angle(first).total_cmp(&angle(second)));
-    // Turning right-handed about the edge, material starts at a triangle that runs against the edge.
-    let start = sorted.iter().position(|edge| !edge.forward).unwrap_or(0);
-    sorted.rotate_left(start);
-    sorted
+fn in_wedges(boundary: &Model, uses: &[EdgeUse]) -> SmallVec<[EdgeUse; 4]> {
+    // A flat triangle stands at no angle, so there is no order to find.
+    let any_flat = uses.iter().any(|edge| is_flat(boundary.corners(edge.triangle)));
+    let mut order = if any_flat { uses.into() } else { radial_order(boundary, uses) };
+    // Going anticlockwise, material starts at a triangle that runs against the edge.
+    let start = order.iter().position(|edge| !edge.forward).unwrap_or(0);
+    order.rotate_left(start);
+    order
 }
 
 #[cfg(test)]
@@ -107,6 +103,7 @@ mod tests {
     use std::collections::BTreeSet;
 
     use super::*;
+    use crate::geometry::{Point, triangle};
     use crate::model::samples::{ball, cuboid, turned};
 
     /// The union of the unit cubes at these places.
@@ -116,7 +113,7 @@ mod tests {
         for &place in &places {
             let cube = cuboid(place, place.map(|low| low + 1));
             for corners in cube.triangle_ids().map(|id| cube.corners(id)) {
-                let beyond = Point::from(place.map(f64::from)) + crate::geometry::triangle::scaled_normal(corners);
+                let beyond = Point::from(place.map(f64::from)) + triangle::scaled_normal(corners);
                 if !places.contains(&beyond.as_ivec3().to_array()) {
                     let vertices = corners.map(|corner| model.add_point(corner));
                     model.add_triangle(vertices, Default::default());

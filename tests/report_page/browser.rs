@@ -144,7 +144,8 @@ impl Browser {
     /// The red, green, blue and alpha bytes of a canvas.
     pub fn pixels(&mut self, selector: &str) -> Vec<[u8; 4]> {
         let address = self.evaluate(&format!("document.querySelector({selector:?}).toDataURL()"));
-        let png = base64::engine::general_purpose::STANDARD.decode(address.as_str().unwrap().split_once(',').unwrap().1);
+        let png =
+            base64::engine::general_purpose::STANDARD.decode(address.as_str().unwrap().split_once(',').unwrap().1);
         let mut reader = png::Decoder::new(std::io::Cursor::new(png.unwrap())).read_info().unwrap();
         let mut bytes = vec![0; reader.output_buffer_size().unwrap()];
         assert_eq!(reader.next_frame(&mut bytes).unwrap().color_type, png::ColorType::Rgba);

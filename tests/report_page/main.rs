@@ -101,7 +101,8 @@ fn the_controls_change_what_is_shown(view: &mut View) {
         view.assert_changed(colouring);
     }
     // The first region is blue and the second orange.
-    let colours = |view: &View| [view.share(|[red, _, blue, _]| blue > red), view.share(|[red, _, blue, _]| red > blue)];
+    let colours =
+        |view: &View| [view.share(|[red, _, blue, _]| blue > red), view.share(|[red, _, blue, _]| red > blue)];
     assert!(colours(view).iter().all(|&share| share > 0.03));
     view.browser.click(".regions input");
     view.assert_changed("hiding a region");
@@ -136,7 +137,8 @@ fn a_fault_is_drawn_and_can_be_flown_to(view: &mut View) {
 fn assert_quiet_and_offline(events: &[Value]) {
     let named = |method: &'static str| events.iter().filter(move |event| event["method"] == method);
     let errors = named("Log.entryAdded").filter(|event| event["params"]["entry"]["level"] == "error");
-    let complaints: Vec<&Value> = errors.chain(named("Runtime.exceptionThrown")).chain(named("Runtime.consoleAPICalled")).collect();
+    let complaints: Vec<&Value> =
+        errors.chain(named("Runtime.exceptionThrown")).chain(named("Runtime.consoleAPICalled")).collect();
     assert!(complaints.is_empty(), "{complaints:?}");
     let requests = named("Network.requestWillBeSent").map(|event| event["params"]["request"]["url"].as_str().unwrap());
     let fetched: Vec<&str> = requests.filter(|address| !address.starts_with("data:")).collect();
