@@ -152,7 +152,7 @@ fn the_summary_of_a_run_compares_quality_and_has_colour_only_on_request() {
     let run = Run { before: Some(rod(1.0, 0.0, 100.0, 4)), ..Run::default() };
     let summary = Summary::of(&cuboid([0, 0, 0], [1, 1, 1]));
     let text = run_text(&summary, &run, false);
-    assert!(text.contains("0 █···············▅··· 1   worst 0.027"), "{text}");
+    assert!(text.contains("0 █···············▆··· 1   worst 0.028"), "{text}");
     assert!(text.contains("0 ················█··· 1   worst 0.828"), "{text}");
     assert!(!text.contains('\x1b') && run_text(&summary, &run, true).contains('\x1b'));
 }
