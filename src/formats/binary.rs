@@ -72,6 +72,20 @@ impl Scalar {
             Self::F64 => decode!(f64),
         }
     }
+
+    pub fn decode_all(self, bytes: &[u8], order: ByteOrder) -> Vec<f64> {
+        #[inline(always)]
+        fn all(scalar: Scalar, bytes: &[u8], order: ByteOrder) -> Vec<f64> {
+            bytes.chunks_exact(scalar.size()).map(|value| scalar.decode(value, order)).collect()
+        }
+        // Each common type gets a loop of its own, with no choice left inside it.
+        match self {
+            Self::I32 => all(Self::I32, bytes, order),
+            Self::I64 => all(Self::I64, bytes, order),
+            Self::F64 => all(Self::F64, bytes, order),
+            _ => all(self, bytes, order),
+        }
+    }
 }
 
 /// The index that a stored number is, if it is whole and below `count`.

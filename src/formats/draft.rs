@@ -1,8 +1,10 @@
 //! The model while a reader fills it, and the checks that every file gets at the end.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::polygon::Splitter;
+use super::solids::Solids;
+use super::spaces::parts_of_triangles;
 use super::text::{UNUSABLE_HELP, is_usable};
 use super::{Loaded, precision};
 use crate::error::{Error, Result};
@@ -14,6 +16,27 @@ use crate::words::{counted, grouped, place};
 /// Each corner of each triangle needs a 32-bit number.
 pub const MOST_ITEMS: usize = 1_000_000_000;
 
+/// The kinds of element in the formats for finite-element meshes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Shape {
+    Points,
+    Wire,
+    Face,
+    Strip,
+    Solid,
+}
+
+impl Shape {
+    pub fn dimension(self) -> i64 {
+        match self {
+            Self::Points => 0,
+            Self::Wire => 1,
+            Self::Face | Self::Strip => 2,
+            Self::Solid => 3,
+        }
+    }
+}
+
 /// What a reader has found so far. The reader checks vertex numbers, as only it knows their place in the file.
 #[derive(Default)]
 pub struct Draft {
@@ -21,6 +44,10 @@ pub struct Draft {
     pub notes: Vec<Note>,
     /// Whether the coordinates were stored in single precision.
     pub is_single: bool,
+    pub solids: Solids,
+    /// Whether unnamed lines and points on the surface are only the mesher's record of the geometry's edges and corners.
+    pub lists_feature_edges: bool,
+    curved_elements: usize,
     /// The first triangle and the number of corners of each larger face. It is a fan until all points are known.
     polygons: Vec<(usize, usize)>,
     patch_ids: FxHashMap<Patch, PatchId>,
@@ -75,6 +102,34 @@ impl Draft {
         self.model.loose_points.extend(vertices.iter().map(|&vertex| LoosePoint { vertex, patch }));
     }
 
+    /// Adds an element whose first nodes are its corners. Its label means nothing until [`Self::resolve_labels`].
+    #[inline]
+    pub fn add_element(&mut self, shape: Shape, nodes: &[VertexId], corner_count: usize, label: u32) {
+        self.curved_elements += usize::from(nodes.len() > corner_count);
+        let corners = &nodes[..corner_count];
+        match shape {
+            Shape::Face => self.add_face(corners, PatchId(label)),
+            Shape::Strip => self.add_strip(corners, PatchId(label)),
+            Shape::Wire => self.add_wire(corners, PatchId(label)),
+            Shape::Points => self.add_loose_points(corners, PatchId(label)),
+            Shape::Solid => self.solids.add(corners, RegionId(label)),
+        }
+    }
+
+    /// Gives each label of faces, wires and points its patch, and each label of solids its region. Patches are put in
+    /// the order of the numbers that come with them.
+    pub fn resolve_labels(&mut self, patches: Vec<(i64, Patch)>, regions: &[RegionId]) {
+        let mut ids = vec![PatchId(0); patches.len()];
+        let mut patches: Vec<_> = patches.into_iter().enumerate().collect();
+        patches.sort_by_key(|(_, (number, _))| *number);
+        patches.into_iter().for_each(|(label, (_, patch))| ids[label] = self.patch(patch));
+        let Model { triangle_patches, wire_edges, loose_points, .. } = &mut self.model;
+        triangle_patches.iter_mut().for_each(|patch| *patch = ids[patch.index()]);
+        wire_edges.iter_mut().for_each(|edge| edge.patch = ids[edge.patch.index()]);
+        loose_points.iter_mut().for_each(|point| point.patch = ids[point.patch.index()]);
+        self.solids.regions.iter_mut().for_each(|region| *region = regions[region.index()]);
+    }
+
     /// Warns that something in the file was not read.
     pub fn skipped(&mut self, count: usize, what: impl std::fmt::Display) {
         if count > 0 {
@@ -89,6 +144,7 @@ impl Draft {
         }
         let magnitude = magnitude(&self.model.points)?;
         self.split_polygons()?;
+        self.keep_surface()?;
         self.skipped(self.short_faces, format!("{} with fewer than three corners", counted(self.short_faces, "face")));
         let Self { mut model, mut notes, legacy_names, .. } = self;
         if let Some(first) = legacy_names.first() {
@@ -110,6 +166,39 @@ impl Draft {
         Ok(Loaded { model, precision, notes })
     }
 
+    /// Reduces a finite-element mesh to its labelled surface, with straight edges.
+    fn keep_surface(&mut self) -> Result<()> {
+        let notes_before = self.notes.len();
+        let mut tell = |kind, count: usize, message: String| {
+            self.notes.extend((count > 0).then(|| Note::change(kind, count, message)));
+        };
+        let (cells, curved) = (self.solids.regions.len(), self.curved_elements);
+        tell(
+            "corners_only",
+            curved,
+            format!("read only the corners of {} of higher order", counted(curved, "element")),
+        );
+        if cells > 0 {
+            let inner = self.solids.add_boundaries(&mut self.model)?;
+            tell("volume_mesh", cells, format!("read the boundary and the interfaces of {}", counted(cells, "cell")));
+            tell("inner_faces", inner, format!("left out {} inside regions", counted(inner, "unlabelled triangle")));
+        }
+        if self.lists_feature_edges {
+            let count = drop_feature_edges(&mut self.model);
+            let elements = counted(count, "unlabelled element");
+            tell(
+                "feature_edges",
+                count,
+                format!("left out {elements} that only mark edges and corners of the surface"),
+            );
+        }
+        if self.notes.len() > notes_before {
+            self.model.drop_unused_points();
+            self.model.drop_unused_labels();
+        }
+        Ok(())
+    }
+
     fn split_polygons(&mut self) -> Result<()> {
         let mut splitter = Splitter::default();
         for &(first, corners) in &self.polygons {
@@ -123,6 +212,22 @@ impl Draft {
         }
         Ok(())
     }
+}
+
+/// Drops the unnamed wire edges and points that are part of something larger, and returns how many.
+fn drop_feature_edges(model: &mut Model) -> usize {
+    let on_surface = parts_of_triangles(model);
+    let Model { patches, wire_edges, loose_points, .. } = model;
+    let before = wire_edges.len() + loose_points.len();
+    let on_wires: FxHashSet<VertexId> = wire_edges.iter().flat_map(|edge| edge.ends).collect();
+    let is_named = |patch: PatchId| !patches[patch.index()].name.is_empty();
+    wire_edges.retain(|&WireEdge { ends: [tail, head], patch }| {
+        is_named(patch) || !on_surface.contains(&[tail.min(head), tail.max(head)])
+    });
+    loose_points.retain(|&LoosePoint { vertex, patch }| {
+        is_named(patch) || !(on_surface.contains(&[vertex; 2]) || on_wires.contains(&vertex))
+    });
+    before - wire_edges.len() - loose_points.len()
 }
 
 /// The largest absolute coordinate, once all are known to be usable.

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashSet;
 
-use super::{Format, WriteOptions, names};
+use super::{Format, WriteOptions, msh, names};
 use crate::error::{Error, Result};
 use crate::model::{Model, Patch, RegionId, TriangleId, VertexId};
 use crate::note::Note;
@@ -34,13 +34,18 @@ pub fn of(model: &Model, format: Format, options: &WriteOptions) -> Result<Vec<N
     };
 
     let regions = model.region_names.len();
-    if regions > 1 && matches!(format, Stl | Obj | Off | Ply) {
+    if regions > 1 && matches!(format, Stl | Obj | Off | Ply | Medit) {
         warn("regions_not_written", regions, format!("this format cannot tell the {regions} regions apart"));
     }
-    if matches!(format, Stl | Off | Ply) {
-        for (count, noun) in [(model.wire_edges.len(), "wire edge"), (model.loose_points.len(), "loose point")] {
+    if matches!(format, Stl | Off | Ply | Medit) {
+        let wire_edges = if format == Medit { 0 } else { model.wire_edges.len() };
+        for (count, noun) in [(wire_edges, "wire edge"), (model.loose_points.len(), "loose point")] {
             if count > 0 {
-                warn("parts_not_written", count, format!("left out {}, which it cannot hold", counted(count, noun)));
+                warn(
+                    "parts_not_written",
+                    count,
+                    format!("left out {}, which this format cannot hold", counted(count, noun)),
+                );
             }
         }
         if regions > 0 && !model.patches.iter().all(Patch::bounds_volume) {
@@ -59,11 +64,13 @@ pub fn of(model: &Model, format: Format, options: &WriteOptions) -> Result<Vec<N
         }
     }
     let spell: fn(&str) -> Cow<'_, str> = match format {
-        Stl | Obj if !is_binary_stl => names::one_line,
+        Stl | Obj | Medit if !is_binary_stl => names::one_line,
+        Msh | Geo => msh::physical_name,
         Vtu => names::legal_in_xml,
         _ => return Ok(notes),
     };
-    let all_names = model.patches.iter().map(|patch| &patch.name).chain(&model.region_names);
+    let region_names = model.region_names.iter().filter(|_| matches!(format, Vtu | Msh | Geo));
+    let all_names = model.patches.iter().map(|patch| &patch.name).chain(region_names);
     let changed: Vec<&String> = all_names.filter(|&name| spell(name) != **name).collect();
     if let Some(first) = changed.first() {
         let (count, spelt) = (counted(changed.len(), "name"), spell(first));

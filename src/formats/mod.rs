@@ -1,25 +1,41 @@
 //! Reading and writing files, one module for each format.
 
+mod allowance;
 mod binary;
 mod digits;
 mod draft;
+mod geo;
+mod labels;
 mod losses;
+mod medit;
+mod msh;
 mod names;
 mod obj;
 mod off;
 mod output;
 mod ply;
+mod poly;
 mod polygon;
 mod precision;
+mod solids;
+mod spaces;
 mod stl;
+#[cfg(test)]
+mod tests;
 mod text;
+mod three_mf;
 mod vtk;
+mod writing;
+mod xml;
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
 pub use output::replace_file;
+pub use poly::read_tetgen_mesh;
+pub use spaces::Spaces;
+pub use writing::{check_volume_path, is_single_precision, write, write_volume_mesh};
 
 use crate::error::{Error, Result};
 use crate::geometry::Point;
@@ -75,12 +91,16 @@ pub enum Format {
     Off,
     Ply,
     Vtu,
+    Vtp,
+    LegacyVtk,
+    Msh,
+    Geo,
+    Poly,
+    Medit,
+    ThreeMf,
 }
 
 impl Format {
-    const READ_HELP: &str = "the formats that can be read are .stl, .obj, .off and .ply";
-    const WRITE_HELP: &str = "end the name in .stl, .obj, .off, .ply or .vtu";
-
     /// The format that a path's extension names, in any letter case.
     pub fn of(path: &Path) -> Option<Self> {
         Some(match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
@@ -89,30 +109,43 @@ impl Format {
             "off" => Self::Off,
             "ply" => Self::Ply,
             "vtu" => Self::Vtu,
+            "vtp" => Self::Vtp,
+            "vtk" => Self::LegacyVtk,
+            "msh" => Self::Msh,
+            "geo" => Self::Geo,
+            "poly" => Self::Poly,
+            "mesh" => Self::Medit,
+            "3mf" => Self::ThreeMf,
             _ => return None,
         })
     }
-
-    fn to_write(path: &Path) -> Result<Self> {
-        Self::of(path).ok_or_else(|| {
-            Error::usage("the extension names no format that can be written", Self::WRITE_HELP).within(path.display())
-        })
-    }
 }
+
+const READ_HELP: &str =
+    "the formats that can be read are .stl, .obj, .off, .ply, .vtu, .vtp, .vtk, .msh, .mesh and .3mf";
 
 /// Reads a file whole, in the format that its extension names.
 pub fn read(path: &Path) -> Result<Loaded> {
     let load = || {
         let (source, length) = open(path)?;
         let format = Format::of(path)
-            .ok_or_else(|| Error::input("the extension names no format that can be read", Format::READ_HELP))?;
+            .ok_or_else(|| Error::input("the extension names no format that can be read", READ_HELP))?;
         parse(format, source, length)
     };
-    let mut loaded = load().map_err(|error| error.within(path.display()))?;
-    for note in &mut loaded.notes {
-        note.message = format!("{}: {}", path.display(), note.message);
-    }
-    Ok(loaded)
+    let loaded = load().map_err(|error| error.within(path.display()))?;
+    Ok(Loaded { notes: about_file(loaded.notes, path), ..loaded })
+}
+
+/// Reads an MSH file as it stands: its faces and regions, and its tetrahedra.
+pub fn read_gmsh_mesh(path: &Path) -> Result<(Model, Vec<Tetrahedron>)> {
+    let draft::Draft { model, solids, .. } = msh::read(&std::fs::read(path).map_err(unreadable)?)?;
+    let tetrahedron = |(cell, &region)| Some(Tetrahedron { corners: solids.corners(cell).try_into().ok()?, region });
+    Ok((model, solids.regions.iter().enumerate().filter_map(tetrahedron).collect()))
+}
+
+fn about_file(mut notes: Vec<Note>, path: &Path) -> Vec<Note> {
+    notes.iter_mut().for_each(|note| note.message = format!("{}: {}", path.display(), note.message));
+    notes
 }
 
 /// A file's content and its length.
@@ -143,7 +176,12 @@ fn parse(format: Format, mut source: impl BufRead, length: u64) -> Result<Loaded
         Format::Stl => stl::read,
         Format::Obj => obj::read,
         Format::Off => off::read,
-        Format::Vtu => return Err(Error::input("this format can only be written", Format::READ_HELP)),
+        Format::Vtu | Format::Vtp => vtk::read_xml,
+        Format::LegacyVtk => vtk::read_legacy,
+        Format::Msh => msh::read,
+        Format::Medit => medit::read,
+        Format::ThreeMf => three_mf::read,
+        Format::Geo | Format::Poly => return Err(Error::input("this format can only be written", READ_HELP)),
     };
     let draft = read(&read_rest(source, length)?)?;
     draft.finish()
@@ -162,28 +200,4 @@ fn unreadable(error: io::Error) -> Error {
         io::ErrorKind::OutOfMemory => Error::input("the file does not fit in memory", "split it, or free some memory"),
         _ => Error::input(format!("cannot read it: {error}"), "check that the file is there and that you may read it"),
     }
-}
-
-/// Refuses an output path whose format is unknown, and says whether the format holds only single precision.
-pub fn is_single_precision(path: &Path, options: &WriteOptions) -> Result<bool> {
-    Ok(Format::to_write(path)? == Format::Stl && !options.ascii)
-}
-
-/// Writes a model as it is. The old file stays until the new one is whole.
-pub fn write(model: &Model, path: &Path, options: &WriteOptions) -> Result<Vec<Note>> {
-    let format = Format::to_write(path)?;
-    let mut notes = losses::of(model, format, options).map_err(|error| error.within(path.display()))?;
-    output::stage(path, |out| match format {
-        Format::Stl if options.ascii => stl::write_text(model, out),
-        Format::Stl => stl::write_binary(model, out),
-        Format::Obj => obj::write(model, out),
-        Format::Off => off::write(model, out),
-        Format::Ply => ply::write(model, out),
-        Format::Vtu => vtk::write(model, &[], out),
-    })?
-    .commit()?;
-    for note in &mut notes {
-        note.message = format!("{}: {}", path.display(), note.message);
-    }
-    Ok(notes)
 }

@@ -112,6 +112,15 @@ impl<'a> Scanner<'a> {
         self.position = self.position.saturating_add(count).min(self.bytes.len());
     }
 
+    /// The next bytes of binary data.
+    #[inline]
+    pub fn take(&mut self, count: usize) -> Result<&'a [u8]> {
+        let bytes =
+            self.rest().get(..count).ok_or_else(|| self.error("the file ends in the middle of its data", CUT_SHORT))?;
+        self.position += count;
+        Ok(bytes)
+    }
+
     #[inline]
     fn peek(&self) -> Option<u8> {
         self.bytes.get(self.position).copied()
@@ -345,4 +354,16 @@ pub fn too_many(count: usize, things: &str, bytes_left: usize) -> Error {
 pub fn ends_early(count: usize, things: &str, found: usize) -> Error {
     let (count, found) = (grouped(count), grouped(found));
     Error::input(format!("the header announces {count} {things}, but the file ends after {found}"), CUT_SHORT)
+}
+
+/// A name, in which `%20` stands for a space and so on.
+pub fn unescape_percents(mut word: &[u8]) -> String {
+    let mut name = Vec::new();
+    while let [first, rest @ ..] = word {
+        let digits = rest.get(..2).filter(|_| *first == b'%').and_then(|digits| str::from_utf8(digits).ok());
+        let byte = digits.and_then(|digits| u8::from_str_radix(digits, 16).ok());
+        name.push(byte.unwrap_or(*first));
+        word = &rest[if byte.is_some() { 2 } else { 0 }..];
+    }
+    String::from_utf8_lossy(&name).into_owned()
 }

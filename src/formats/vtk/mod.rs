@@ -1,8 +1,14 @@
-//! VTK's formats.
+//! VTK's formats: the legacy one, and VTU and VTP in XML.
 
+mod arrays;
+mod dataset;
+mod legacy;
 mod write;
+mod xml;
 
+pub use legacy::read as read_legacy;
 pub use write::write;
+pub use xml::read as read_xml;
 
 /// The field array that holds the version of the labels, and that version.
 const VERSION_ARRAY: &str = "meshwright_format";
