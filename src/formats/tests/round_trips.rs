@@ -74,11 +74,6 @@ fn vtu_and_msh_keep_every_label() {
 /// The files in `stored` were written by released versions. They are never made again, only added to.
 #[test]
 fn files_of_earlier_releases_still_open() {
-    if let Ok(folder) = std::env::var("STORE_ONCE") {
-        for name in ["format_1.vtu", "format_1.msh"] {
-            write(&assembly(), &std::path::Path::new(&folder).join(name), &TEXT_STL).unwrap();
-        }
-    }
     for path in samples("stored") {
         assert_eq!(read(&path).unwrap().model, assembly(), "{path:?}");
         let text = std::fs::read_to_string(&path).unwrap();

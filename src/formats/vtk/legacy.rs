@@ -130,10 +130,13 @@ impl Reader<'_> {
         Ok(CellList { connectivity: values, ends, types })
     }
 
-    /// Metadata ends with an empty line.
+    /// Metadata ends with an empty line, unless more of it follows.
     fn skip_metadata(&mut self) {
         self.text.line();
-        while !self.text.line().is_empty() {}
+        let goes_on = |text: &Scanner| {
+            ["COMPONENT_NAMES", "INFORMATION", "NAME", "DATA"].iter().any(|key| text.clone().accept(key))
+        };
+        while !self.text.line().is_empty() || (self.text.more() && goes_on(&self.text)) {}
     }
 
     fn attribute(&mut self, keyword: &[u8], of_cells: bool, count: usize) -> Result<()> {
