@@ -1,0 +1,97 @@
+//! Triangles that face each other across a small gap.
+
+use std::collections::BTreeMap;
+
+use smallvec::SmallVec;
+
+use super::elements::sides;
+use super::plane::{Plane, point_along};
+use crate::geometry::{Point, triangle};
+use crate::model::{Model, OperandId, Operands, RegionId, TriangleId};
+use crate::note::Note;
+use crate::words;
+
+/// The sine of the greatest angle between faces that count as parallel: half a degree.
+const PARALLEL_SINE: f64 = 0.0087;
+
+/// Parts are close over an area if that is at least this many gaps wide.
+const LEAST_WIDTH_IN_GAPS: f64 = 10.0;
+
+/// The area over which two parallel triangles cover each other.
+#[derive(Clone, Copy, Debug)]
+pub struct Facing {
+    /// That of the part that stays, then that of the part that gives way.
+    pub triangles: [TriangleId; 2],
+    /// The greatest distance between them.
+    pub gap: f64,
+    area: f64,
+    place: Point,
+    /// The second triangle stops short of the first. One that sticks out through it leaves no thin gap or wall.
+    falls_short: bool,
+}
+
+impl Facing {
+    pub fn new(model: &Model, triangles: [TriangleId; 2]) -> Option<Self> {
+        let [first, second] = triangles.map(|id| model.corners(id));
+        let (plane, second_plane) = (Plane::of(first)?, Plane::of(second)?);
+        if plane.sine(&second_plane) > PARALLEL_SINE {
+            return None;
+        }
+        let mut polygon = Polygon::from_slice(&second);
+        for [tail, head] in sides(first) {
+            polygon = clipped(&polygon, &Plane::new(tail, plane.normal.cross(head - tail))?);
+        }
+        let start = *polygon.first()?;
+        let area: f64 = polygon.windows(2).map(|pair| triangle::area([start, pair[0], pair[1]])).sum();
+        let place = polygon.iter().sum::<Point>() / polygon.len() as f64;
+        let gap = polygon.iter().map(|&point| plane.height(point).abs()).fold(0.0, f64::max);
+        let patch = model.patch_of(triangles[1]);
+        let is_ahead = plane.height(place) * plane.normal.dot(second_plane.normal) < 0.0;
+        let falls_short =
+            !patch.bounds_volume() || RegionId::OUTSIDE == if is_ahead { patch.front } else { patch.back };
+        (area > gap * gap).then_some(Self { triangles, gap, area, place, falls_short })
+    }
+}
+
+type Polygon = SmallVec<[Point; 8]>;
+
+/// The part of a convex polygon above a plane.
+fn clipped(polygon: &[Point], plane: &Plane) -> Polygon {
+    let mut kept = Polygon::new();
+    for (&tail, &head) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
+        let (from, to) = (plane.height(tail), plane.height(head));
+        if from > 0.0 {
+            kept.push(tail);
+        }
+        if (from > 0.0) != (to > 0.0) {
+            kept.push(point_along([tail, head], from / (from - to)));
+        }
+    }
+    kept
+}
+
+/// A warning about the parts that miss each other over an area by more than `tolerance`.
+pub fn near_miss(operands: &Operands, facings: &[Facing], tolerance: f64) -> Option<Note> {
+    let mut misses: BTreeMap<[OperandId; 2], Facing> = BTreeMap::new();
+    for facing in facings.iter().filter(|facing| facing.falls_short && facing.gap > tolerance) {
+        let mut owners = facing.triangles.map(|id| operands.owner_of_triangle(id));
+        owners.sort_unstable();
+        let total = misses.entry(owners).or_insert(Facing { area: 0.0, ..*facing });
+        *total = Facing { area: total.area + facing.area, ..if facing.gap > total.gap { *facing } else { *total } };
+    }
+    misses.retain(|_, total| total.area.sqrt() >= LEAST_WIDTH_IN_GAPS * total.gap);
+    let (owners, widest) = misses.iter().max_by(|first, second| first.1.gap.total_cmp(&second.1.gap))?;
+    let [first, second] = owners.map(|owner| &operands.names[owner.index()]);
+    let parts = if owners[0] == owners[1] { format!("two parts of {first}") } else { format!("{first} and {second}") };
+    let others = match misses.len() - 1 {
+        0 => String::new(),
+        count => format!(" (and {} by no more)", words::counted(count, "other pair")),
+    };
+    let message = format!(
+        "{parts} miss each other by {} over an area of {}{others}; if they are meant to touch, pass --tolerance {}",
+        words::significant(widest.gap, 3),
+        words::significant(widest.area, 3),
+        words::significant(2.0 * widest.gap, 1),
+    );
+    Some(Note::warning("near_miss", misses.len(), message).at(widest.place).by(widest.gap))
+}
