@@ -34,7 +34,9 @@ use std::path::Path;
 
 pub use output::replace_file;
 pub use poly::read_tetgen_mesh;
+pub use polygon::Splitter;
 pub use spaces::Spaces;
+pub use text::decode;
 pub use writing::{check_volume_path, is_single_precision, write, write_volume_mesh};
 
 use crate::error::{Error, Result};
