@@ -65,3 +65,8 @@ pub use mesher::{FilledRegion, Filling, Mesher, MesherOptions};
 pub use model::Model;
 pub use note::Note;
 pub use pipeline::{Length, Operation, Options};
+
+/// Runs the example in the manual as a test.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;

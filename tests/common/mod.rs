@@ -2,6 +2,7 @@
 #![allow(dead_code, reason = "each test binary uses a different part")]
 
 use std::fs;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
@@ -10,6 +11,13 @@ pub const PROGRAM: &str = env!("CARGO_BIN_EXE_meshwright");
 /// A file of the project, such as `meshes/cube.stl`.
 pub fn project_file(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(name)
+}
+
+/// Says that a test is skipped, or fails it if the environment has `requirement` set.
+pub fn skip(reason: &str, requirement: &str) {
+    assert!(std::env::var_os(requirement).is_none(), "{reason}");
+    // The test harness hides what the printing macros write.
+    writeln!(std::io::stderr(), "skipped {}: {reason}", std::thread::current().name().unwrap_or_default()).unwrap();
 }
 
 /// A temporary folder that is the program's working directory.

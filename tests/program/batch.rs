@@ -1,10 +1,11 @@
 //! Sweeps and batch files: tables, failures, resuming and shards.
 
 use std::fs;
+use std::process::Command;
 
 use serde_json::json;
 
-use crate::common::{Sandbox, assert_near, project_file};
+use crate::common::{Finished, PROGRAM, Sandbox, assert_near, project_file, skip};
 use crate::two_cubes;
 
 const BRICK: &str = "width = 1; depth = 1; cube([width, depth, 1]);";
@@ -109,6 +110,37 @@ fn the_shards_together_equal_the_whole() {
     assert!(names.iter().all(|name| whole.bytes(name) == sharded.bytes(name)));
     sharded.succeed("batch jobs.toml --resume").printed("7 skipped");
     sharded.run("batch jobs.toml --shard 0/3").exited(2).complained("from 1 to N");
+}
+
+#[cfg(unix)]
+fn cluster_example(sandbox: &Sandbox, script: &str) -> Command {
+    let mut shell = Command::new("sh");
+    shell.arg(project_file("scripts/cluster").join(script)).arg("jobs.toml");
+    shell.env("MESHWRIGHT", PROGRAM).current_dir(sandbox.path(""));
+    shell
+}
+
+#[cfg(unix)]
+#[test]
+fn the_slurm_example_does_every_job_of_an_array_that_starts_at_0() {
+    let sandbox = parts(3);
+    for task in ["0", "1"] {
+        let variables = [("SLURM_ARRAY_TASK_ID", task), ("SLURM_ARRAY_TASK_MIN", "0"), ("SLURM_ARRAY_TASK_COUNT", "2")];
+        Finished::from(cluster_example(&sandbox, "slurm_array.sh").envs(variables).output().unwrap()).exited(0);
+    }
+    sandbox.succeed("batch jobs.toml --resume").printed("3 skipped");
+}
+
+#[cfg(unix)]
+#[test]
+fn the_gnu_parallel_example_does_every_job_in_its_shards() {
+    if !Command::new("parallel").arg("--version").output().is_ok_and(|output| output.stdout.starts_with(b"GNU")) {
+        return skip("GNU parallel is not installed", "MESHWRIGHT_REQUIRE_PARALLEL");
+    }
+    let sandbox = parts(3);
+    let output = cluster_example(&sandbox, "gnu_parallel.sh").arg("2").output().unwrap();
+    Finished::from(output).exited(0).printed("3 skipped");
+    assert!(sandbox.text("index.html").contains("3.obj"));
 }
 
 #[test]

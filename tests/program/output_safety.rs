@@ -5,7 +5,7 @@ use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::os::unix::process::CommandExt;
 use std::process::Command;
 
-use crate::common::{Finished, PROGRAM, Sandbox};
+use crate::common::{Finished, PROGRAM, Sandbox, skip};
 
 const FORMATS: [&str; 9] = ["stl", "obj", "off", "ply", "vtu", "msh", "geo", "poly", "mesh"];
 
@@ -97,7 +97,7 @@ fn an_unwritable_folder_stops_the_run_before_any_output_changes() {
     }
     let output = command.output();
     set_mode("locked", 0o755);
-    let Ok(output) = output else { return eprintln!("skipped: only root can reach the program") };
+    let Ok(output) = output else { return skip("only root can reach the program", "MESHWRIGHT_REQUIRE_OTHER_USER") };
     Finished::from(output).exited(2).complained("locked/out.obj").complained("permission denied");
     assert_eq!([sandbox.text("first.obj"), sandbox.text("locked/out.obj")], ["old", "old"]);
 }
