@@ -95,13 +95,10 @@ impl Run<'_> {
         rules: Rules,
         bounds: Bounds,
     ) -> Result<Model> {
-        let limits = Limits::new(self.options, bounds, &parts);
+        let mut limits = Limits::new(self.options, bounds, &parts);
         self.repair(&mut parts, &limits)?;
         let mut operands = gather(parts);
-        let were_moved = self.journal.stage("contact", |notes| {
-            notes.extend(join::make_contact(&mut operands, limits.tolerance)?);
-            Ok(!notes.is_empty())
-        })?;
+        let were_moved = self.make_contact(&mut operands, &mut limits)?;
         let rules = Rules { trusted: !were_moved, ..rules };
         let exact = self.journal.stage("boolean", |notes| evaluate(&operands, expression, rules, &limits, notes))?;
         let joined = self.join_seams(operands, expression, rules, &exact, &limits)?;
@@ -129,7 +126,7 @@ impl Run<'_> {
         if self.options.exact {
             self.journal.stage("boolean", |notes| {
                 let outcome = boolean::resolve(&parts[0].operand.model)?;
-                notes.extend(outcome.notes);
+                notes.extend(without_touching(outcome.notes));
                 parts[0].operand.model = outcome.model;
                 Ok(())
             })?;
@@ -170,6 +167,17 @@ impl Run<'_> {
             };
             let results: Vec<Result<_>> = parts.par_iter_mut().filter(|part| !part.is_sound).map(repair_part).collect();
             results.into_iter().try_for_each(|changes| changes.map(|changes| notes.extend(changes)))
+        })
+    }
+
+    /// Says whether anything changed. It lowers a tolerance that would squash a whole region.
+    fn make_contact(&mut self, operands: &mut Operands, limits: &mut Limits) -> Result<bool> {
+        self.journal.stage("contact", |notes| {
+            let (tolerance, warning) = join::usable_tolerance(operands, limits.tolerance);
+            limits.tolerance = tolerance;
+            notes.extend(warning);
+            notes.extend(join::make_contact(operands, tolerance)?);
+            Ok(notes.iter().any(|note| !note.warning))
         })
     }
 
@@ -247,9 +255,14 @@ fn evaluate(
     notes: &mut Vec<Note>,
 ) -> Result<Model> {
     let mut outcome = boolean::evaluate(operands, expression, &rules)?;
-    notes.extend(outcome.notes);
+    notes.extend(without_touching(outcome.notes));
     notes.extend(join::absorb_slivers(&mut outcome.model, limits.tolerance)?);
     Ok(named(outcome.model))
+}
+
+/// Where solids touch is told once, of the final result.
+fn without_touching(notes: Vec<Note>) -> impl Iterator<Item = Note> {
+    notes.into_iter().filter(|note| note.kind != "solids_touch")
 }
 
 fn gather(parts: Vec<Part>) -> Operands {
