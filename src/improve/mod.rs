@@ -1,8 +1,40 @@
 //! Raises triangle quality by guarded edits that keep the surface valid and near its reference.
 
+mod budget;
+mod clearance;
+mod distance;
+mod dust;
+mod editor;
+mod edits;
+mod features;
+mod folds;
+mod mending;
+mod mesh;
+mod placing;
+mod polishing;
+mod reference;
+mod refining;
+mod rules;
+mod safety;
+mod shortfalls;
+mod sizing;
+mod smoothing;
+mod stages;
+mod strips;
+mod volumes;
+mod witnesses;
+
+use editor::Editor;
+use reference::Reference;
+use safety::Caution;
+
 use crate::error::Result;
 use crate::model::Model;
 use crate::note::{Note, Progress};
+use crate::words::{self, counted};
+
+/// The first run and those that the safety net asks for.
+const MOST_RUNS: usize = 7;
 
 /// What improving aims for, and how far it may go. Lengths are in the model's units.
 #[derive(Clone, Debug)]
@@ -57,20 +89,104 @@ pub struct Improvement {
 
 /// Improves a valid model. `reference` is the exact result, where joining has made the model differ from it.
 pub fn improve(
-    _model: &mut Model,
-    _reference: Option<&Model>,
-    _limits: &ImproveLimits,
-    _progress: Progress,
+    model: &mut Model,
+    reference: Option<&Model>,
+    limits: &ImproveLimits,
+    progress: Progress,
 ) -> Result<Improvement> {
-    Ok(Improvement::default())
+    let sizes = sizing::patch_sizes(model, limits)?;
+    sizing::check_count(model, &sizes, budget::MOST_TRIANGLES)?;
+    let exact = reference.unwrap_or(model);
+    let unimproved =
+        |model: &Model| deviation_within(model, exact, limits.max_deviation).unwrap_or(limits.max_deviation);
+    if sizes.iter().all(Option::is_none) && model.worst_quality() >= limits.min_quality {
+        return Ok(Improvement { deviation: reference.map_or(0.0, |_| unimproved(model)), ..Improvement::default() });
+    }
+    let shape = Reference::new(exact);
+    let mut caution = Caution::default();
+    for _ in 0..MOST_RUNS {
+        let t = std::time::Instant::now();
+        let mut editor = Editor::new(model, &shape, limits, &caution);
+        stages::run(&mut editor, &sizes, limits, progress)?;
+        let (edited, tally) = (editor.mesh.to_model(model), editor.tally);
+        let shortfalls = shortfalls::list(&mut editor, limits.min_quality);
+        let reach = limits.max_deviation.max(editor.rules.dust);
+        drop(editor);
+        let t1 = t.elapsed();
+        let faulty = safety::faulty_places(&edited, model, reach);
+        let t2 = t.elapsed();
+        let deviation = match (tally.reshapings, reference) {
+            (0, None) => Ok(0.0),
+            (0, Some(_)) => Ok(unimproved(model)),
+            _ => distance::distance_within(&edited, exact, limits.max_deviation),
+        };
+        trace(|| {
+            format!(
+                "run: edit {t1:?} valid {:?} dist {:?} faults {} {:?} strays {:?}",
+                t2 - t1,
+                t.elapsed() - t2,
+                faulty.len(),
+                faulty.first(),
+                deviation.as_ref().map_err(|e| (e.len(), e[0]))
+            )
+        });
+        match deviation {
+            Ok(deviation) if faulty.is_empty() => {
+                let notes = notes(model, &edited, &tally, limits);
+                *model = edited;
+                return Ok(Improvement { notes, shortfalls, deviation });
+            }
+            deviation => {
+                let mut places = deviation.err().unwrap_or_default();
+                if !faulty.is_empty() && std::mem::replace(&mut caution.checks_crossings, true) {
+                    places.extend(faulty);
+                }
+                caution.beware(places, 3.0 * reach);
+            }
+        }
+    }
+    let mut editor = Editor::new(model, &shape, limits, &caution);
+    let shortfalls = shortfalls::list(&mut editor, limits.min_quality);
+    let note = Note::warning("improving_skipped", 1, "improving was skipped: every attempt at it left a fault");
+    Ok(Improvement { notes: vec![note], shortfalls, deviation: unimproved(model) })
+}
+
+fn trace(text: impl Fn() -> String) {
+    if std::env::var_os("IMPROVE_TRACE").is_some() {
+        eprintln!("    {}", text());
+    }
+}
+
+fn notes(before: &Model, after: &Model, tally: &editor::Tally, limits: &ImproveLimits) -> Vec<Note> {
+    let mut notes = Vec::new();
+    if tally.edits > 0 {
+        let [from, to] = [before, after].map(|model| model.triangles.len());
+        let message = format!("improved {} into {}", counted(from, "triangle"), words::grouped(to));
+        notes.push(Note::change("improved", tally.edits, message));
+    }
+    if let Some(place) = tally.first_simplification {
+        let (count, within) = (counted(tally.simplifications, "place"), words::significant(limits.max_deviation, 3));
+        let message =
+            format!("simplified sharp features that forced bad triangles in {count}, each by less than {within}");
+        notes.push(
+            Note::change("features_simplified", tally.simplifications, message).at(place).by(limits.max_deviation),
+        );
+    }
+    notes
 }
 
 /// Laplacian smoothing on planar patches. It never lowers the worst quality.
-pub fn smooth(_model: &mut Model) -> Vec<Note> {
-    Vec::new()
+pub fn smooth(model: &mut Model) -> Vec<Note> {
+    match smoothing::smooth(model) {
+        0 => Vec::new(),
+        moved => {
+            let message = format!("smoothed {} within flat faces and along straight edges", counted(moved, "vertex"));
+            vec![Note::change("smoothed", moved, message)]
+        }
+    }
 }
 
 /// The distance between two surfaces, the greater of both ways, or `None` if it may exceed `limit`.
-pub fn deviation_within(_first: &Model, _second: &Model, _limit: f64) -> Option<f64> {
-    None
+pub fn deviation_within(first: &Model, second: &Model, limit: f64) -> Option<f64> {
+    distance::distance_within(first, second, limit).ok()
 }

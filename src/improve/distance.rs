@@ -1,0 +1,245 @@
+//! A true bound on the distance between two surfaces, both ways and over the insides of triangles too.
+//!
+//! The distance to one triangle is a convex function. So if every corner of a convex piece is near the same triangle,
+//! the whole piece is. Each triangle of one surface is cut along the other's edges until all its pieces are such.
+
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use super::rules::rounding;
+use crate::geometry::triangle::{nearest_on_triangle, scaled_normal};
+use crate::geometry::{Bounds, Point, next_corner};
+use crate::model::{Model, VertexId, point_key};
+use crate::spatial::PackedTree;
+
+/// The bound may exceed the greatest distance found by this factor, which saves cutting pieces ever finer.
+const SLACK: f64 = 1.04;
+/// Distances below this share of the limit are not worth telling apart.
+const NEGLIGIBLE: f64 = 1e-7;
+/// After this many halvings a piece need only be within the limit, and after the most it counts as too far.
+const PATIENT_HALVINGS: u32 = 10;
+const MOST_HALVINGS: u32 = 40;
+/// The triangles that one task takes. It is fixed, so that the bound does not depend on the number of threads.
+const BATCH: usize = 512;
+const SEEDS: usize = 2048;
+
+type Piece = SmallVec<[Point; 8]>;
+
+/// The distance between two models, or places where it could not be shown to be within the limit.
+pub fn distance_within(first: &Model, second: &Model, limit: f64) -> Result<f64, Vec<Point>> {
+    let noise = rounding(first.bounds().union(second.bounds()));
+    let spans = |model: &Model| model.loose_spans().into_iter().map(|[tail, head]| [tail, head, head]).collect();
+    let (first_spans, second_spans): (Vec<_>, Vec<_>) = (spans(first), spans(second));
+    let mut finding = Finding::default();
+    for (own, other) in [(&first.triangles, &second.triangles), (&first_spans, &second_spans)] {
+        let sides = [Side { model: first, triangles: own }, Side { model: second, triangles: other }];
+        let unshared = unshared(&sides);
+        for (source, target) in [(0, 1), (1, 0)] {
+            if !unshared[source].is_empty() {
+                let target = Target::new(sides[target], limit.max(noise), noise);
+                finding = target.measure(sides[source], &unshared[source], finding);
+            }
+        }
+    }
+    if finding.strays.is_empty() { Ok(finding.bound.min(limit)) } else { Err(finding.strays) }
+}
+
+/// Triangles of a model; a wire edge or a point is a flat one.
+#[derive(Clone, Copy)]
+struct Side<'a> {
+    model: &'a Model,
+    triangles: &'a [[VertexId; 3]],
+}
+
+impl Side<'_> {
+    #[inline]
+    fn corners(&self, index: usize) -> [Point; 3] {
+        let [a, b, c] = self.triangles[index];
+        [self.model.point(a), self.model.point(b), self.model.point(c)]
+    }
+}
+
+/// For each side, the triangles that the other does not have.
+fn unshared([first, second]: &[Side; 2]) -> [Vec<usize>; 2] {
+    if first.triangles.is_empty() || second.triangles.is_empty() {
+        return [first, second].map(|side| (0..side.triangles.len()).collect());
+    }
+    let ids: FxHashMap<_, _> = first.model.points.iter().map(|&point| point_key(point)).zip(0u32..).collect();
+    let [own, other] = [first, second].map(|side| {
+        let id_of = |&point: &Point| ids.get(&point_key(point)).copied().unwrap_or(u32::MAX);
+        let ids: Vec<u32> = side.model.points.par_iter().map(id_of).collect();
+        let key = |triangle: &[VertexId; 3]| {
+            let mut key = triangle.map(|vertex| ids[vertex.index()]);
+            key.sort_unstable();
+            key
+        };
+        side.triangles.par_iter().map(key).collect::<Vec<[u32; 3]>>()
+    });
+    let missing = |keys: &[[u32; 3]], from: &[[u32; 3]]| {
+        let known: FxHashSet<&[u32; 3]> = from.iter().filter(|key| key[2] != u32::MAX).collect();
+        (0..keys.len()).filter(|&index| !known.contains(&keys[index])).collect()
+    };
+    rayon::join(|| missing(&own, &other), || missing(&other, &own)).into()
+}
+
+#[derive(Clone, Debug, Default)]
+struct Finding {
+    /// The greatest distance that some point was found to have.
+    reached: f64,
+    /// No point looked at is farther than this.
+    bound: f64,
+    strays: Vec<Point>,
+}
+
+struct Target<'a> {
+    side: Side<'a>,
+    tree: PackedTree,
+    limit: f64,
+    noise: f64,
+}
+
+impl<'a> Target<'a> {
+    fn new(side: Side<'a>, limit: f64, noise: f64) -> Self {
+        let tree = PackedTree::new(side.triangles.len(), |index| Bounds::around(side.corners(index)));
+        Self { side, tree, limit, noise }
+    }
+
+    /// The nearest triangle and its distance, if that is within the limit.
+    fn nearest(&self, point: Point) -> Option<(usize, f64)> {
+        let distance = |index| nearest_on_triangle(point, self.side.corners(index)).distance_squared(point);
+        self.tree.nearest(point, self.limit, distance).map(|(index, squared)| (index, squared.sqrt()))
+    }
+
+    /// Adds some triangles of the source to what has been found.
+    fn measure(&self, source: Side, indices: &[usize], mut finding: Finding) -> Finding {
+        // The more is known to be reached, the less has to be cut.
+        for &index in indices.iter().step_by(indices.len() / SEEDS + 1) {
+            let [a, b, _] = source.corners(index);
+            finding.reached = finding.reached.max(self.nearest(a.midpoint(b)).map_or(0.0, |nearest| nearest.1));
+        }
+        let measure_batch = |batch: &[usize]| {
+            let mut found = Finding { reached: finding.reached, ..Finding::default() };
+            let (mut pieces, mut hint) = (Vec::new(), None);
+            for &index in batch {
+                pieces.push((Piece::from_slice(&source.corners(index)), 0));
+                let stray = self.cover(&mut pieces, &mut hint, &mut found).err();
+                found.strays.extend(stray);
+                pieces.clear();
+            }
+            found
+        };
+        let batches: Vec<Finding> = indices.par_chunks(BATCH).map(measure_batch).collect();
+        for batch in batches {
+            (finding.reached, finding.bound) = (finding.reached.max(batch.reached), finding.bound.max(batch.bound));
+            finding.strays.extend(batch.strays);
+        }
+        finding
+    }
+
+    /// Shows each piece, with the number of times that it has been halved, to be near; or returns a point that is not.
+    fn cover(
+        &self,
+        pieces: &mut Vec<(Piece, u32)>,
+        hint: &mut Option<usize>,
+        found: &mut Finding,
+    ) -> Result<(), Point> {
+        let mut patience = 4096 + 64 * self.side.triangles.len();
+        while let Some((mut piece, halvings)) = pieces.pop() {
+            let enough = |found: &Finding| match halvings {
+                ..PATIENT_HALVINGS => {
+                    (SLACK * found.reached).max(NEGLIGIBLE * self.limit).clamp(self.noise, self.limit)
+                }
+                _ => self.limit,
+            };
+            let accept = |piece: &Piece, corners: [Point; 3], found: &mut Finding| {
+                let bound = bound_within(piece, corners, enough(found));
+                bound.inspect(|&bound| found.bound = found.bound.max(bound)).is_some()
+            };
+            if hint.is_some_and(|index| accept(&piece, self.side.corners(index), found)) {
+                continue;
+            }
+            let centre = piece[0] + piece.iter().map(|&corner| corner - piece[0]).sum::<Point>() / piece.len() as f64;
+            patience = patience.checked_sub(1).filter(|_| halvings < MOST_HALVINGS).ok_or(centre)?;
+            let (index, distance) = self.nearest(centre).ok_or(centre)?;
+            let corners = self.side.corners(*hint.insert(index));
+            found.reached = found.reached.max(distance);
+            let mut was_cut = false;
+            let is_near = accept(&piece, corners, found)
+                || walls(corners).into_iter().any(|(origin, outward)| {
+                    let height = |point: Point| (point - origin).dot(outward);
+                    let margin = (0.25 * enough(found)).max(self.noise);
+                    let straddles = [1.0, -1.0].map(|side| piece.iter().any(|&corner| side * height(corner) > margin));
+                    straddles == [true; 2] && {
+                        let [inner, outer] = cut(&piece, height);
+                        pieces.push((outer, halvings));
+                        (piece, was_cut) = (inner, true);
+                        accept(&piece, corners, found)
+                    }
+                });
+            if is_near {
+                continue;
+            }
+            let distance = |&corner: &Point| nearest_on_triangle(corner, corners).distance_squared(corner);
+            let farthest = piece.iter().copied().max_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(centre);
+            found.reached = found.reached.max(self.nearest(farthest).ok_or(farthest)?.1);
+            if !accept(&piece, corners, found) {
+                pieces.extend(halve(&piece).map(|half| (half, halvings + 1 - u32::from(was_cut && halvings == 0))));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The greatest distance from a corner of the piece to a triangle, if it is within the limit.
+#[inline]
+fn bound_within(piece: &Piece, corners: [Point; 3], limit: f64) -> Option<f64> {
+    let mut greatest = 0.0f64;
+    for &corner in piece {
+        greatest = greatest.max(nearest_on_triangle(corner, corners).distance_squared(corner));
+        if greatest > limit * limit {
+            return None;
+        }
+    }
+    Some(greatest.sqrt())
+}
+
+/// The planes that stand on a triangle's edges, or on the ends of a flat one, each as a point and an outward normal.
+fn walls(corners: [Point; 3]) -> [(Point, Point); 3] {
+    let normal = scaled_normal(corners);
+    [0, 1, 2].map(|side| {
+        let along = corners[next_corner(side)] - corners[side];
+        (corners[side], if normal == Point::ZERO { -along } else { along.cross(normal) }.normalize_or_zero())
+    })
+}
+
+/// The parts of a piece below and above zero height.
+fn cut(piece: &Piece, height: impl Fn(Point) -> f64) -> [Piece; 2] {
+    let mut parts = [Piece::new(), Piece::new()];
+    let mut tail = piece[piece.len() - 1];
+    for &head in piece {
+        let (from, to) = (height(tail), height(head));
+        if (from > 0.0) != (to > 0.0) {
+            let crossing = tail + (head - tail) * (from / (from - to));
+            parts.iter_mut().for_each(|part| part.push(crossing));
+        }
+        parts[usize::from(to > 0.0)].push(head);
+        tail = head;
+    }
+    parts
+}
+
+/// Cuts a piece across its greatest extent.
+fn halve(piece: &Piece) -> [Piece; 2] {
+    let farthest_from = |from: Point| {
+        piece
+            .iter()
+            .copied()
+            .max_by(|a, b| a.distance_squared(from).total_cmp(&b.distance_squared(from)))
+            .unwrap_or(from)
+    };
+    let tail = farthest_from(piece[0]);
+    let head = farthest_from(tail);
+    let halves = cut(piece, |point| (point - tail).dot(head - tail) - 0.5 * tail.distance_squared(head));
+    halves.map(|half| if half.is_empty() { piece.clone() } else { half })
+}

@@ -1,0 +1,91 @@
+//! Whether an edit would crumple the surface, or sharpen an edge towards a fold.
+
+use smallvec::SmallVec;
+
+use super::edits::Edit;
+use super::features::Licence;
+use super::mesh::{CreaseKind, Face, Mesh};
+use crate::geometry::triangle::scaled_normal;
+use crate::geometry::{Point, next_corner};
+use crate::model::VertexId;
+
+/// The angle that two triangles may always enclose: at an edge that is no crease, at a crease, and when simplifying.
+const SMOOTH_OPENING_COSINE: f64 = -0.5;
+const CREASE_OPENING_COSINE: f64 = 0.5;
+/// An edge that is already sharper than that may lose this share of its angle.
+const SHARPENING: f64 = 0.85;
+/// Twice what TetGen and Gmsh ask for.
+const LEAST_OPENING: f64 = 2.0 * crate::model::validity::SHARPEST_FOLD_DEGREES.to_radians();
+
+/// Whether the edit would leave two triangles much closer to folding onto each other than any of the old ones were.
+pub fn would_fold(mesh: &Mesh, edit: &Edit) -> bool {
+    let is_crease = |edge| edit.licence >= Licence::Simplify || edit.crease_kind(mesh, edge) > Some(CreaseKind::Soft);
+    let mut tightest = [-1.0f64; 2];
+    for_each_opening(
+        mesh,
+        edit,
+        &edit.new,
+        |vertex| edit.point(mesh, vertex),
+        |edge, cosine| {
+            if cosine > SMOOTH_OPENING_COSINE {
+                let worst = &mut tightest[usize::from(is_crease(edge))];
+                *worst = worst.max(cosine);
+            }
+        },
+    );
+    if tightest[0] <= SMOOTH_OPENING_COSINE && tightest[1] <= CREASE_OPENING_COSINE {
+        return false;
+    }
+    let old: SmallVec<[Face; 10]> = edit.old.iter().map(|&id| *mesh.face(id)).collect();
+    let mut before = [-1.0f64; 2];
+    for_each_opening(
+        mesh,
+        edit,
+        &old,
+        |vertex| mesh.point(vertex),
+        |edge, cosine| {
+            let worst =
+                &mut before[usize::from(mesh.crease(edge).is_some_and(|crease| crease.kind > CreaseKind::Soft))];
+            *worst = worst.max(cosine);
+        },
+    );
+    let [smooth, crease] = [before[0], before[0].max(before[1])].map(|cosine| cosine.min(1.0).acos());
+    let crease = (SHARPENING * crease).max(LEAST_OPENING.min(crease));
+    tightest[0] > SMOOTH_OPENING_COSINE.max(smooth.cos()) || tightest[1] > CREASE_OPENING_COSINE.max(crease.cos())
+}
+
+/// Visits the cosine of the angle that each of `faces` encloses with each triangle that shares an edge with it.
+fn for_each_opening(
+    mesh: &Mesh,
+    edit: &Edit,
+    faces: &[Face],
+    point: impl Fn(VertexId) -> Point,
+    mut visit: impl FnMut([VertexId; 2], f64),
+) {
+    let normals: SmallVec<[Point; 10]> =
+        faces.iter().map(|face| scaled_normal(face.vertices.map(&point)).normalize_or_zero()).collect();
+    for (index, face) in faces.iter().enumerate() {
+        for side in 0..3 {
+            let edge = [face.vertices[side], face.vertices[next_corner(side)]];
+            let cosine = |other: &Face, normal: Point| {
+                let is_same_way = other.after(edge[0])[0] == edge[1];
+                normals[index].dot(normal) * if is_same_way { 1.0 } else { -1.0 }
+            };
+            let mut is_inner = false;
+            for (position, other) in faces.iter().enumerate() {
+                if position != index && other.has(edge[0]) && other.has(edge[1]) {
+                    is_inner = true;
+                    if position > index {
+                        visit(edge, cosine(other, normals[position]));
+                    }
+                }
+            }
+            if (is_inner && mesh.crease(edge).is_none()) || edge.contains(&mesh.next_vertex()) {
+                continue;
+            }
+            for id in mesh.faces_on(edge).into_iter().filter(|id| !edit.old.contains(id)) {
+                visit(edge, cosine(mesh.face(id), mesh.normal(id).normalize_or_zero()));
+            }
+        }
+    }
+}

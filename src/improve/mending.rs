@@ -1,0 +1,180 @@
+//! Single edits that make a bad triangle better, and the flips that keep a surface Delaunay.
+
+use smallvec::SmallVec;
+
+use super::editor::{Editor, Trial};
+use super::edits::{self, Change, Edit};
+use super::features::Licence;
+use super::mesh::CreaseKind;
+use super::rules::best_in_corner;
+use crate::model::{TriangleId, VertexId};
+
+/// Features nearer to each other than this many deviations may be merged, if the guards allow it.
+const CROWDED_RIMS: f64 = 5.0;
+const CROWDED_CREASES: f64 = 2.0;
+/// An edit has to take at least this share off the bad triangle's penalty, or edits could creep on for ever.
+pub const LEAST_GAIN: f64 = 0.05;
+
+impl Editor<'_> {
+    /// Flips edges by Delaunay's rule, outward from these, but none between two good triangles unless `touches_good`.
+    pub fn flip_outward(&mut self, mut edges: Vec<[VertexId; 2]>, touches_good: bool) {
+        let mut patience = 64 * edges.len() + 4096;
+        while let Some(edge) = edges.pop().filter(|_| patience > 0) {
+            if self.mesh.crease(edge).is_some() || !edits::is_encroached(&self.mesh, edge) {
+                continue;
+            }
+            let Some(flip) = edits::flip(&self.mesh, &self.rules, edge, Licence::Keep) else { continue };
+            let worst = flip.worst_before(&self.mesh);
+            // Off the plane, Delaunay's rule alone may cycle.
+            let is_better = self.is_free(&flip) || flip.worst_after() > worst;
+            if is_better && (touches_good || worst < self.rules.aim) && self.attempt(&flip) {
+                patience -= 1;
+                let [left, right] = [flip.new[0].vertices[2], flip.new[0].vertices[1]];
+                edges.extend(edge.into_iter().flat_map(|end| [[end, left], [end, right]]));
+            }
+        }
+    }
+
+    /// Splits an edge in the middle, and flips the edges around the new vertex.
+    pub fn insert(&mut self, edge: [VertexId; 2], touches_good: bool) -> Option<VertexId> {
+        let (middle, split) = (self.mesh.next_vertex(), edits::split(&self.mesh, &self.rules, edge, 0.5));
+        self.attempt(&split).then(|| {
+            self.flip_outward(split.new.iter().map(|face| face.after(middle)).collect(), touches_good);
+            middle
+        })
+    }
+
+    /// Draws the apex of a flat triangle onto the crease across from it, if `accept` likes the outcome.
+    pub fn snap_apex(&mut self, id: TriangleId, licence: Licence, accept: impl Fn(&Self, &Trial) -> bool) -> bool {
+        let base = self.mesh.edges_by_length(id)[2];
+        let apex = self.mesh.face(id).apex(base);
+        let [tail, head] = base.map(|end| self.mesh.point(end));
+        let share = (self.mesh.point(apex) - tail).dot(head - tail) / tail.distance_squared(head);
+        if !(share > 0.0 && share < 1.0) {
+            return false;
+        }
+        let (middle, split) = (self.mesh.next_vertex(), edits::split(&self.mesh, &self.rules, base, share));
+        let trial = self.begin_trial();
+        let keep = self.attempt(&split)
+            && [[apex, middle], [middle, apex]].into_iter().any(|edge| {
+                edits::collapse(&self.mesh, &self.rules, edge, licence).is_some_and(|collapse| self.attempt(&collapse))
+            })
+            && accept(self, &trial);
+        self.end_trial(trial, keep)
+    }
+
+    /// Whether a triangle fills a corner between creases of at least this kind that is too acute for the floor.
+    pub fn is_cornered(&self, id: TriangleId, kind: CreaseKind) -> bool {
+        let is_kept = |edge| self.mesh.crease(edge).is_some_and(|crease| crease.kind >= kind);
+        best_in_corner(self.mesh.face(id).vertices, self.mesh.corners(id), is_kept)
+            .is_some_and(|best| best < self.rules.aim)
+    }
+
+    /// The most that a bad triangle gives reason to alter: features go only where they crowd each other.
+    pub fn licence_for(&self, id: TriangleId) -> Licence {
+        let [shortest, _, longest] = self.mesh.edges_by_length(id);
+        let is_held = |vertex| !self.mesh.vertex(vertex).creases.is_empty();
+        let mut gap = if shortest.into_iter().all(is_held) { self.mesh.length(shortest) } else { f64::INFINITY };
+        if self.mesh.crease(longest).is_some() && is_held(self.mesh.face(id).apex(longest)) {
+            gap = gap.min(self.mesh.width(id));
+        }
+        if gap < CROWDED_CREASES * self.deviation_at(id) {
+            Licence::Simplify
+        } else if gap < CROWDED_RIMS * self.detail_at(id) || self.is_cornered(id, CreaseKind::Soft) {
+            Licence::Soften
+        } else {
+            Licence::Keep
+        }
+    }
+
+    /// The flips and collapses that would do away with a triangle, and that need just this licence.
+    pub fn removals(&mut self, id: TriangleId, licence: Licence) -> SmallVec<[Edit; 4]> {
+        self.work += 1;
+        let (mesh, rules) = (&self.mesh, &self.rules);
+        let [shortest, middle, longest] = mesh.edges_by_length(id);
+        let is_needle = mesh.length(shortest) < 0.5 * mesh.length(middle);
+        let propose = |which: usize, licence| match which {
+            0 => edits::flip(mesh, rules, longest, licence),
+            1 => edits::flip(mesh, rules, middle, licence),
+            2 => edits::collapse(mesh, rules, shortest, licence),
+            3 => edits::collapse(mesh, rules, [shortest[1], shortest[0]], licence),
+            _ if is_needle || licence == Licence::Simplify => None,
+            4 => edits::collapse(mesh, rules, middle, licence),
+            _ => edits::collapse(mesh, rules, [middle[1], middle[0]], licence),
+        };
+        let is_new = |&which: &usize| licence.stricter().is_none_or(|stricter| propose(which, stricter).is_none());
+        (0..6).filter(is_new).filter_map(|which| propose(which, licence)).collect()
+    }
+
+    /// Makes the best single edit for a bad triangle among those that leave no triangle below `settle_for`.
+    ///
+    /// An edge shorter than a detail is collapsed even if that leaves bad triangles: it would force a nest of tiny ones.
+    pub fn mend(&mut self, id: TriangleId, settle_for: f64) -> bool {
+        let least_gain = LEAST_GAIN * self.rules.penalty(self.mesh.score(id));
+        let most = self.licence_for(id);
+        for licence in [Licence::Keep, Licence::Soften, Licence::Simplify].into_iter().filter(|&one| one <= most) {
+            let mut edits = self.removals(id, licence);
+            if licence < Licence::Simplify && self.mesh.score(id) > 0.25 * settle_for {
+                for vertex in self.mesh.face(id).vertices {
+                    let enough = settle_for.max(0.6 * self.rules.floor);
+                    edits.extend(
+                        self.best_move(vertex, self.rules.aim, licence).filter(|edit| edit.worst_after() > enough),
+                    );
+                }
+            }
+            let mut ranked: SmallVec<[(f64, usize); 12]> = SmallVec::new();
+            for (index, edit) in edits.iter().enumerate() {
+                let (gain, before, after) =
+                    (edit.gain(&self.mesh, &self.rules), edit.worst_before(&self.mesh), edit.worst_after());
+                let pays =
+                    gain > least_gain && after > 0.7 * before && (after >= settle_for || licence > Licence::Keep);
+                if pays || (self.removes_detail(id, edit) && after > 0.2 * before) {
+                    ranked.push((if self.is_free(edit) { gain + gain.abs() } else { gain }, index));
+                }
+            }
+            ranked.sort_by(|first, second| second.0.total_cmp(&first.0));
+            if ranked.into_iter().any(|(_, index)| self.attempt(&edits[index])) {
+                return true;
+            }
+        }
+        let is_pressed = self.mesh.width(id) < CROWDED_CREASES * self.deviation_at(id)
+            && self.mesh.crease(self.mesh.edges_by_length(id)[2]).is_some();
+        is_pressed && self.snap_apex(id, most, |editor, trial| editor.gain_in(trial) > least_gain)
+    }
+
+    fn removes_detail(&self, id: TriangleId, edit: &Edit) -> bool {
+        let Change::Collapse { gone, kept } = edit.change else { return false };
+        let length = self.mesh.length([gone, kept]);
+        length < self.detail_at(id) && length < 0.2 * self.mesh.length(self.mesh.edges_by_length(id)[2])
+    }
+
+    /// The bad ones among some triangles and those that have changed, each once, the worst first.
+    pub fn worst_first(&mut self, mut faces: Vec<TriangleId>) -> Vec<TriangleId> {
+        faces.append(&mut self.changed);
+        self.sort_worst_first(&mut faces);
+        faces
+    }
+
+    /// Keeps the bad triangles of a list, each once, the worst first.
+    pub fn sort_worst_first(&self, faces: &mut Vec<TriangleId>) {
+        faces.retain(|&id| self.is_bad(id));
+        faces.sort_unstable_by_key(|&id| (self.mesh.score(id).to_bits(), id));
+        faces.dedup();
+    }
+
+    /// Mends triangles, and those that mending changes, until no single edit helps. Returns those still bad.
+    pub fn mend_all(&mut self, faces: Vec<TriangleId>, settle_for: f64) -> Vec<TriangleId> {
+        const MOST_WAVES: usize = 30;
+        let (mut wave, mut seen) = (faces, Vec::new());
+        for _ in 0..MOST_WAVES {
+            wave = self.worst_first(wave);
+            for &id in &wave {
+                if self.is_bad(id) {
+                    self.mend(id, settle_for);
+                }
+            }
+            seen.append(&mut wave);
+        }
+        self.worst_first(seen)
+    }
+}

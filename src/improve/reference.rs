@@ -1,0 +1,155 @@
+//! The surface that edits have to stay near, with the local searches that keep asking it cheap.
+
+use super::features::{NO_NEIGHBOUR, neighbours_across};
+use super::mesh::Mesh;
+use crate::geometry::triangle::{nearest_on_segment, nearest_on_triangle, scaled_normal};
+use crate::geometry::{Point, next_corner, previous_corner};
+use crate::model::{Model, TriangleId};
+use crate::spatial::PackedTree;
+
+/// A walk that takes longer than this is slower than asking the tree.
+const LONGEST_DESCENT: usize = 12;
+const LONGEST_SECTION: usize = 4096;
+const MOST_HALVINGS: u32 = 9;
+
+pub struct Reference<'a> {
+    pub model: &'a Model,
+    across: Vec<[TriangleId; 3]>,
+    tree: PackedTree,
+}
+
+/// A point of the reference, and its triangle.
+#[derive(Clone, Copy, Debug)]
+pub struct Foot {
+    pub triangle: TriangleId,
+    pub point: Point,
+}
+
+impl<'a> Reference<'a> {
+    pub fn new(model: &'a Model) -> Self {
+        let tree = PackedTree::new(model.triangles.len(), |index| model.triangle_bounds(TriangleId::new(index)));
+        Self { model, across: neighbours_across(&Mesh::new(model)), tree }
+    }
+
+    fn foot_on(&self, triangle: TriangleId, point: Point) -> Foot {
+        Foot { triangle, point: nearest_on_triangle(point, self.model.corners(triangle)) }
+    }
+
+    fn is_within(&self, point: Point, triangle: TriangleId, limit: f64) -> bool {
+        self.foot_on(triangle, point).point.distance_squared(point) <= limit * limit
+    }
+
+    /// The nearest point, if it is within the limit.
+    pub fn nearest(&self, point: Point, limit: f64) -> Option<Foot> {
+        let distance = |index| self.foot_on(TriangleId::new(index), point).point.distance_squared(point);
+        self.tree.nearest(point, limit, distance).map(|(index, _)| self.foot_on(TriangleId::new(index), point))
+    }
+
+    /// A point within the limit that is nearer than those around it, looked for from a triangle close by.
+    pub fn foot(&self, point: Point, start: TriangleId, limit: f64) -> Option<Foot> {
+        let (mut current, mut previous) = (start, NO_NEIGHBOUR);
+        for _ in 0..LONGEST_DESCENT {
+            let Some(corners) = (current != NO_NEIGHBOUR).then(|| self.model.corners(current)) else { break };
+            let normal = scaled_normal(corners);
+            let inward = [0, 1, 2]
+                .map(|side| (corners[next_corner(side)] - corners[side]).cross(point - corners[side]).dot(normal));
+            let side = (1..3).fold(0, |least, side| if inward[side] < inward[least] { side } else { least });
+            let next = self.across[current.index()][side];
+            if inward[side] >= 0.0 || next == previous {
+                let foot = self.foot_on(current, point);
+                if foot.point.distance_squared(point) <= limit * limit {
+                    return Some(foot);
+                }
+                break;
+            }
+            (previous, current) = (current, next);
+        }
+        self.nearest(point, limit)
+    }
+
+    /// Whether a segment stays within the limit of the reference, and the reference beneath it within the limit of it.
+    ///
+    /// Between two triangle meshes the greatest distance lies at a vertex or where two edges pass each other. So this
+    /// cuts the reference by the plane through the segment and `up`, and measures where the cut crosses an edge.
+    pub fn runs_along(&self, segment: [Point; 2], up: Point, middle: TriangleId, limit: f64) -> bool {
+        let across = (segment[1] - segment[0]).cross(up);
+        [0, 1].into_iter().all(|end| {
+            self.follow_section([segment[1 - end], segment[end]], across, middle, limit).unwrap_or_else(|| {
+                self.covers([segment[0].midpoint(segment[1]), segment[end]], middle, limit, MOST_HALVINGS)
+            })
+        })
+    }
+
+    /// Follows the cut from a triangle to the head of the segment. `None` if it loses its way.
+    fn follow_section(&self, segment: [Point; 2], across: Point, start: TriangleId, limit: f64) -> Option<bool> {
+        let [tail, head] = segment;
+        let (mut current, mut previous) = (start, NO_NEIGHBOUR);
+        for _ in 0..LONGEST_SECTION {
+            if self.is_within(head, current, limit) {
+                return Some(true);
+            }
+            let corners = self.model.corners(current);
+            let heights = corners.map(|corner| across.dot(corner - head));
+            let is_above = heights.map(|height| height > 0.0);
+            let lone = (0..3).find(|&corner| {
+                is_above[corner] != is_above[next_corner(corner)]
+                    && is_above[corner] != is_above[previous_corner(corner)]
+            })?;
+            let [first, second] =
+                [(lone, next_corner(lone)), (previous_corner(lone), previous_corner(lone))].map(|(side, far)| {
+                    let crossing = corners[lone].lerp(corners[far], heights[lone] / (heights[lone] - heights[far]));
+                    (self.across[current.index()][side], crossing)
+                });
+            let takes_first = if previous == NO_NEIGHBOUR {
+                (first.1 - second.1).dot(head - tail) > 0.0
+            } else {
+                second.0 == previous
+            };
+            let (next, crossing) = if takes_first { first } else { second };
+            if next == NO_NEIGHBOUR || (crossing - tail).dot(head - tail) < 0.0 {
+                return None;
+            }
+            if nearest_on_segment(crossing, segment).distance_squared(crossing) > limit * limit {
+                return Some(false);
+            }
+            (previous, current) = (current, next);
+        }
+        None
+    }
+
+    /// Whether a segment lies within the limit of the reference, given a triangle that its tail does.
+    ///
+    /// The distance to one triangle is convex, so a piece is near if both its ends are near the same triangle.
+    fn covers(&self, [tail, head]: [Point; 2], near_tail: TriangleId, limit: f64, halvings: u32) -> bool {
+        if self.is_within(head, near_tail, limit) {
+            return true;
+        }
+        let middle = tail.midpoint(head);
+        halvings > 0
+            && self.nearest(middle, limit).is_some_and(|foot| {
+                self.covers([middle, head], foot.triangle, limit, halvings - 1)
+                    && self.covers([middle, tail], foot.triangle, limit, halvings - 1)
+            })
+    }
+}
+
+/// The creases as they were found, for vertices to slide along.
+pub struct Rails {
+    segments: Vec<[Point; 2]>,
+    tree: PackedTree,
+}
+
+impl Rails {
+    pub fn new(mesh: &Mesh) -> Self {
+        let from = |near| mesh.vertex(near).creases.iter().map(move |crease| [near, crease.far]);
+        let edges = mesh.vertex_ids().flat_map(from).filter(|[near, far]| near < far);
+        let segments: Vec<[Point; 2]> = edges.map(|edge| edge.map(|end| mesh.point(end))).collect();
+        let tree = PackedTree::new(segments.len(), |index| crate::geometry::Bounds::around(segments[index]));
+        Self { segments, tree }
+    }
+
+    pub fn nearest(&self, point: Point, limit: f64) -> Option<Point> {
+        let on = |index: usize| nearest_on_segment(point, self.segments[index]);
+        self.tree.nearest(point, limit, |index| on(index).distance_squared(point)).map(|(index, _)| on(index))
+    }
+}

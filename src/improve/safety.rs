@@ -1,0 +1,89 @@
+//! The safety net: the whole result is checked, and a run that went wrong is made again with more care.
+//!
+//! Testing each edit for crossings costs more than all the other guards together, and few models need it. So the
+//! first run goes without.
+
+use super::edits::Edit;
+use super::mesh::Mesh;
+use crate::geometry::triangle::{nearest_on_segment, nearest_on_triangle};
+use crate::geometry::{Bounds, Point};
+use crate::model::Model;
+use crate::model::validity::{self, Fault, FaultKind};
+use crate::spatial::PackedTree;
+
+/// Each run that fails at a place multiplies the deviation allowed there by this.
+const RETREAT: f64 = 0.6;
+/// After this many failures at a place, nothing there is edited at all.
+const FAILURES_TO_FREEZE: usize = 3;
+
+/// What earlier runs have taught.
+#[derive(Default)]
+pub struct Caution {
+    pub checks_crossings: bool,
+    /// For each failed run, the places where it failed.
+    failures: Vec<Spots>,
+}
+
+struct Spots {
+    places: Vec<Point>,
+    radius: f64,
+    tree: PackedTree,
+}
+
+impl Caution {
+    /// Makes later runs more careful within `radius` of some places.
+    pub fn beware(&mut self, places: Vec<Point>, radius: f64) {
+        let tree = PackedTree::new(places.len(), |index| Bounds::around([places[index]]).grown(radius));
+        self.failures.push(Spots { places, radius, tree });
+    }
+
+    /// The share of the deviation that an edit may use; zero if it may not be made at all.
+    #[inline]
+    pub fn boldness(&self, mesh: &Mesh, edit: &Edit) -> f64 {
+        if self.failures.is_empty() {
+            return 1.0;
+        }
+        let mut old: Vec<[Point; 3]> = edit.old.iter().map(|&id| mesh.corners(id)).collect();
+        if let Some(vertex) = edit.vertex().filter(|_| old.is_empty()) {
+            let wires = mesh.vertex(vertex).creases.iter().map(|crease| [vertex, crease.far, crease.far]);
+            old.extend(wires.map(|wire| wire.map(|end| mesh.point(end))));
+        }
+        let reach = Bounds::around(old.iter().flatten().copied());
+        let is_near = |spots: &&Spots| {
+            let mut is_near = false;
+            spots.tree.for_each_overlap(&reach, |index| {
+                let place = spots.places[index];
+                is_near = is_near
+                    || old.iter().any(|&corners| nearest_on_triangle(place, corners).distance(place) <= spots.radius);
+            });
+            is_near
+        };
+        match self.failures.iter().filter(is_near).count() {
+            FAILURES_TO_FREEZE.. => 0.0,
+            count => RETREAT.powi(count as i32),
+        }
+    }
+}
+
+/// The places where an edited model is invalid, or has a sharp fold that the original did not have within `reach`.
+pub fn faulty_places(edited: &Model, original: &Model, reach: f64) -> Vec<Point> {
+    let (faults, folds) = rayon::join(|| validity::faults(edited), || validity::sharp_folds(edited));
+    let mut places: Vec<Point> = faults.iter().flat_map(|fault| places_of(edited, fault)).collect();
+    if !folds.is_empty() {
+        let old_folds = validity::sharp_folds(original);
+        let old: Vec<_> = old_folds.iter().filter_map(|fold| Some(fold.edge?.map(|end| original.point(end)))).collect();
+        let tree = PackedTree::new(old.len(), |index| Bounds::around(old[index]));
+        let is_new = |&place: &Point| {
+            tree.nearest(place, reach, |index| nearest_on_segment(place, old[index]).distance_squared(place)).is_none()
+        };
+        places.extend(folds.iter().map(|fold| fold.place).filter(is_new));
+    }
+    places
+}
+
+fn places_of(model: &Model, fault: &Fault) -> Vec<Point> {
+    // A shell on the wrong side of a surface may have been passed anywhere along it.
+    let is_spread = fault.kind == FaultKind::InsideOut || fault.edge.is_some();
+    let triangles = fault.triangles.iter().filter(|_| is_spread);
+    triangles.map(|&id| crate::geometry::triangle::centroid(model.corners(id))).chain([fault.place]).collect()
+}

@@ -1,0 +1,88 @@
+//! Laplacian smoothing that leaves the shape as it is: within flat faces, and along straight creases.
+
+use super::edits::{self, Edit};
+use super::features::{self, FeatureSizes, Freedom, Licence, freedom};
+use super::mesh::Mesh;
+use super::placing::Range;
+use super::rules::Rules;
+use super::safety::{self, Caution};
+use crate::geometry::Point;
+use crate::model::{Model, VertexId};
+
+/// Smoothing converges ever more slowly; what is left after this many sweeps does not show in the quality.
+const MOST_SWEEPS: usize = 50;
+/// A vertex this near the centroid, as a share of its shortest edge, has arrived.
+const SETTLED: f64 = 2e-3;
+/// Smoothing has no deviation to spend, so "flat" may be off by no more than a small share of this share of the diagonal.
+const NOMINAL_DEVIATION: f64 = 1e-4;
+/// The least bend that makes an edge a crease. Anything less is judged by distances from the plane.
+const CREASE_ANGLE: f64 = 0.01;
+const MOST_RUNS: usize = 5;
+
+/// Smooths a valid model, and returns how many vertices moved.
+pub fn smooth(model: &mut Model) -> usize {
+    let bounds = model.bounds();
+    let rules = Rules::new(bounds, NOMINAL_DEVIATION * bounds.diagonal(), CREASE_ANGLE);
+    let mut start = Mesh::new(model);
+    features::mark_labelled(&mut start, model);
+    let broad = vec![f64::INFINITY; model.patches.len()];
+    features::mark_shaped(&mut start, &FeatureSizes { angle: CREASE_ANGLE, flatness: rules.flatness, broad: &broad });
+    let mut caution = Caution::default();
+    for _ in 0..MOST_RUNS {
+        let mut mesh = start.clone();
+        relax_all(&mut mesh, &rules, &caution);
+        let moved = mesh.vertex_ids().filter(|&vertex| mesh.point(vertex) != model.point(vertex)).count();
+        if moved == 0 {
+            break;
+        }
+        let smoothed = Model { points: mesh.vertex_ids().map(|vertex| mesh.point(vertex)).collect(), ..model.clone() };
+        let faulty = safety::faulty_places(&smoothed, model, rules.dust);
+        if faulty.is_empty() {
+            *model = smoothed;
+            return moved;
+        }
+        caution.beware(faulty, rules.dust);
+    }
+    0
+}
+
+fn relax_all(mesh: &mut Mesh, rules: &Rules, caution: &Caution) {
+    let mut waiting: Vec<VertexId> = mesh.vertex_ids().collect();
+    let mut is_waiting = vec![true; waiting.len()];
+    for _ in 0..MOST_SWEEPS {
+        for vertex in std::mem::take(&mut waiting) {
+            is_waiting[vertex.index()] = false;
+            if let Some(edit) = move_to_centroid(mesh, rules, vertex).filter(|edit| caution.boldness(mesh, edit) == 1.0)
+            {
+                edits::apply(mesh, &edit);
+                let ring = mesh.neighbours(vertex).into_iter();
+                waiting.extend(ring.filter(|far| !std::mem::replace(&mut is_waiting[far.index()], true)));
+            }
+        }
+        waiting.sort_unstable();
+    }
+}
+
+/// The move to the centroid of the neighbours, or part of the way, that makes no triangle worse than the worst was.
+fn move_to_centroid(mesh: &Mesh, rules: &Rules, vertex: VertexId) -> Option<Edit> {
+    let freedom = freedom(mesh, vertex, Licence::Keep, rules.corner_cosine);
+    let range = Range::of(mesh, vertex, freedom, rules.flatness)?;
+    if !range.is_exact || mesh.star(vertex).is_empty() {
+        return None;
+    }
+    let ring = match freedom {
+        Freedom::Line(ends) => ends.into_iter().collect(),
+        _ => mesh.neighbours(vertex),
+    };
+    let spokes = ring.iter().map(|&far| mesh.point(far) - range.origin);
+    let step = spokes.clone().sum::<Point>() / ring.len() as f64;
+    if step.length() < SETTLED * spokes.map(Point::length).fold(f64::INFINITY, f64::min) {
+        return None;
+    }
+    // A sliding vertex takes the triangles on both sides along, and those have to be flat too.
+    let keeps_shape = |edit: &Edit| edit.shift.max(edit.crease_shift) <= rules.flatness;
+    [1.0, 0.5, 0.25].into_iter().find_map(|share| {
+        let edit = edits::shift(mesh, rules, vertex, range.origin + share * step, Licence::Keep)?;
+        (keeps_shape(&edit) && edit.worst_after() > edit.worst_before(mesh)).then_some(edit)
+    })
+}
