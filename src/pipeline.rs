@@ -4,13 +4,14 @@
 //! read -> repair -> contact -> boolean -> join -> smooth -> improve -> verify -> round -> write
 //! ```
 //!
-//! `api/job.rs` reads and `api/outputs.rs` rounds and writes; everything between is here. Under `--exact` only the boolean
-//! stage runs, which checks its own result.
+//! `api/job.rs` reads, and `api/outputs.rs` rounds and writes; everything between is here. Under `--exact` only the
+//! boolean stage runs, which checks its own result.
 
 mod checks;
 mod journal;
 mod limits;
 mod options;
+mod skins;
 
 pub use journal::Journal;
 pub use options::{Length, Operation, Options};
@@ -26,6 +27,7 @@ use crate::scene::Scene;
 use crate::{improve, join, repair};
 use journal::about;
 use limits::Limits;
+use skins::SkinNames;
 
 /// An operand, and what is known about where it came from.
 pub struct Part {
@@ -40,6 +42,13 @@ pub struct Part {
     pub is_sheet: bool,
 }
 
+/// What to make of the parts.
+struct Recipe {
+    expression: Expression,
+    rules: Rules,
+    skins: SkinNames,
+}
+
 /// A run in progress.
 pub struct Run<'a> {
     pub options: &'a Options,
@@ -48,7 +57,7 @@ pub struct Run<'a> {
 
 impl Run<'_> {
     /// Makes the result of a command.
-    pub fn operate(&mut self, operation: Operation, parts: Vec<Part>) -> Result<Model> {
+    pub fn operate(&mut self, operation: Operation, mut parts: Vec<Part>) -> Result<Model> {
         let leaves = (0..parts.len()).map(|index| Expression::Operand(OperandId::new(index))).collect();
         let expression = match operation {
             Operation::Union => Expression::Union(leaves),
@@ -58,12 +67,13 @@ impl Run<'_> {
             Operation::Repair | Operation::Improve | Operation::Smooth => return self.rework(operation, parts),
             Operation::Convert => return Ok(named(gather(parts).model)),
         };
-        let rules = self.rules(&parts, false);
+        let skins = if operation == Operation::Assemble { SkinNames::take(&mut parts) } else { SkinNames::default() };
+        let recipe = Recipe { expression, rules: self.rules(&parts, false), skins };
         if self.options.exact {
-            return self.combine_exactly(parts, &expression, rules);
+            return self.combine_exactly(parts, &recipe);
         }
         let bounds = limits::result_bounds(operation, &parts);
-        self.combine(parts, &expression, rules, bounds)
+        self.combine(parts, recipe, bounds)
     }
 
     /// Makes the result of a scene.
@@ -78,30 +88,25 @@ impl Run<'_> {
             })
             .collect();
         let rules = self.rules(&parts, scene.has_loose_parts);
+        let recipe = Recipe { expression: scene.expression, rules, skins: SkinNames::default() };
         if parts.is_empty() {
             self.verify(Model::default())
         } else if self.options.exact {
-            self.combine_exactly(parts, &scene.expression, rules)
+            self.combine_exactly(parts, &recipe)
         } else {
-            self.combine(parts, &scene.expression, rules, scene.bounds)
+            self.combine(parts, recipe, scene.bounds)
         }
     }
 
     /// The whole pipeline. `bounds` is the box that `%` lengths refer to.
-    fn combine(
-        &mut self,
-        mut parts: Vec<Part>,
-        expression: &Expression,
-        rules: Rules,
-        bounds: Bounds,
-    ) -> Result<Model> {
+    fn combine(&mut self, mut parts: Vec<Part>, mut recipe: Recipe, bounds: Bounds) -> Result<Model> {
         let mut limits = Limits::new(self.options, bounds, &parts);
         self.repair(&mut parts, &limits)?;
         let mut operands = gather(parts);
         let were_moved = self.make_contact(&mut operands, &mut limits)?;
-        let rules = Rules { trusted: !were_moved, ..rules };
-        let exact = self.journal.stage("boolean", |notes| evaluate(&operands, expression, rules, &limits, notes))?;
-        let joined = self.join_seams(operands, expression, rules, &exact, &limits)?;
+        recipe.rules.trusted = !were_moved;
+        let exact = self.journal.stage("boolean", |notes| evaluate(&operands, &recipe, &limits, notes))?;
+        let joined = self.join_seams(operands, recipe, &exact, &limits)?;
         let mut model = joined.unwrap_or_else(|| exact.clone());
         self.smooth(&mut model)?;
         self.improve(&mut model, Some(&exact), &limits)?;
@@ -110,10 +115,11 @@ impl Run<'_> {
     }
 
     /// `--exact`. Inputs can be huge, so it copies no model and makes no pass of its own.
-    fn combine_exactly(&mut self, parts: Vec<Part>, expression: &Expression, rules: Rules) -> Result<Model> {
+    fn combine_exactly(&mut self, parts: Vec<Part>, recipe: &Recipe) -> Result<Model> {
         self.journal.stage("boolean", |notes| {
-            let outcome = boolean::evaluate(&gather(parts), expression, &rules)?;
+            let mut outcome = boolean::evaluate(&gather(parts), &recipe.expression, &recipe.rules)?;
             notes.extend(outcome.notes);
+            notes.extend(recipe.skins.restore(&mut outcome.model));
             notes.extend(checks::emptiness(&outcome.model));
             Ok(named(outcome.model))
         })
@@ -185,8 +191,7 @@ impl Run<'_> {
     fn join_seams(
         &mut self,
         mut operands: Operands,
-        expression: &Expression,
-        rules: Rules,
+        mut recipe: Recipe,
         exact: &Model,
         limits: &Limits,
     ) -> Result<Option<Model>> {
@@ -198,8 +203,9 @@ impl Run<'_> {
             if joins.is_empty() {
                 return Ok(None);
             }
+            recipe.rules.trusted = false;
             // The first evaluation has already told what this one would.
-            let joined = evaluate(&operands, expression, Rules { trusted: false, ..rules }, limits, &mut Vec::new());
+            let joined = evaluate(&operands, &recipe, limits, &mut Vec::new());
             match checks::accept_joined(joined, exact, &limits.improve) {
                 Ok(joined) => {
                     notes.extend(joins);
@@ -247,16 +253,11 @@ impl Run<'_> {
 }
 
 /// The boolean, without the films and steps that are thinner than the tolerance.
-fn evaluate(
-    operands: &Operands,
-    expression: &Expression,
-    rules: Rules,
-    limits: &Limits,
-    notes: &mut Vec<Note>,
-) -> Result<Model> {
-    let mut outcome = boolean::evaluate(operands, expression, &rules)?;
+fn evaluate(operands: &Operands, recipe: &Recipe, limits: &Limits, notes: &mut Vec<Note>) -> Result<Model> {
+    let mut outcome = boolean::evaluate(operands, &recipe.expression, &recipe.rules)?;
     notes.extend(without_touching(outcome.notes));
     notes.extend(join::absorb_slivers(&mut outcome.model, limits.tolerance)?);
+    notes.extend(recipe.skins.restore(&mut outcome.model));
     Ok(named(outcome.model))
 }
 
