@@ -17,7 +17,8 @@ pub fn project_file(name: &str) -> PathBuf {
 pub fn skip(reason: &str, requirement: &str) {
     assert!(std::env::var_os(requirement).is_none(), "{reason}");
     // The test harness hides what the printing macros write.
-    writeln!(std::io::stderr(), "skipped {}: {reason}", std::thread::current().name().unwrap_or_default()).unwrap();
+    let line = format!("skipped {}: {reason}\n", std::thread::current().name().unwrap_or_default());
+    std::io::stderr().write_all(line.as_bytes()).unwrap();
 }
 
 /// A temporary folder that is the program's working directory.
