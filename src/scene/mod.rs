@@ -1,7 +1,22 @@
 //! Scenes: models described in a subset of OpenSCAD's language.
+//!
+//! `syntax` reads the text, `language` runs it to a graph of shapes, and `build` turns those into operands, with
+//! meshes from `solids`.
+
+mod build;
+mod degrees;
+mod language;
+mod limits;
+mod shape;
+mod solids;
+mod syntax;
 
 use std::path::{Path, PathBuf};
 
+use rustc_hash::FxHashSet;
+
+use self::language::Description;
+use self::syntax::Sources;
 use crate::boolean::{Expression, Overlap};
 use crate::error::{Error, Result};
 use crate::model::Operand;
@@ -42,7 +57,7 @@ pub struct Scene {
     pub expression: Expression,
     /// The box that must hold the result, whose diagonal `%` lengths are shares of.
     pub bounds: crate::geometry::Bounds,
-    /// Whether the scene asks for sheets, wires or points, which should then be kept as under `--non-regular`.
+    /// Whether sheets, wires or points stand in the scene outside any boolean, to be kept as under `--non-regular`.
     pub has_loose_parts: bool,
     pub notes: Vec<Note>,
     /// How far the number formats of imported files may have moved a coordinate.
@@ -52,11 +67,45 @@ pub struct Scene {
 }
 
 /// Runs a scene and builds its primitives.
-pub fn load(path: &Path, _settings: &SceneSettings) -> Result<Scene> {
-    Err(Error::usage("scenes cannot be run yet", "use the other commands").within(path.display()))
+pub fn load(path: &Path, settings: &SceneSettings) -> Result<Scene> {
+    with_deep_stack(|| {
+        let (description, sources) = describe(path, settings)?;
+        let files = files_of(&description, &sources);
+        let title = path.file_stem().unwrap_or_default().to_string_lossy();
+        let scene =
+            build::build(description, &title, settings, &sources).map_err(|mistake| sources.explain(mistake))?;
+        Ok(Scene { files, ..scene })
+    })
 }
 
 /// The files that [`load`] would read, found without building any geometry.
-pub fn files(path: &Path, _settings: &SceneSettings) -> Result<Vec<PathBuf>> {
-    Ok(vec![path.to_owned()])
+pub fn files(path: &Path, settings: &SceneSettings) -> Result<Vec<PathBuf>> {
+    with_deep_stack(|| describe(path, settings).map(|(description, sources)| files_of(&description, &sources)))
+}
+
+fn describe(path: &Path, settings: &SceneSettings) -> Result<(Description, Sources)> {
+    let mut sources = Sources::default();
+    let program = syntax::parse_program(path, &settings.definitions, &mut sources)?;
+    let description = language::run(&program, &sources).map_err(|mistake| sources.explain(mistake))?;
+    Ok((description, sources))
+}
+
+fn files_of(description: &Description, sources: &Sources) -> Vec<PathBuf> {
+    let mut seen = FxHashSet::default();
+    sources.paths().chain(description.shapes.imports()).filter(|path| seen.insert(*path)).cloned().collect()
+}
+
+/// Runs the work on a stack that holds the deepest scene, in a pool with as many threads as the caller's.
+fn with_deep_stack<T: Send>(work: impl Fn() -> Result<T> + Sync) -> Result<T> {
+    let spawn = |thread: rayon::ThreadBuilder| {
+        let builder = std::thread::Builder::new();
+        let builder = if thread.index() == 0 { builder.stack_size(limits::STACK_BYTES) } else { builder };
+        builder.spawn(|| thread.run()).map(drop)
+    };
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).spawn_handler(spawn).build();
+    let results = pool.map(|pool| pool.broadcast(|thread| (thread.index() == 0).then(&work)));
+    results.ok().and_then(|results| results.into_iter().flatten().next()).unwrap_or_else(|| {
+        let help = "raise the limits on threads and on virtual memory (`ulimit -u`, `ulimit -v`)";
+        Err(Error::no_valid_result("a thread to run the scene on cannot be started", help))
+    })
 }

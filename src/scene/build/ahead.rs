@@ -1,0 +1,118 @@
+//! Evaluates subtrees ahead of the whole: one that is used again, so that it is cut only once, and one that is about
+//! to be tilted, since its flush faces are exactly flush only before that.
+
+use super::confine::confine;
+use super::operands::Flattened;
+use super::part::{Operation, Part};
+use super::{Builder, Context};
+use crate::boolean::{self, Rules};
+use crate::error::Result;
+use crate::geometry::Point;
+use crate::join;
+use crate::note::Note;
+use crate::repair::{self, RepairLimits};
+use crate::scene::Extent;
+use crate::scene::syntax::{Checked, Span};
+use crate::spatial::PackedTree;
+
+/// The pipeline's default contact tolerance: this share of the diagonal, and this many times a file's precision.
+const DEFAULT_TOLERANCE: (f64, f64) = (1e-6, 4.0);
+
+impl Builder<'_> {
+    /// The same set, as one mesh where that is possible.
+    pub(super) fn simplified(&mut self, part: Part, span: Span, context: &Context) -> Part {
+        let is_special = |part: &Part| match part {
+            Part::Leaf(_) => part.has_regions() || part.is_loose(),
+            Part::Combined(operation, _) => *operation == Operation::Group,
+            _ => true,
+        };
+        if part.children().is_empty() {
+            return part;
+        }
+        if part.any(&is_special) || is_scattered(&part) {
+            let mut part = part;
+            for child in part.children_mut().iter_mut().filter(|child| !child.any(&is_special) || child.has_regions()) {
+                *child = self.simplified(std::mem::take(child), span, context);
+            }
+            return part;
+        }
+        if self.tolerance(context, 0.0).is_none() {
+            return part;
+        }
+        // Whatever fails here fails again in the whole, and is reported there.
+        self.evaluated(part.clone(), span, context).unwrap_or(part)
+    }
+
+    /// The contact tolerance in local units; `None` until the size of the scene is known.
+    fn tolerance(&mut self, context: &Context, precision: f64) -> Option<f64> {
+        match self.settings.tolerance {
+            _ if self.settings.exact => Some(0.0),
+            Extent::Length(length) => Some(length / context.stretch),
+            Extent::Share(share) => Some(share * self.size()? / context.stretch),
+            Extent::Automatic => {
+                let (share, per_precision) = DEFAULT_TOLERANCE;
+                Some((share * self.size()? / context.stretch).max(per_precision * precision))
+            }
+        }
+    }
+
+    /// A part as one mesh, made by the steps that the whole scene goes through up to its boolean.
+    pub(super) fn evaluated(&mut self, part: Part, span: Span, context: &Context) -> Checked<Part> {
+        let before = part.size();
+        let least_tolerance = self.tolerance(context, 0.0).unwrap_or(0.0);
+        let (part, _) = confine(part, least_tolerance, self.sources)?;
+        let part = if part.children().is_empty() {
+            part
+        } else {
+            let flattened = Flattened::new(part).map_err(|error| span.blame(error))?;
+            let (precision, label) = (flattened.precision, format!("the solid at {}", self.sources.line(span)));
+            let tolerance = self.tolerance(context, precision).unwrap_or(0.0);
+            let boolean::Outcome { mut model, notes } =
+                self.combine(flattened, tolerance).map_err(|error| span.blame(error))?;
+            model.region_names.iter_mut().for_each(String::clear);
+            self.notes.extend(notes.into_iter().map(|note| Note {
+                message: format!("{label}: {}", note.message),
+                place: note.place.map(|place| context.to_world.transform_point3(Point::from(place)).to_array()),
+                ..note
+            }));
+            Part::leaf(model, label, false, precision)
+        };
+        self.placed = [0, 1].map(|index| (self.placed[index] + part.size()[index]).saturating_sub(before[index]));
+        Ok(part)
+    }
+
+    fn combine(&self, mut flattened: Flattened, tolerance: f64) -> Result<boolean::Outcome> {
+        let mut rules =
+            Rules { overlap: self.settings.overlap, trusted: !flattened.sound.contains(&false), non_regular: false };
+        if self.settings.exact {
+            let (operands, expression) = flattened.gathered();
+            return boolean::evaluate(&operands, &expression, &rules);
+        }
+        let mut notes = Vec::new();
+        for (operand, _) in flattened.operands.iter_mut().zip(&flattened.sound).filter(|(_, is_sound)| !**is_sound) {
+            notes.extend(
+                repair::repair(&mut operand.model, &RepairLimits { tolerance })
+                    .map_err(|error| error.within(&operand.name))?,
+            );
+        }
+        let (mut operands, expression) = flattened.gathered();
+        let contacts = join::make_contact(&mut operands, tolerance)?;
+        rules.trusted = contacts.is_empty();
+        let mut outcome = boolean::evaluate(&operands, &expression, &rules)?;
+        let absorbed = join::absorb_slivers(&mut outcome.model, tolerance)?;
+        outcome.notes = [notes, contacts, outcome.notes, absorbed].concat();
+        Ok(outcome)
+    }
+}
+
+/// Whether it is a union of meshes whose boxes are all apart, so that there is nothing to cut.
+fn is_scattered(part: &Part) -> bool {
+    let Part::Combined(Operation::Union, parts) = part else { return false };
+    let boxes: Vec<_> = parts.iter().map(|part| super::confine::cover(part, 0.0)).collect();
+    let tree = PackedTree::new(boxes.len(), |index| boxes[index]);
+    boxes.iter().all(|bounds| {
+        let mut count = 0;
+        tree.for_each_overlap(bounds, |_| count += 1);
+        count <= 1
+    })
+}

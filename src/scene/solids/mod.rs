@@ -1,0 +1,34 @@
+//! Triangulates primitives and sweeps, each in its own coordinates.
+
+mod convex;
+mod extrude;
+mod facets;
+mod fill;
+mod formula;
+mod implicit;
+mod outline;
+mod overlay;
+mod primitives;
+mod revolve;
+
+pub use convex::{HalfSpace, clip_box};
+pub use extrude::Extrusion;
+pub use facets::{Chord, Facets};
+pub use formula::{Formula, Step};
+pub use implicit::Implicit;
+pub use outline::Outline;
+pub use primitives::{cuboid, cylinder, flat_sheet, loose_point, polyhedron, sphere, torus, wire};
+pub use revolve::rotate_extrude;
+
+use super::limits;
+use crate::error::{Error, Result};
+use crate::words::grouped;
+
+/// Refuses a mesh before it is made, if it would be too large.
+pub fn check_triangles(count: usize) -> Result<()> {
+    if count > limits::TRIANGLES {
+        let message = format!("the scene passes the limit of {} triangles", grouped(limits::TRIANGLES));
+        return Err(Error::input(message, "lower `$fn`, raise `--chord`, or place fewer copies"));
+    }
+    Ok(())
+}
