@@ -1,8 +1,36 @@
 //! Makes damaged meshes valid, changing as little as possible.
+//!
+//! ```text
+//! stitch -> close each region (orient, fill holes) -> untangle -> remove needles and folds -> put sheets back
+//! ```
+//!
+//! Closing weighs evidence in floating point, but whatever it decides is closed. Untangling is exact.
 
-use crate::error::Result;
+mod changes;
+mod close;
+mod edits;
+mod field;
+mod holes;
+mod junctions;
+mod needles;
+mod pieces;
+mod planar;
+mod regions;
+mod sheets;
+mod shells;
+mod snap;
+mod soup;
+mod stitch;
+mod untangle;
+
+use self::changes::{Change, Changes};
+use self::untangle::{Obstacles, make_meshable, untangle};
+use crate::error::{Error, Result};
+use crate::geometry::Point;
 use crate::model::Model;
+use crate::model::validity::faults;
 use crate::note::Note;
+use crate::words;
 
 /// How far repair may go.
 #[derive(Clone, Copy, Debug)]
@@ -11,7 +39,58 @@ pub struct RepairLimits {
     pub tolerance: f64,
 }
 
-/// Makes one operand valid, and lists each change. A valid model stays as it is.
-pub fn repair(_model: &mut Model, _limits: &RepairLimits) -> Result<Vec<Note>> {
-    Ok(Vec::new())
+/// Makes one operand valid, and lists each change. A valid model that a mesher accepts stays as it is.
+///
+/// After an error the model is as it was.
+pub fn repair(model: &mut Model, limits: &RepairLimits) -> Result<Vec<Note>> {
+    let is_valid = faults(model).is_empty();
+    if is_valid && Obstacles::of(model).count() == 0 {
+        return Ok(Vec::new());
+    }
+    // Below a few units in the last place, distances are only rounding.
+    let tolerance = limits.tolerance.max(8.0 * f64::EPSILON * model.bounds().magnitude());
+    let mut changes = Changes::default();
+    if is_valid {
+        make_meshable(model, 0.0, &mut changes).warn(&mut changes);
+    } else {
+        *model = mended(model.clone(), tolerance, &mut changes)?;
+    }
+    Ok(changes.into_notes())
+}
+
+fn mended(mut model: Model, tolerance: f64, changes: &mut Changes) -> Result<Model> {
+    let (claimed_volume, centre) = (bounds_volume(&model), model.bounds().centre());
+    stitch::stitch(&mut model, tolerance, changes);
+    let sheets = regions::close_regions(&mut model, tolerance, changes);
+    let names = model.patches.iter().map(|patch| patch.name.clone()).collect();
+    untangle(&mut model, tolerance, changes)?;
+    if claimed_volume && !bounds_volume(&model) {
+        return Err(no_solid(sheets.first().map(sheets::place), centre, tolerance));
+    }
+    make_meshable(&mut model, tolerance, changes);
+    sheets::add_sheets(&mut model, sheets, names, tolerance, changes);
+    Obstacles::of(&model).warn(changes);
+    model.drop_unused_labels();
+    Ok(model)
+}
+
+fn bounds_volume(model: &Model) -> bool {
+    model.triangle_ids().any(|id| model.patch_of(id).bounds_volume())
+}
+
+fn no_solid(sheet: Option<Point>, centre: Point, tolerance: f64) -> Error {
+    match sheet {
+        Some(place) => Error::input(
+            format!("the surface at {} is an open sheet: it encloses no volume", words::place(place)),
+            "if it is meant to be an open surface, declare it with --sheet NAME",
+        ),
+        None => Error::input(
+            format!(
+                "the surface around {} encloses no volume thicker than the tolerance, {}",
+                words::place(centre),
+                words::significant(tolerance, 3)
+            ),
+            "give a smaller --tolerance, or declare an open surface with --sheet NAME",
+        ),
+    }
 }

@@ -1,0 +1,179 @@
+//! Makes the surface of one region closed and outward-facing. It may still cross itself.
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::changes::{Change, Changes};
+use super::edits::reversed;
+use super::field::Field;
+use super::holes::{Hole, find_holes};
+use super::pieces::Surface;
+use super::shells::{Role, Shell, find_shells};
+use super::soup::{Probes, contour};
+use super::stitch::close_cracks;
+use crate::boolean;
+use crate::geometry::{Point, triangle};
+use crate::model::{Model, PatchId, TriangleId, point_key};
+
+/// A closed surface is believed if it disagrees with the winding number on no more than this share of the solid.
+const BELIEVED_MISMATCH: f64 = 0.05;
+
+/// With more than this share of the area in fills and sheets, the borders may not be those of holes at all.
+const DOUBTFUL_SHARE: f64 = 0.25;
+
+/// Triangles by their corners, with their patch.
+pub type Faces = Vec<([Point; 3], PatchId)>;
+
+/// A closed skin, and the open surfaces that are no part of it.
+#[derive(Default)]
+pub struct Closed {
+    pub skin: Faces,
+    pub sheets: Vec<Faces>,
+}
+
+/// The fills made so far, by their border, so that two regions close a hole in their common wall alike.
+#[derive(Default)]
+pub struct KnownFills(FxHashMap<Vec<[u64; 3]>, Vec<[Point; 3]>>);
+
+/// Closes a surface along its own borders if that agrees with its winding number, and by that number otherwise.
+pub fn close(mut model: Model, tolerance: f64, fills: &mut KnownFills, changes: &mut Changes) -> Closed {
+    close_cracks(&mut model, changes);
+    let mut plan = Plan::new(model, tolerance);
+    if plan.holes.is_empty() {
+        return plan.carry_out(fills, changes);
+    }
+    let field = Field::new(plan.oriented_faces().into_iter().map(|face| face.0));
+    let probes = Probes::new(&field);
+    let mut mismatch = probes.mismatch(&plan.solid());
+    let is_doubtful = plan.fill_area() + plan.sheet_area() > DOUBTFUL_SHARE * plan.surface.model.area();
+    let is_soup = plan.surface.pieces.iter().filter(|piece| piece.has_free_border).count() > 2;
+    if (mismatch > BELIEVED_MISMATCH || (is_doubtful && is_soup))
+        && let Some(cut) = plan.cut(tolerance)
+    {
+        let after = probes.mismatch(&cut.solid());
+        if after <= BELIEVED_MISMATCH && (mismatch > BELIEVED_MISMATCH || cut.fill_area() < 0.5 * plan.fill_area()) {
+            (plan, mismatch) = (cut, after);
+        }
+    }
+    if mismatch > BELIEVED_MISMATCH
+        && is_soup
+        && let Some(skin) = contour(&plan.oriented_faces(), &field, &probes, changes)
+    {
+        return Closed { skin, sheets: Vec::new() };
+    }
+    plan.carry_out(fills, changes)
+}
+
+/// One way to close a surface.
+struct Plan {
+    surface: Surface,
+    holes: Vec<Hole>,
+    shells: Vec<Shell>,
+    changes: Changes,
+}
+
+impl Plan {
+    fn new(model: Model, tolerance: f64) -> Self {
+        let mut changes = Changes::default();
+        let surface = Surface::new(model, tolerance, &mut changes);
+        let holes = find_holes(&surface, tolerance);
+        let shells = find_shells(&surface, &holes, tolerance);
+        Self { surface, holes, shells, changes }
+    }
+
+    /// The plan for the same surface cut where it crosses itself, so that panels which overshoot meet at junctions.
+    fn cut(&self, tolerance: f64) -> Option<Self> {
+        let whole = &self.surface.model;
+        let cut = boolean::cut_crossings(whole).ok().filter(|cut| cut.triangles.len() != whole.triangles.len())?;
+        let first_new = cut.points.last().copied()?;
+        let added = cut.triangles.len().abs_diff(whole.triangles.len());
+        let mut plan = Self::new(cut, tolerance);
+        plan.changes.absorb(self.changes.clone());
+        plan.changes.record_many(Change::Cut, added, first_new, 0.0);
+        Some(plan)
+    }
+
+    fn solid_shells(&self) -> impl Iterator<Item = &Shell> + Clone {
+        self.shells.iter().filter(|shell| shell.role != Role::Sheet)
+    }
+
+    fn solid(&self) -> Field {
+        Field::new(self.solid_shells().flat_map(Shell::faces))
+    }
+
+    fn fill_area(&self) -> f64 {
+        self.solid_shells().flat_map(|shell| &shell.holes).map(|&hole| self.holes[hole].area).sum()
+    }
+
+    fn sheet_area(&self) -> f64 {
+        self.shells.iter().filter(|shell| shell.role == Role::Sheet).map(|shell| shell.area).sum()
+    }
+
+    fn patch(&self, triangle: TriangleId) -> PatchId {
+        self.surface.model.triangle_patches[triangle.index()]
+    }
+
+    fn face(&self, triangle: TriangleId, weight: i32) -> ([Point; 3], PatchId) {
+        let corners = self.surface.model.corners(triangle);
+        (if weight < 0 { reversed(corners) } else { corners }, self.patch(triangle))
+    }
+
+    /// How many times each piece is in the skin; a sheet's is the way it seems to face.
+    fn weights(&self, with_sheets: bool) -> Vec<i32> {
+        let mut weights = vec![0; self.surface.pieces.len()];
+        for shell in &self.shells {
+            let turn = if shell.role == Role::Sheet { i32::from(with_sheets) } else { shell.turn };
+            shell.pieces.iter().for_each(|&piece| weights[piece] = turn * self.surface.pieces[piece].weight);
+        }
+        weights
+    }
+
+    /// The triangles that the file has, facing outward as far as that is known.
+    fn oriented_faces(&self) -> Faces {
+        let weights = self.weights(true);
+        let weighted = self.surface.model.triangle_ids().map(|id| (id, weights[self.surface.piece_of(id)]));
+        weighted.filter(|(_, weight)| *weight != 0).map(|(id, weight)| self.face(id, weight)).collect()
+    }
+
+    fn carry_out(self, fills: &mut KnownFills, changes: &mut Changes) -> Closed {
+        let (surface, weights, mut closed) = (&self.surface, self.weights(false), Closed::default());
+        for id in surface.model.triangle_ids() {
+            let weight = weights[surface.piece_of(id)];
+            closed.skin.extend(std::iter::repeat_n(self.face(id, weight), weight.unsigned_abs() as usize));
+            if weight * surface.senses[id.index()] < 0 {
+                changes.record(Change::Flipped, triangle::centroid(surface.model.corners(id)), 0.0);
+            }
+        }
+        self.add_fills(&mut closed.skin, fills, changes);
+        for shell in self.shells.iter().filter(|shell| shell.role == Role::Buried) {
+            changes.record(Change::BuriedShells, shell.place(), 0.0);
+        }
+        for (piece, _) in surface.pieces.iter().zip(weights).filter(|(_, weight)| *weight == 0) {
+            if piece.has_free_border || piece.weight != 0 {
+                closed.sheets.push(piece.triangles.iter().map(|&id| self.face(id, 1)).collect());
+            } else {
+                let place = triangle::centroid(surface.model.corners(piece.triangles[0]));
+                changes.record_many(Change::InnerWalls, piece.triangles.len(), place, 0.0);
+            }
+        }
+        changes.absorb(self.changes);
+        closed
+    }
+
+    fn add_fills(&self, skin: &mut Faces, known: &mut KnownFills, changes: &mut Changes) {
+        let holes = self.solid_shells().flat_map(|shell| shell.holes.iter().map(|&hole| (&self.holes[hole], shell.turn)));
+        let (holes, model): (Vec<_>, _) = (holes.collect(), &self.surface.model);
+        let made: Vec<_> = holes.par_iter().map(|(hole, _)| hole.fill(model)).collect();
+        let vector_area = |fill: &[[Point; 3]]| fill.iter().copied().map(triangle::scaled_normal).sum::<Point>();
+        for ((hole, turn), own) in holes.into_iter().zip(made) {
+            let mut border: Vec<_> = hole.border_points().map(point_key).collect();
+            border.sort_unstable();
+            let fill = known.0.entry(border).or_insert_with(|| own.clone());
+            let (wanted, found) = (f64::from(turn) * vector_area(&own), vector_area(fill));
+            let Some(patch) = hole.neighbours().next().map(|id| self.patch(id)) else { continue };
+            let is_reversed = if *fill == own { turn < 0 } else { wanted.dot(found) < 0.0 };
+            skin.extend(fill.iter().map(|&corners| (if is_reversed { reversed(corners) } else { corners }, patch)));
+            changes.record(hole.kind, hole.centre, hole.across);
+        }
+    }
+}

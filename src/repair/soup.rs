@@ -1,0 +1,158 @@
+//! Inside and outside by generalised winding number (Jacobson et al. 2013), for surfaces with no clean border.
+
+use glam::IVec3;
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::changes::{Change, Changes};
+use super::close::Faces;
+use super::field::{Field, samples, spread};
+use crate::geometry::{Bounds, Point, triangle};
+use crate::spatial::PackedTree;
+
+const PROBES: usize = 1500;
+
+/// A soup has an inside only if the median winding number there is above this. Beside a lone sheet it is below 0.5.
+const LEAST_CORE: f64 = 0.55;
+
+/// The fewest and the most cells along the diagonal of the grid on which a soup is rebuilt.
+const CELLS: [f64; 2] = [48.0, 110.0];
+
+/// Points in and around a surface, with its winding number at each.
+pub struct Probes {
+    windings: Vec<(Point, f64)>,
+    /// The usual winding number inside, up to 1. It is less where much of the surface is missing.
+    core: f64,
+}
+
+impl Probes {
+    pub fn new(field: &Field) -> Self {
+        let bounds = field.bounds();
+        let in_box = (0..PROBES).map(|index| bounds.low + (bounds.high - bounds.low) * spread(index));
+        // Few points of the box fall within thin walls, so as many are put at all depths behind the surface.
+        let beneath = samples(field.triangles().iter().copied(), PROBES).into_iter().enumerate();
+        let depth = |index: usize| bounds.diagonal() * 0.5f64.powf(3.0 + 5.0 * spread(index).z);
+        let points: Vec<Point> = in_box.chain(beneath.map(|(index, (point, normal))| point - depth(index) * normal)).collect();
+        let windings: Vec<_> = points.into_par_iter().map(|point| (point, field.winding(point))).collect();
+        let mut inner: Vec<f64> = windings.iter().map(|probe| probe.1).filter(|&winding| winding > 0.3).collect();
+        inner.sort_by(f64::total_cmp);
+        Self { windings, core: inner.get(inner.len() / 2).map_or(0.0, |median| median.min(1.0)) }
+    }
+
+    /// How many probes a closed surface puts on the wrong side, as a share of those that are surely inside.
+    pub fn mismatch(&self, solid: &Field) -> f64 {
+        if self.core < LEAST_CORE {
+            return 0.0;
+        }
+        let is_inside = |winding: f64| winding > 0.85 * self.core;
+        let is_wrong = |&&(point, winding): &&(Point, f64)| {
+            (is_inside(winding) || winding.abs() < 0.1) && is_inside(winding) != (solid.winding(point).abs() > 0.5)
+        };
+        let inside = self.windings.iter().filter(|probe| is_inside(probe.1)).count();
+        self.windings.par_iter().filter(is_wrong).count() as f64 / inside.max(1) as f64
+    }
+}
+
+/// The surface on which the winding number is half its usual value inside, with the patches of the nearest faces.
+pub fn contour(faces: &Faces, field: &Field, probes: &Probes, changes: &mut Changes) -> Option<Faces> {
+    let size = field.bounds().diagonal();
+    let mean_area = faces.iter().map(|face| triangle::area(face.0)).sum::<f64>() / faces.len() as f64;
+    let cell = mean_area.sqrt().clamp(size / CELLS[1], size / CELLS[0]);
+    // The odd offset keeps the grid's nodes off faces that lie on the sides of the box.
+    let mut grid = Grid { field, level: 0.5 * probes.core, origin: field.bounds().low - 0.37 * cell, cell, values: FxHashMap::default() };
+    let cells = grid.crossed_cells(faces.iter().map(|face| triangle::centroid(face.0)));
+    let triangles = grid.triangles(&cells);
+    let tree = PackedTree::new(faces.len(), |index| Bounds::around(faces[index].0));
+    let nearest = |corners: &[Point; 3]| {
+        let point = triangle::centroid(*corners);
+        let squared = |index: usize| triangle::nearest_on_triangle(point, faces[index].0).distance_squared(point);
+        let index = tree.nearest(point, f64::INFINITY, squared).map_or(0, |found| found.0);
+        (faces[index].1, squared(index).sqrt(), point)
+    };
+    let sources: Vec<_> = triangles.par_iter().map(nearest).collect();
+    let &(_, distance, place) = sources.iter().max_by(|first, second| first.1.total_cmp(&second.1))?;
+    changes.record_many(Change::Rebuilt, faces.len(), place, distance);
+    Some(triangles.into_iter().zip(sources).map(|(corners, source)| (corners, source.0)).collect())
+}
+
+/// The winding number less the level, at those nodes of an endless grid that are near the surface.
+struct Grid<'a> {
+    field: &'a Field,
+    level: f64,
+    origin: Point,
+    cell: f64,
+    values: FxHashMap<IVec3, f64>,
+}
+
+fn nodes_of(cell: IVec3) -> impl Iterator<Item = IVec3> + Clone {
+    (0..8).map(move |bits| cell + IVec3::new(bits & 1, bits >> 1 & 1, bits >> 2))
+}
+
+impl Grid<'_> {
+    fn position(&self, node: IVec3) -> Point {
+        self.origin + self.cell * node.as_dvec3()
+    }
+
+    /// Nothing beyond the box of the soup is inside, which also bounds the search.
+    fn value(&self, point: Point) -> f64 {
+        let is_in_box = self.field.bounds().overlaps(&Bounds::around([point]));
+        if is_in_box { self.field.winding(point) - self.level } else { -self.level }
+    }
+
+    /// Follows the level surface from cell to cell, starting at those around the seeds.
+    fn crossed_cells(&mut self, seeds: impl Iterator<Item = Point>) -> Vec<IVec3> {
+        let mut seen = FxHashSet::default();
+        let seeds = seeds.map(|seed| ((seed - self.origin) / self.cell).floor().as_ivec3());
+        let mut front: Vec<IVec3> = seeds.filter(|&cell| seen.insert(cell)).collect();
+        let mut crossed = Vec::new();
+        while !front.is_empty() {
+            let nodes = front.iter().flat_map(|&cell| nodes_of(cell));
+            let mut unknown: Vec<_> = nodes.filter(|node| !self.values.contains_key(node)).map(<[i32; 3]>::from).collect();
+            unknown.sort_unstable();
+            unknown.dedup();
+            let value = |node: [i32; 3]| (IVec3::from(node), self.value(self.position(node.into())));
+            let values: Vec<_> = unknown.into_par_iter().map(value).collect();
+            self.values.extend(values);
+            front.retain(|&cell| (1..8).contains(&nodes_of(cell).filter(|node| self.values[node] > 0.0).count()));
+            crossed.extend_from_slice(&front);
+            let around = front.iter().flat_map(|&cell| IVec3::AXES.into_iter().flat_map(move |axis| [cell + axis, cell - axis]));
+            front = around.filter(|&cell| seen.insert(cell)).collect();
+        }
+        crossed
+    }
+
+    /// Marching tetrahedra, whose surface is closed and never crosses itself.
+    fn triangles(&self, cells: &[IVec3]) -> Vec<[Point; 3]> {
+        let mut triangles: Vec<[[IVec3; 2]; 3]> = Vec::new();
+        for &cell in cells {
+            for [first, second] in [[0, 1], [0, 2], [1, 0], [1, 2], [2, 0], [2, 1]] {
+                let step = cell + IVec3::AXES[first];
+                let mut nodes = [cell, step, step + IVec3::AXES[second], cell + IVec3::ONE];
+                nodes.sort_by_key(|node| self.values[node] <= 0.0);
+                let [a, b, c, d] = nodes;
+                let parts: &[[[IVec3; 2]; 3]] = match nodes.iter().filter(|node| self.values[node] > 0.0).count() {
+                    1 => &[[[a, b], [a, c], [a, d]]],
+                    2 => &[[[a, c], [a, d], [b, d]], [[a, c], [b, d], [b, c]]],
+                    3 => &[[[a, d], [b, d], [c, d]]],
+                    _ => &[],
+                };
+                let is_right_handed = (b - a).cross(c - a).dot(d - a) > 0;
+                triangles.extend(parts.iter().map(|&part| if is_right_handed { part } else { super::edits::reversed(part) }));
+            }
+        }
+        let mut seen = FxHashSet::default();
+        let edges: Vec<[IVec3; 2]> = triangles.iter().flatten().copied().filter(|&ends| seen.insert(ends)).collect();
+        let points: FxHashMap<_, _> = edges.par_iter().map(|&ends| (ends, self.crossing(ends))).collect();
+        triangles.into_iter().map(|part| part.map(|ends| points[&ends])).collect()
+    }
+
+    /// Found by halving, since the winding number jumps at a triangle. It stays clear of the nodes, to avoid needles.
+    fn crossing(&self, ends: [IVec3; 2]) -> Point {
+        let [mut inside, mut outside] = ends.map(|node| self.position(node));
+        for _ in 0..4 {
+            let middle = inside.midpoint(outside);
+            *if self.value(middle) > 0.0 { &mut inside } else { &mut outside } = middle;
+        }
+        inside.midpoint(outside)
+    }
+}
