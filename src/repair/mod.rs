@@ -21,6 +21,8 @@ mod shells;
 mod snap;
 mod soup;
 mod stitch;
+#[cfg(test)]
+mod tests;
 mod untangle;
 
 use self::changes::{Change, Changes};
