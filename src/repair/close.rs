@@ -161,7 +161,8 @@ impl Plan {
     }
 
     fn add_fills(&self, skin: &mut Faces, known: &mut KnownFills, changes: &mut Changes) {
-        let holes = self.solid_shells().flat_map(|shell| shell.holes.iter().map(|&hole| (&self.holes[hole], shell.turn)));
+        let holes =
+            self.solid_shells().flat_map(|shell| shell.holes.iter().map(|&hole| (&self.holes[hole], shell.turn)));
         let (holes, model): (Vec<_>, _) = (holes.collect(), &self.surface.model);
         let made: Vec<_> = holes.par_iter().map(|(hole, _)| hole.fill(model)).collect();
         let vector_area = |fill: &[[Point; 3]]| fill.iter().copied().map(triangle::scaled_normal).sum::<Point>();

@@ -211,7 +211,8 @@ pub fn cancel_repeats(model: &mut Model) -> Vec<Point> {
                     let (back, front) = if one.front == back { (one.back, front) } else { (back, one.front) };
                     let name = if one.name.is_empty() { &other.name } else { &one.name }.clone();
                     let patch = interfaces.entry(Patch { name, back, front });
-                    model.triangle_patches[first.index()] = *patch.or_insert_with_key(|new| model.add_patch(new.clone()));
+                    model.triangle_patches[first.index()] =
+                        *patch.or_insert_with_key(|new| model.add_patch(new.clone()));
                     is_gone[second.index()] = true;
                 }
             }

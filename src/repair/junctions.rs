@@ -25,7 +25,8 @@ impl Junctions {
     pub fn new(model: &Model, edges: &Edges, triangle_pieces: &[usize], piece_count: usize) -> Self {
         let (mut lengths, mut ends, mut sets) = (Vec::new(), Vec::new(), DisjointSets::new(piece_count));
         for uses in edges.iter().filter(|uses| uses.len() > 2) {
-            let mut runs: Vec<_> = uses.iter().map(|edge| (triangle_pieces[edge.triangle.index()], edge.forward)).collect();
+            let mut runs: Vec<_> =
+                uses.iter().map(|edge| (triangle_pieces[edge.triangle.index()], edge.forward)).collect();
             runs.sort_unstable();
             let start = ends.len();
             for own in runs.chunk_by(|first, second| first.0 == second.0) {
@@ -39,7 +40,9 @@ impl Junctions {
         }
         let ends = Buckets::new(piece_count, ends.into_iter());
         let mut clusters = vec![Vec::new(); piece_count];
-        (0..piece_count).filter(|&piece| !ends.get(piece).is_empty()).for_each(|piece| clusters[sets.find(piece)].push(piece));
+        (0..piece_count)
+            .filter(|&piece| !ends.get(piece).is_empty())
+            .for_each(|piece| clusters[sets.find(piece)].push(piece));
         clusters.retain(|cluster| !cluster.is_empty());
         Self { lengths, ends, clusters }
     }
@@ -104,9 +107,11 @@ impl Junctions {
                     let each = self.ends.get(piece).iter().map(|&(junction, flow)| {
                         self.lengths[junction] * f64::from((flows[junction] + weight * flow).abs())
                     });
-                    each.sum::<f64>() + if weight == old || (old == 0 && weight == pieces[piece].seen_from) { 0.0 } else { inertia }
+                    each.sum::<f64>()
+                        + if weight == old || (old == 0 && weight == pieces[piece].seen_from) { 0.0 } else { inertia }
                 };
-                weights[index] = [old, 0, 1, -1].into_iter().min_by(|&a, &b| cost(a).total_cmp(&cost(b))).unwrap_or(old);
+                weights[index] =
+                    [old, 0, 1, -1].into_iter().min_by(|&a, &b| cost(a).total_cmp(&cost(b))).unwrap_or(old);
                 add(flows, piece, weights[index]);
                 has_changed |= weights[index] != old;
             }
@@ -115,6 +120,8 @@ impl Junctions {
             }
         }
         let junctions = cluster.iter().flat_map(|&piece| self.ends.get(piece));
-        junctions.map(|&(junction, _)| self.lengths[junction] * f64::from(std::mem::take(&mut flows[junction]).abs())).sum()
+        junctions
+            .map(|&(junction, _)| self.lengths[junction] * f64::from(std::mem::take(&mut flows[junction]).abs()))
+            .sum()
     }
 }

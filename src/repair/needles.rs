@@ -70,7 +70,9 @@ impl<'a> Editor<'a> {
     fn new(model: &'a mut Model, thinnest: f64, slender: f64) -> Self {
         let mut is_pinned = vec![false; model.points.len()];
         let wire_ends = model.wire_edges.iter().flat_map(|wire| wire.ends);
-        wire_ends.chain(model.loose_points.iter().map(|loose| loose.vertex)).for_each(|id| is_pinned[id.index()] = true);
+        wire_ends
+            .chain(model.loose_points.iter().map(|loose| loose.vertex))
+            .for_each(|id| is_pinned[id.index()] = true);
         let (is_gone, old) = (vec![false; model.triangles.len()], triangle_tree(model));
         Self { model, thinnest, slender, is_gone, is_pinned, old, added: RTree::new() }
     }

@@ -77,7 +77,9 @@ impl Surface {
     /// The corners of a piece's triangles, the way round that its weight says.
     pub fn faces(&self, piece: usize) -> impl Iterator<Item = [Point; 3]> + Clone {
         let Piece { triangles, weight, .. } = &self.pieces[piece];
-        triangles.iter().map(move |&id| if *weight < 0 { reversed(self.model.corners(id)) } else { self.model.corners(id) })
+        triangles
+            .iter()
+            .map(move |&id| if *weight < 0 { reversed(self.model.corners(id)) } else { self.model.corners(id) })
     }
 
     /// Turns the pieces that have to agree with others, though no plain edge joins them, to face where rays escape.
@@ -128,7 +130,12 @@ fn merge_repeats(model: &mut Model, changes: &mut Changes) -> Vec<i32> {
         let net = group.iter().map(|&id| if face_alike(first, model.vertices(id)) { 1 } else { -1 }).sum();
         group.iter().for_each(|id| counts[id.index()] = None);
         counts[group[0].index()] = Some(net);
-        changes.record_many(Change::RepeatedTriangles, group.len() - 1, triangle::centroid(model.corners(group[0])), 0.0);
+        changes.record_many(
+            Change::RepeatedTriangles,
+            group.len() - 1,
+            triangle::centroid(model.corners(group[0])),
+            0.0,
+        );
     }
     model.retain_triangles(|id, _| counts[id.index()].is_some());
     counts.into_iter().flatten().collect()

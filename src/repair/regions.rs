@@ -14,7 +14,8 @@ use crate::model::{Model, Patch, PatchId, RegionId, TriangleId, VertexId, point_
 /// Their patches are those of the model that was given, which are all still there.
 pub fn close_regions(model: &mut Model, tolerance: f64, changes: &mut Changes) -> Vec<Faces> {
     let bounding = model.triangle_ids().filter(|&id| model.patch_of(id).bounds_volume());
-    let by_side = bounding.flat_map(|id| [model.patch_of(id).back, model.patch_of(id).front].map(|side| (side.index(), id)));
+    let by_side =
+        bounding.flat_map(|id| [model.patch_of(id).back, model.patch_of(id).front].map(|side| (side.index(), id)));
     let boundaries = Buckets::new(model.region_names.len() + 1, by_side);
     let (mut fills, mut skins, mut sheets) = (KnownFills::default(), Vec::new(), Vec::new());
     for region in model.region_ids().filter(|region| !boundaries.get(region.index()).is_empty()) {
@@ -41,7 +42,8 @@ fn extract(model: &Model, region: RegionId, triangles: &[TriangleId]) -> (Model,
     let mut boundary = Model { region_names: vec![String::new()], ..Model::default() };
     let (mut vertices, mut patches, mut sources) = (FxHashMap::default(), FxHashMap::default(), Vec::new());
     for &id in triangles {
-        let own = model.vertices(id).map(|old| *vertices.entry(old).or_insert_with(|| boundary.add_point(model.point(old))));
+        let own =
+            model.vertices(id).map(|old| *vertices.entry(old).or_insert_with(|| boundary.add_point(model.point(old))));
         let patch = *patches.entry(model.triangle_patches[id.index()]).or_insert_with_key(|&old| {
             sources.push(old);
             // Names of their own keep the patches apart through the arrangement.
@@ -68,7 +70,8 @@ impl<'a> Builder<'a> {
     }
 
     pub fn with_names(model: &'a mut Model, names: Vec<String>) -> Self {
-        let vertices = model.points.iter().enumerate().map(|(index, &point)| (point_key(point), VertexId::new(index))).collect();
+        let vertices =
+            model.points.iter().enumerate().map(|(index, &point)| (point_key(point), VertexId::new(index))).collect();
         Self { model, vertices, patches: FxHashMap::default(), names }
     }
 

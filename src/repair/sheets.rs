@@ -43,7 +43,13 @@ pub fn add_sheets(model: &mut Model, sheets: Vec<Faces>, names: Vec<String>, tol
     scraps.iter().for_each(|scrap| changes.record_many(Change::Scraps, scrap.len(), place(scrap), 0.0));
 }
 
-fn with_sheets(solid: &Model, sheets: &[Faces], names: Vec<String>, tolerance: f64, changes: &mut Changes) -> Option<Model> {
+fn with_sheets(
+    solid: &Model,
+    sheets: &[Faces],
+    names: Vec<String>,
+    tolerance: f64,
+    changes: &mut Changes,
+) -> Option<Model> {
     let mut whole = solid.clone();
     let mut builder = Builder::with_names(&mut whole, names);
     sheets.iter().for_each(|sheet| builder.add(sheet, RegionId::OUTSIDE));

@@ -1,6 +1,6 @@
 //! Gathers pieces and the fills of their holes into shells, and tells solids from cavities and from sheets.
 
-use std::cell::OnceCell;
+use std::sync::OnceLock;
 
 use super::edits::reversed;
 use super::field::{Field, samples};
@@ -43,13 +43,15 @@ pub struct Shell {
     facing: Facing,
     /// -1 if the weights of its pieces are mostly against the file, else 1.
     file_sense: i32,
-    field: OnceCell<Field>,
+    field: OnceLock<Field>,
 }
 
 impl Shell {
     fn new(surface: &Surface, all_holes: &[Hole], pieces: Vec<usize>, holes: Vec<usize>, tolerance: f64) -> Self {
         let own = || pieces.iter().map(|&index| &surface.pieces[index]);
-        let copies = |&index: &usize| std::iter::repeat_n(surface.faces(index), surface.pieces[index].weight.unsigned_abs() as usize);
+        let copies = |&index: &usize| {
+            std::iter::repeat_n(surface.faces(index), surface.pieces[index].weight.unsigned_abs() as usize)
+        };
         let fills = holes.iter().flat_map(|&hole| &all_holes[hole].triangles);
         let fills = fills.map(|vertices| vertices.map(|id| surface.model.point(id)));
         let faces: Vec<[Point; 3]> = pieces.iter().flat_map(copies).flatten().chain(fills).collect();
@@ -62,7 +64,7 @@ impl Shell {
         let is_solid = holes.is_empty() || (volume.abs() > tolerance * area && is_worth_closing(own_holes, area));
         let role = if is_solid { Role::Solid } else { Role::Sheet };
         let (turn, file_sense) = (if volume < 0.0 { -1 } else { 1 }, if agreement < 0.0 { -1 } else { 1 });
-        Self { pieces, holes, role, turn, area, faces, bounds, volume, facing, file_sense, field: OnceCell::new() }
+        Self { pieces, holes, role, turn, area, faces, bounds, volume, facing, file_sense, field: OnceLock::new() }
     }
 
     pub fn place(&self) -> Point {
@@ -132,7 +134,8 @@ fn share_inside(points: &[Point], shells: &[&Shell]) -> f64 {
 
 /// A shell inside a solid is a cavity if the file winds it against that solid, or does not say.
 fn role_of_closed(shell: &Shell, larger: &[&Shell], tolerance: f64) -> Role {
-    let probes: Vec<Point> = samples(shell.faces(), PROBES).iter().map(|&(point, normal)| point - 2.0 * tolerance * normal).collect();
+    let probes: Vec<Point> =
+        samples(shell.faces(), PROBES).iter().map(|&(point, normal)| point - 2.0 * tolerance * normal).collect();
     let is_host = |host: &&&Shell| host.role == Role::Solid && probes.iter().any(|&point| host.winding(point) > 0.5);
     let Some(host) = larger.iter().rev().find(is_host) else { return Role::Solid };
     // Random probes miss the tip of a part that is mostly buried; its box does not.

@@ -179,11 +179,13 @@ fn retriangulate(
     later_neighbours: &Buckets<VertexId>,
 ) -> Vec<[VertexId; 3]> {
     let vertices = model.vertices(id);
-    let ring: Vec<_> = sides(vertices).into_iter().flat_map(|side| [vec![side[0]], splits.between(side)].concat()).collect();
+    let ring: Vec<_> =
+        sides(vertices).into_iter().flat_map(|side| [vec![side[0]], splits.between(side)].concat()).collect();
     let border: Vec<_> = (0..ring.len()).map(|index| [ring[index], ring[(index + 1) % ring.len()]]).collect();
     let members: FxHashSet<_> = ring.iter().chain(inner).collect();
     let from = |&tail: &VertexId| later_neighbours.get(tail.index()).iter().map(move |&head| [tail, head]);
-    let inner_edges: Vec<_> = ring.iter().chain(inner).flat_map(from).filter(|ends| members.contains(&ends[1])).collect();
+    let inner_edges: Vec<_> =
+        ring.iter().chain(inner).flat_map(from).filter(|ends| members.contains(&ends[1])).collect();
     let normal = triangle::scaled_normal(model.corners(id));
     let polygon =
         Polygon { points: &model.points, normal, border: &border, inner_vertices: inner, inner_edges: &inner_edges };

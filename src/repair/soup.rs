@@ -32,7 +32,8 @@ impl Probes {
         // Few points of the box fall within thin walls, so as many are put at all depths behind the surface.
         let beneath = samples(field.triangles().iter().copied(), PROBES).into_iter().enumerate();
         let depth = |index: usize| bounds.diagonal() * 0.5f64.powf(3.0 + 5.0 * spread(index).z);
-        let points: Vec<Point> = in_box.chain(beneath.map(|(index, (point, normal))| point - depth(index) * normal)).collect();
+        let points: Vec<Point> =
+            in_box.chain(beneath.map(|(index, (point, normal))| point - depth(index) * normal)).collect();
         let windings: Vec<_> = points.into_par_iter().map(|point| (point, field.winding(point))).collect();
         let mut inner: Vec<f64> = windings.iter().map(|probe| probe.1).filter(|&winding| winding > 0.3).collect();
         inner.sort_by(f64::total_cmp);
@@ -59,7 +60,13 @@ pub fn contour(faces: &Faces, field: &Field, probes: &Probes, changes: &mut Chan
     let mean_area = faces.iter().map(|face| triangle::area(face.0)).sum::<f64>() / faces.len() as f64;
     let cell = mean_area.sqrt().clamp(size / CELLS[1], size / CELLS[0]);
     // The odd offset keeps the grid's nodes off faces that lie on the sides of the box.
-    let mut grid = Grid { field, level: 0.5 * probes.core, origin: field.bounds().low - 0.37 * cell, cell, values: FxHashMap::default() };
+    let mut grid = Grid {
+        field,
+        level: 0.5 * probes.core,
+        origin: field.bounds().low - 0.37 * cell,
+        cell,
+        values: FxHashMap::default(),
+    };
     let cells = grid.crossed_cells(faces.iter().map(|face| triangle::centroid(face.0)));
     let triangles = grid.triangles(&cells);
     let tree = PackedTree::new(faces.len(), |index| Bounds::around(faces[index].0));
@@ -107,7 +114,8 @@ impl Grid<'_> {
         let mut crossed = Vec::new();
         while !front.is_empty() {
             let nodes = front.iter().flat_map(|&cell| nodes_of(cell));
-            let mut unknown: Vec<_> = nodes.filter(|node| !self.values.contains_key(node)).map(<[i32; 3]>::from).collect();
+            let mut unknown: Vec<_> =
+                nodes.filter(|node| !self.values.contains_key(node)).map(<[i32; 3]>::from).collect();
             unknown.sort_unstable();
             unknown.dedup();
             let value = |node: [i32; 3]| (IVec3::from(node), self.value(self.position(node.into())));
@@ -115,7 +123,8 @@ impl Grid<'_> {
             self.values.extend(values);
             front.retain(|&cell| (1..8).contains(&nodes_of(cell).filter(|node| self.values[node] > 0.0).count()));
             crossed.extend_from_slice(&front);
-            let around = front.iter().flat_map(|&cell| IVec3::AXES.into_iter().flat_map(move |axis| [cell + axis, cell - axis]));
+            let around =
+                front.iter().flat_map(|&cell| IVec3::AXES.into_iter().flat_map(move |axis| [cell + axis, cell - axis]));
             front = around.filter(|&cell| seen.insert(cell)).collect();
         }
         crossed
@@ -137,7 +146,9 @@ impl Grid<'_> {
                     _ => &[],
                 };
                 let is_right_handed = (b - a).cross(c - a).dot(d - a) > 0;
-                triangles.extend(parts.iter().map(|&part| if is_right_handed { part } else { super::edits::reversed(part) }));
+                triangles.extend(
+                    parts.iter().map(|&part| if is_right_handed { part } else { super::edits::reversed(part) }),
+                );
             }
         }
         let mut seen = FxHashSet::default();

@@ -270,7 +270,11 @@ fn a_thin_plate_gets_back_its_top_or_its_sides() {
 #[test]
 fn a_hole_across_a_sharp_edge_keeps_the_edge() {
     assert_becomes(without(cube(), |point| point.x == 2.0 || point.z == 2.0), 8.0, 24.0);
-    assert_becomes(without(fine_cube(), |point| point.x > 1.5 && point.z > 1.5 && (point.y - 1.0).abs() < 0.5), 8.0, 24.0);
+    assert_becomes(
+        without(fine_cube(), |point| point.x > 1.5 && point.z > 1.5 && (point.y - 1.0).abs() < 0.5),
+        8.0,
+        24.0,
+    );
 }
 
 #[test]

@@ -45,7 +45,8 @@ impl Border {
     fn new(rims: Vec<Rim>) -> Self {
         let origin = rims[0].points[0];
         let length: f64 = rims.iter().map(|rim| rim.along().length()).sum();
-        let moment: Point = rims.iter().map(|rim| rim.along().length() * (rim.points[0].midpoint(rim.points[1]) - origin)).sum();
+        let moment: Point =
+            rims.iter().map(|rim| rim.along().length() * (rim.points[0].midpoint(rim.points[1]) - origin)).sum();
         Self {
             bounds: Bounds::around(rims.iter().map(|rim| rim.points[0])),
             vector_area: rims.iter().map(|rim| 0.5 * (rim.points[0] - origin).cross(rim.along())).sum(),
@@ -121,7 +122,10 @@ fn rims(surface: &Surface) -> Vec<Rim> {
 /// The rim that follows each. Where several meet at a vertex, it is the one across the same gap in the skin.
 fn link(model: &Model, rims: &[Rim]) -> Vec<usize> {
     let at_end = |end: usize| {
-        Buckets::new(model.points.len(), rims.iter().enumerate().map(move |(index, rim)| (rim.ends[end].index(), index)))
+        Buckets::new(
+            model.points.len(),
+            rims.iter().enumerate().map(move |(index, rim)| (rim.ends[end].index(), index)),
+        )
     };
     let (leaving, arriving) = (at_end(0), at_end(1));
     let (mut next, mut is_follower) = (vec![usize::MAX; rims.len()], vec![false; rims.len()]);

@@ -89,7 +89,9 @@ fn vertex_normals(fill: &Fill, rims: &[Rim]) -> Vec<Point> {
         let normal = triangle::scaled_normal(vertices.map(|vertex| fill.points[vertex]));
         vertices.iter().filter(|&&vertex| vertex < fill.numbers.len()).for_each(|&vertex| sums[vertex][1] += normal);
     }
-    sums.into_iter().map(|[skin, own]| (skin.normalize_or_zero() + own.normalize_or_zero()).normalize_or_zero()).collect()
+    sums.into_iter()
+        .map(|[skin, own]| (skin.normalize_or_zero() + own.normalize_or_zero()).normalize_or_zero())
+        .collect()
 }
 
 /// The inner vertices in breadth-first order, which keeps the matrix close to its diagonal.

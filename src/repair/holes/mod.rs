@@ -137,7 +137,9 @@ impl Finder<'_> {
     fn is_nested(&self, border: usize, islands: &[usize]) -> bool {
         let inner = &self.borders[border];
         let mut around = islands.iter().map(|&island| &self.borders[island]);
-        around.any(|island| island.bounds.grown(self.tolerance).overlaps(&inner.bounds) && island.surrounds(inner.rims[0].points[0]))
+        around.any(|island| {
+            island.bounds.grown(self.tolerance).overlaps(&inner.bounds) && island.surrounds(inner.rims[0].points[0])
+        })
     }
 
     fn group(&self, index: usize, islands: &[usize]) -> Vec<&Border> {
@@ -152,14 +154,16 @@ impl Finder<'_> {
         let mut islands = Vec::new();
         for other in self.opposed(index, self.flatness(outer)) {
             let inner = &self.borders[other];
-            let is_within = || inner.rims.iter().step_by(inner.rims.len().div_ceil(8)).all(|rim| outer.surrounds(rim.points[0]));
+            let is_within =
+                || inner.rims.iter().step_by(inner.rims.len().div_ceil(8)).all(|rim| outer.surrounds(rim.points[0]));
             if inner.height_over(outer) <= self.flatness(outer) && is_within() && !self.is_nested(other, &islands) {
                 islands.push(other);
             }
         }
         islands.first()?;
         let group = self.group(index, &islands);
-        let hole = Hole::new(&self.surface.model, &group, span::in_projection(self.surface, &group)?, Change::FlatHoles);
+        let hole =
+            Hole::new(&self.surface.model, &group, span::in_projection(self.surface, &group)?, Change::FlatHoles);
         islands.iter().chain([&index]).for_each(|&member| self.is_taken[member] = true);
         Some(hole)
     }
@@ -167,9 +171,15 @@ impl Finder<'_> {
     fn alone(&self, index: usize) -> Hole {
         let border = &self.borders[index];
         let is_flat = self.is_flat(border);
-        let in_plane = (is_flat && border.rims.len() > 3).then(|| span::in_projection(self.surface, &[border])).flatten();
+        let in_plane =
+            (is_flat && border.rims.len() > 3).then(|| span::in_projection(self.surface, &[border])).flatten();
         let triangles = in_plane.unwrap_or_else(|| span::in_space(self.surface, border));
-        Hole::new(&self.surface.model, &[border], triangles, if is_flat { Change::FlatHoles } else { Change::CurvedHoles })
+        Hole::new(
+            &self.surface.model,
+            &[border],
+            triangles,
+            if is_flat { Change::FlatHoles } else { Change::CurvedHoles },
+        )
     }
 
     /// Joins a border to those that face it across a gap or lie in it as islands, if that beats capping each.
@@ -181,7 +191,9 @@ impl Finder<'_> {
             // A stray piece in a hole has nothing else to belong to; other borders have to be close for their size.
             let reach = if cap.bend > 135.0 { 0.6 * outer.width() } else { inner.width() };
             let probes = inner.rims.iter().step_by(inner.rims.len().div_ceil(8));
-            if probes.into_iter().any(|rim| distance_to(model, own, rim.points[0]) > reach) || self.is_nested(other, &islands) {
+            if probes.into_iter().any(|rim| distance_to(model, own, rim.points[0]) > reach)
+                || self.is_nested(other, &islands)
+            {
                 continue;
             }
             let band = Hole::new(model, &[outer, inner], span::band(outer, inner), Change::Gaps);
@@ -207,6 +219,7 @@ impl Finder<'_> {
 }
 
 fn distance_to(model: &Model, hole: &Hole, point: Point) -> f64 {
-    let feet = hole.triangles.iter().map(|vertices| triangle::nearest_on_triangle(point, vertices.map(|id| model.point(id))));
+    let feet =
+        hole.triangles.iter().map(|vertices| triangle::nearest_on_triangle(point, vertices.map(|id| model.point(id))));
     feet.map(|foot| foot.distance(point)).fold(f64::INFINITY, f64::min)
 }

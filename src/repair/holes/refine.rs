@@ -42,7 +42,8 @@ impl Fill {
         }
         let is_border = rims.iter().map(|rim| rim.ends.map(|end| numbers[&end])).collect();
         let triangles: Vec<[usize; 3]> = triangles.iter().map(|vertices| vertices.map(|id| numbers[&id])).collect();
-        let owners = triangles.iter().enumerate().flat_map(|(index, &own)| sides(own).map(|side| (side, index))).collect();
+        let owners =
+            triangles.iter().enumerate().flat_map(|(index, &own)| sides(own).map(|side| (side, index))).collect();
         Self { points, triangles, numbers, sizes, owners, is_border }
     }
 
