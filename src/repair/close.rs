@@ -21,6 +21,9 @@ const BELIEVED_MISMATCH: f64 = 0.05;
 /// With more than this share of the area in fills and sheets, the borders may not be those of holes at all.
 const DOUBTFUL_SHARE: f64 = 0.25;
 
+/// More pieces than this are loose triangles, not panels, and cutting them would only take time.
+const MOST_PANELS: usize = 3000;
+
 /// Triangles by their corners, with their patch.
 pub type Faces = Vec<([Point; 3], PatchId)>;
 
@@ -38,7 +41,10 @@ pub struct KnownFills(FxHashMap<Vec<[u64; 3]>, Vec<[Point; 3]>>);
 /// Closes a surface along its own borders if that agrees with its winding number, and by that number otherwise.
 pub fn close(mut model: Model, tolerance: f64, fills: &mut KnownFills, changes: &mut Changes) -> Closed {
     close_cracks(&mut model, changes);
-    let mut plan = Plan::new(model, tolerance);
+    let mut account = Changes::default();
+    let mut surface = Surface::new(model, &mut account);
+    surface.weigh_by_sight(tolerance);
+    let mut plan = Plan::new(surface, tolerance, account);
     if plan.holes.is_empty() {
         return plan.carry_out(fills, changes);
     }
@@ -48,7 +54,7 @@ pub fn close(mut model: Model, tolerance: f64, fills: &mut KnownFills, changes: 
     let is_doubtful = plan.fill_area() + plan.sheet_area() > DOUBTFUL_SHARE * plan.surface.model.area();
     let is_soup = plan.surface.pieces.iter().filter(|piece| piece.has_free_border).count() > 2;
     if (mismatch > BELIEVED_MISMATCH || (is_doubtful && is_soup))
-        && let Some(cut) = plan.cut(tolerance)
+        && let Some(cut) = plan.cut(tolerance, |point| field.winding(point) > probes.level())
     {
         let after = probes.mismatch(&cut.solid());
         if after <= BELIEVED_MISMATCH && (mismatch > BELIEVED_MISMATCH || cut.fill_area() < 0.5 * plan.fill_area()) {
@@ -73,24 +79,26 @@ struct Plan {
 }
 
 impl Plan {
-    fn new(model: Model, tolerance: f64) -> Self {
-        let mut changes = Changes::default();
-        let surface = Surface::new(model, tolerance, &mut changes);
+    fn new(surface: Surface, tolerance: f64, changes: Changes) -> Self {
         let holes = find_holes(&surface, tolerance);
         let shells = find_shells(&surface, &holes, tolerance);
         Self { surface, holes, shells, changes }
     }
 
     /// The plan for the same surface cut where it crosses itself, so that panels which overshoot meet at junctions.
-    fn cut(&self, tolerance: f64) -> Option<Self> {
+    fn cut(&self, tolerance: f64, is_inside: impl Fn(Point) -> bool + Sync) -> Option<Self> {
+        if self.surface.pieces.len() > MOST_PANELS {
+            return None;
+        }
         let whole = &self.surface.model;
         let cut = boolean::cut_crossings(whole).ok().filter(|cut| cut.triangles.len() != whole.triangles.len())?;
         let first_new = cut.points.last().copied()?;
         let added = cut.triangles.len().abs_diff(whole.triangles.len());
-        let mut plan = Self::new(cut, tolerance);
-        plan.changes.absorb(self.changes.clone());
-        plan.changes.record_many(Change::Cut, added, first_new, 0.0);
-        Some(plan)
+        let mut changes = self.changes.clone();
+        changes.record_many(Change::Cut, added, first_new, 0.0);
+        let mut surface = Surface::new(cut, &mut changes);
+        surface.weigh_by_sides(tolerance, is_inside);
+        Some(Self::new(surface, tolerance, changes))
     }
 
     fn solid_shells(&self) -> impl Iterator<Item = &Shell> + Clone {

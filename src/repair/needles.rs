@@ -5,7 +5,7 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
 use super::changes::{Change, Changes};
-use super::edits::{Edge, height, reversed, sides, triangle_tree};
+use super::edits::{Edge, height, sides, triangle_tree};
 use crate::geometry::meeting::triangles_cross;
 use crate::geometry::predicates::is_flat;
 use crate::geometry::{Bounds, Point, triangle};

@@ -50,7 +50,8 @@ pub struct Surface {
 }
 
 impl Surface {
-    pub fn new(mut model: Model, tolerance: f64, changes: &mut Changes) -> Self {
+    /// Every piece starts with weight 1.
+    pub fn new(mut model: Model, changes: &mut Changes) -> Self {
         let mut senses = merge_repeats(&mut model, changes);
         let pieces = wind_alike(&mut model, &mut senses);
         let mut triangle_pieces = vec![0; model.triangles.len()];
@@ -59,10 +60,29 @@ impl Surface {
         }
         let edges = Edges::new(&model);
         let junctions = Junctions::new(&model, &edges, &triangle_pieces, pieces.len());
-        let mut surface = Self { model, edges, pieces, triangle_pieces, senses, junctions };
-        surface.look_from_afar(tolerance);
-        surface.junctions.balance(&surface.model, &mut surface.pieces);
-        surface
+        Self { model, edges, pieces, triangle_pieces, senses, junctions }
+    }
+
+    /// Takes for skin what is seen from afar, and what closes up with that.
+    pub fn weigh_by_sight(&mut self, tolerance: f64) {
+        self.look_from_afar(tolerance);
+        self.junctions.balance(&self.model, &mut self.pieces);
+    }
+
+    /// Takes for skin the pieces that have the inside on just one side.
+    pub fn weigh_by_sides(&mut self, tolerance: f64, is_inside: impl Fn(Point) -> bool + Sync) {
+        const PROBES: usize = 8;
+        let weight = |piece: usize| {
+            let side = |&(point, normal): &(Point, Point)| {
+                i32::from(is_inside(point - tolerance * normal)) - i32::from(is_inside(point + tolerance * normal))
+            };
+            (f64::from(samples(self.faces(piece), PROBES).iter().map(side).sum::<i32>()) / PROBES as f64).round() as i32
+        };
+        let weights: Vec<i32> = (0..self.pieces.len()).into_par_iter().map(weight).collect();
+        for (piece, weight) in self.pieces.iter_mut().zip(weights) {
+            (piece.weight, piece.seen_from) = (weight, weight);
+        }
+        self.junctions.balance(&self.model, &mut self.pieces);
     }
 
     pub fn piece_of(&self, triangle: TriangleId) -> usize {

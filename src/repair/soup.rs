@@ -40,6 +40,11 @@ impl Probes {
         Self { windings, core: inner.get(inner.len() / 2).map_or(0.0, |median| median.min(1.0)) }
     }
 
+    /// The winding number that divides inside from outside.
+    pub fn level(&self) -> f64 {
+        0.5 * self.core.max(LEAST_CORE)
+    }
+
     /// How many probes a closed surface puts on the wrong side, as a share of those that are surely inside.
     pub fn mismatch(&self, solid: &Field) -> f64 {
         if self.core < LEAST_CORE {
@@ -62,7 +67,7 @@ pub fn contour(faces: &Faces, field: &Field, probes: &Probes, changes: &mut Chan
     // The odd offset keeps the grid's nodes off faces that lie on the sides of the box.
     let mut grid = Grid {
         field,
-        level: 0.5 * probes.core,
+        level: probes.level(),
         origin: field.bounds().low - 0.37 * cell,
         cell,
         values: FxHashMap::default(),

@@ -324,7 +324,7 @@ fn a_soup_with_no_clean_border_is_rebuilt_from_its_winding_number() {
     let whole = ball([0, 0, 0], 1.0, 3);
     let (model, notes) = repaired(flipped_where(scattered(&whole, 0.07), |index| index % 2 == 0));
     assert_near(model.volume(), whole.volume(), 0.05);
-    assert_eq!(note(&notes, "surface_rebuilt").count, 512);
+    assert!(note(&notes, "surface_rebuilt").distance.unwrap() < 0.15);
 }
 
 #[test]

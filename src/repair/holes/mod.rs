@@ -38,7 +38,12 @@ impl Hole {
         let bends = bends(model, &rims, &triangles);
         let length: f64 = borders.iter().map(|border| border.length).sum();
         let bend = rims.iter().zip(bends).map(|(rim, bend)| bend * rim.along().length()).sum::<f64>() / length;
-        let area = triangles.iter().map(|vertices| triangle::area(vertices.map(|id| model.point(id)))).sum();
+        let area: f64 = triangles.iter().map(|vertices| triangle::area(vertices.map(|id| model.point(id)))).sum();
+        // The triangles in the notches of a jagged border carry the skin on, whatever the rest of the fill does.
+        let whole: Point = borders.iter().map(|border| border.vector_area).sum();
+        let against_whole = |rim: &Rim| triangle::angle_between(rim.normal, whole).to_degrees() * rim.along().length();
+        let is_lid = kind != Change::Gaps && whole.length() > 0.5 * area;
+        let bend = if is_lid { bend.max(rims.iter().map(against_whole).sum::<f64>() / length) } else { bend };
         Self { rims, triangles, kind, area, bend, centre: borders[0].centre, across: borders[0].bounds.diagonal() }
     }
 
