@@ -22,7 +22,12 @@ impl Findings {
         );
         faults.extend(folds);
         faults.sort_by_key(|fault| fault.kind);
-        Self { faults, pinches }
+        let mut findings = Self { faults, pinches };
+        if !findings.is_valid() {
+            // The rims of holes would count as contacts too.
+            findings.pinches = Pinches::default();
+        }
+        findings
     }
 
     /// Whether nothing would stop a mesher: the surface is valid and has no sharp fold.
@@ -97,9 +102,21 @@ impl Findings {
     }
 }
 
-/// At most `most` of the items, at even steps. Neighbours in a list of faults tend to be the same hole or crossing.
-pub(super) fn spread<T>(items: &[T], most: usize) -> impl Iterator<Item = &T> {
-    items.iter().step_by(items.len().div_ceil(most).max(1))
+/// At most `most` of the items, each as far as can be from those before it. Neighbours in a list of faults tend to be
+/// the same hole or crossing, and a reader wants to see each once.
+pub(super) fn spread<T>(items: &[T], most: usize, place: impl Fn(&T) -> Point) -> Vec<&T> {
+    const MOST_CANDIDATES: usize = 20_000;
+    let step = items.len().div_ceil(MOST_CANDIDATES).max(1);
+    let mut candidates: Vec<(&T, f64)> = items.iter().step_by(step).rev().map(|item| (item, f64::INFINITY)).collect();
+    let mut chosen = Vec::new();
+    for _ in 0..most.min(candidates.len()) {
+        let gaps = candidates.iter().map(|(_, gap)| gap).enumerate();
+        let farthest = gaps.max_by(|first, second| first.1.total_cmp(second.1)).map_or(0, |(index, _)| index);
+        let (item, _) = candidates.remove(farthest);
+        candidates.iter_mut().for_each(|(other, gap)| *gap = gap.min(place(other).distance_squared(place(item))));
+        chosen.push(item);
+    }
+    chosen
 }
 
 /// How reports speak of one kind of fault.

@@ -33,6 +33,7 @@ use crate::formats::replace_file;
 use crate::geometry::triangle;
 use crate::model::Model;
 use crate::note::Note;
+use crate::words::counted;
 
 /// The default of `--min-quality`, by which a model is judged when no run has set a floor.
 const USUAL_FLOOR: f64 = 0.5;
@@ -88,12 +89,20 @@ impl<'a> Report<'a> {
         self.findings().marks(self.model)
     }
 
+    /// The name without any folders.
+    fn title(&self) -> &str {
+        Path::new(&self.name).file_name().and_then(|name| name.to_str()).unwrap_or(&self.name)
+    }
+
     /// Whether the model is ready to mesh, or why not.
     fn verdict(&self) -> String {
         match self.findings() {
             findings if !findings.is_ready() => format!("Not ready to mesh: {}", findings.tally()),
             _ if self.model.is_empty() => "Empty: there is nothing to mesh".into(),
-            _ => "Ready to mesh".into(),
+            _ => match self.count_below_floor() {
+                0 => "Ready to mesh".into(),
+                poor => format!("Ready to mesh, with {} below quality {}", counted(poor, "triangle"), self.floor()),
+            },
         }
     }
 

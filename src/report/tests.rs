@@ -166,3 +166,12 @@ fn reports_are_the_same_on_any_number_of_threads() {
     });
     assert!(one == three);
 }
+
+#[test]
+fn a_short_list_of_faults_visits_every_hole() {
+    let mut model = mapped(rod(1.0, 0.0, 1.0, 50), |point| point + 100.0);
+    model.retain_triangles(|id, _| id.0 < 100);
+    model.append(&open_box());
+    let text = Report::new("holes", &model).check_text(false);
+    assert!(text.contains("104 open edges") && text.contains(", 1)\n") && text.contains(", 101)\n"), "{text}");
+}

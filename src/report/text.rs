@@ -2,6 +2,7 @@
 
 use super::Report;
 use super::figures::Measures;
+use super::findings::spread;
 use super::run::{Run, cause_words};
 use super::summary::{Loose, Quality, Summary, bar_height};
 use crate::geometry::Point;
@@ -86,9 +87,11 @@ impl Lines {
         rows.iter().for_each(|row| self.line(&set(row)));
     }
 
-    fn places(&mut self, places: impl ExactSizeIterator<Item = Point>) {
+    fn places(&mut self, places: &[Point]) {
+        for &point in spread(places, PLACES, |&point| point) {
+            self.line(&format!("    at {}", place(point)));
+        }
         let more = places.len().saturating_sub(PLACES);
-        places.take(PLACES).for_each(|point| self.line(&format!("    at {}", place(point))));
         if more > 0 {
             self.line(&format!("    and {} more", grouped(more)));
         }
@@ -189,7 +192,7 @@ pub(super) fn measure_cells(measures: &Measures) -> [String; 7] {
         grouped(measures.triangles),
         grouped(measures.topology.shells),
         measures.topology.genus.map_or("-".into(), grouped),
-        significant(measures.volume, 6),
+        measures.topology.genus.map_or("-".into(), |_| significant(measures.volume, 6)),
         significant(measures.area, 6),
         quality(|all| all.min),
         quality(|all| all.mean),
@@ -205,9 +208,11 @@ impl Report<'_> {
         lines.line(&lines.inked(Ink::Bold, &printable(&self.name)));
         lines.labelled("surface", &counts(whole.triangles, whole.vertices, regions));
         if regions > 0 {
-            let genus = whole.topology.genus.map_or("open or misoriented".into(), |genus| format!("genus {genus}"));
-            let shells = counted(whole.topology.shells, "shell");
-            lines.labelled("", &format!("{shells}, {genus}, {}", sizes(whole.volume, whole.area)));
+            let detail = match whole.topology.genus {
+                Some(genus) => format!("genus {genus}, {}", sizes(whole.volume, whole.area)),
+                None => format!("open or misoriented, area {}", significant(whole.area, 7)),
+            };
+            lines.labelled("", &format!("{}, {detail}", counted(whole.topology.shells, "shell")));
         }
         lines.loose(&whole.loose);
         if let Some(quality) = &whole.quality {
@@ -244,11 +249,11 @@ impl Report<'_> {
         for (wording, same) in findings.by_kind() {
             let count = lines.inked(Ink::Red, &counted(same.len(), wording.noun));
             lines.line(&format!("{count}: {}", wording.meaning));
-            lines.places(same.iter().map(|fault| fault.place));
+            lines.places(&same.iter().map(|fault| fault.place).collect::<Vec<_>>());
         }
         for (words, places) in findings.touching(self.model) {
             lines.line(&format!("solids touch {words}, which is valid"));
-            lines.places(places.into_iter());
+            lines.places(&places);
         }
         if !findings.is_ready() {
             lines.line(&format!("{}: {}", lines.inked(Ink::Red, "not ready to mesh"), findings.tally()));

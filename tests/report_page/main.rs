@@ -121,7 +121,7 @@ fn a_row_flies_to_its_triangle(view: &mut View) {
     view.browser.click(".places button");
     view.assert_changed("flying");
     // A right triangle with legs 1 and 3 has the quality factor 2 (4 - √10) / √10.
-    assert!(view.text(".status").starts_with("0.529"));
+    assert!(view.text(".status").starts_with("Quality 0.529, angles 18.4° to 90°"));
     view.browser.click(".scene");
     assert!(view.text(".status").starts_with("Quality 0.53 at"), "the triangle is not in the middle of the picture");
 }

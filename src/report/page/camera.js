@@ -63,11 +63,14 @@ class Camera {
   // The first view: all points in sight, and as large as they fit.
   static showing(points, size) {
     const camera = new Camera();
-    const spans = camera.axes().slice(0, 2).map((axis, index) => {
-      const [low, high] = extent(points, axis);
-      camera.target = plus(camera.target, axis, (low + high) / 2);
-      return ((high - low) * Math.min(...size)) / size[index];
-    });
+    const spans = camera
+      .axes()
+      .slice(0, 2)
+      .map((axis, index) => {
+        const [low, high] = extent(points, axis);
+        camera.target = plus(camera.target, axis, (low + high) / 2);
+        return ((high - low) * Math.min(...size)) / size[index];
+      });
     camera.reach = 0.56 * Math.max(...spans) || 1;
     return camera;
   }
@@ -105,4 +108,3 @@ function extent(points, [x, y, z]) {
   }
   return [low, high];
 }
-

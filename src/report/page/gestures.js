@@ -55,4 +55,3 @@ function followGestures(canvas, { grab, orbit, pan, zoom, tap }) {
     event.preventDefault();
   });
 }
-

@@ -60,23 +60,23 @@ equilateral, 0 when flat. Lengths are in the model's units.</footer>
     )
 }
 
-/// A column of a table.
-pub enum Column<'a> {
-    Words(&'a str),
-    Number(&'a str),
+/// A column of a table, by its heading.
+pub enum Column {
+    Words(&'static str),
+    Number(&'static str),
 }
 
 /// A table whose cells are markup.
 pub fn table(columns: &[Column], rows: impl ExactSizeIterator<Item = Vec<String>>) -> String {
-    let split = |column: &'_ Column<'_>| match *column {
-        Column::Words(heading) => ("words", heading.to_owned()),
-        Column::Number(heading) => ("number", heading.to_owned()),
-    };
-    let columns: Vec<(&str, String)> = columns.iter().map(split).collect();
-    let head: String = columns.iter().map(|(class, heading)| format!("<th class={class}>{heading}</th>")).collect();
+    let columns = columns.iter().map(|column| match *column {
+        Column::Words(heading) => ("words", heading),
+        Column::Number(heading) => ("number", heading),
+    });
+    let head: String = columns.clone().map(|(class, heading)| format!("<th class={class}>{heading}</th>")).collect();
     let row = |cells: Vec<String>| {
-        let cells = cells.iter().zip(&columns).map(|(cell, (class, _))| format!("<td class={class}>{cell}</td>"));
-        format!("<tr>{}</tr>\n", cells.collect::<String>())
+        // A narrow screen shows each row as a card, with the headings in its cells.
+        let cell = |(cell, (class, heading))| format!("<td class={class} data-heading=\"{heading}\">{cell}</td>");
+        format!("<tr>{}</tr>\n", cells.iter().zip(columns.clone()).map(cell).collect::<String>())
     };
     let more = match rows.len().saturating_sub(MOST_ROWS) {
         0 => String::new(),

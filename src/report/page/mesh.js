@@ -61,7 +61,8 @@ function coarsened(mesh) {
   const cell = (coordinate) => clamp(Math.floor(((coordinate + 1) * CELLS) / 2), 0, CELLS - 1);
   const firstInCell = new Uint32Array(CELLS ** 3);
   const merged = new Uint32Array(points.length / 3).map((_, vertex) => {
-    const index = (cell(points[3 * vertex]) * CELLS + cell(points[3 * vertex + 1])) * CELLS + cell(points[3 * vertex + 2]);
+    const index =
+      (cell(points[3 * vertex]) * CELLS + cell(points[3 * vertex + 1])) * CELLS + cell(points[3 * vertex + 2]);
     return (firstInCell[index] ||= vertex + 1) - 1;
   });
   const kept = { corners: [], patches: [], qualities: [] };
@@ -76,4 +77,3 @@ function coarsened(mesh) {
   }
   return { ...kept, points, qualities: Uint32Array.from(kept.qualities) };
 }
-

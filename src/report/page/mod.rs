@@ -27,7 +27,7 @@ const SCRIPT: &str = concat!(
 
 pub(super) fn write(reports: &[Report], out: &mut dyn Write) -> io::Result<()> {
     let (title, mut body) = match reports {
-        [only] => (only.name.clone(), String::new()),
+        [only] => (only.title().to_owned(), String::new()),
         _ => (counted(reports.len(), "model"), overview(reports)),
     };
     for (number, report) in reports.iter().enumerate() {

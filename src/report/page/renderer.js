@@ -47,8 +47,8 @@ const SURFACE_SHADERS = [
     if (byQuality) colour = mix(qualityColours[below], qualityColours[below + 1], stop - float(below));
     if ((patchAndFault & 1u) == 1u) colour = mix(faultColour, vec3(1.0), 0.35);
     vec3 normal = (2.0 * normalAndQuality.xyz - 1.0) * turn * (fromBehind ? -1.0 : 1.0);
-    float light = 0.64 + 0.3 * dot(normal, vec3(-0.38, 0.62, 0.686)) + 0.1 * abs(normal.z);
-    return colour * min(light, 1.0) * (look.a == ${UNDER_SKIN}u ? 0.78 : 1.0);
+    float light = 0.71 + 0.25 * dot(normal, vec3(-0.38, 0.62, 0.686)) + 0.07 * abs(normal.z);
+    return colour * min(light, 1.0) * (look.a == ${UNDER_SKIN}u ? 0.8 : 1.0);
   }
   void main() {
     float frontInk, behindInk;
@@ -58,6 +58,9 @@ const SURFACE_SHADERS = [
     weights = vec3(equal(ivec3(gl_VertexID % 3), ivec3(0, 1, 2)));
     beyond = beyondCuts(point);
     gl_Position = lookOf(patchAndFault >> 1, false).a == ${HIDDEN}u ? vec4(2.0, 2.0, 2.0, 1.0) : project(point);
+    // Where a filled wall meets a skin behind it, the wall has to win.
+    bool fromBehind = dot(2.0 * normalAndQuality.xyz - 1.0, turn[2]) < 0.0;
+    if (filled && lookOf(patchAndFault >> 1, fromBehind).a >= ${IN_MATERIAL}u) gl_Position.z -= 0.3 * pixel;
   }`,
   `flat in vec3 front, behind;
   flat in vec2 inked;
@@ -146,7 +149,13 @@ class Renderer {
     gl.useProgram(program);
     const { qualityColours, faultColour, inkColour } = data;
     for (const [name, colours] of Object.entries({ qualityColours, faultColour, inkColour })) {
-      gl.uniform3fv(gl.getUniformLocation(program, name), [colours].flat().flatMap(channels).map((byte) => byte / 255));
+      gl.uniform3fv(
+        gl.getUniformLocation(program, name),
+        [colours]
+          .flat()
+          .flatMap(channels)
+          .map((byte) => byte / 255),
+      );
     }
     return program;
   }
@@ -241,7 +250,10 @@ class Renderer {
     gl.enable(gl.BLEND);
     this.use(this.lineProgram, view);
     gl.bindVertexArray(this.lines.array);
-    for (const [test, opacity] of [[gl.GREATER, 0.25], [gl.LEQUAL, 1]]) {
+    for (const [test, opacity] of [
+      [gl.GREATER, 0.25],
+      [gl.LEQUAL, 1],
+    ]) {
       gl.depthFunc(test);
       gl.uniform1f(gl.getUniformLocation(this.lineProgram, "opacity"), opacity);
       gl.drawArraysInstanced(gl.TRIANGLE_STRIP, 0, 4, this.lines.count);
@@ -270,4 +282,3 @@ function packedNormal(floats, start) {
   const scale = 127 / (Math.sqrt(x * x + y * y + z * z) || 1);
   return (128 + x * scale) | ((128 + y * scale) << 8) | ((128 + z * scale) << 16);
 }
-

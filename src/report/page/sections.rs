@@ -6,7 +6,7 @@ use crate::note::Note;
 use crate::report::Report;
 use crate::report::figures::{Measures, PatchFigures, RegionFigures};
 use crate::report::palette::{label_colour, quality_colour};
-use crate::report::run::{Input, Stage};
+use crate::report::run::Input;
 use crate::report::summary::{BINS, Quality, bar_height};
 use crate::report::text::{self, duration, factor, note_text};
 use crate::words::{counted, grouped, significant};
@@ -23,10 +23,11 @@ pub fn heading(report: &Report) -> String {
         }
         format!("<p class=aside><b>{}</b> {}</p>", Text(&run.command), inputs.join(", "))
     });
+    let path = (report.title() != report.name).then(|| format!("<p class=aside>{}</p>", Text(&report.name)));
     format!(
         "<header><p class=kicker>Mesh report</p><h1>{}</h1>{}</header>",
-        Text(&report.name),
-        origin.unwrap_or_default()
+        Text(report.title()),
+        origin.or(path).unwrap_or_default()
     )
 }
 
@@ -196,20 +197,40 @@ pub fn patches(report: &Report) -> String {
 }
 
 pub fn stages(report: &Report) -> String {
-    let lines = |notes: &[Note]| -> String {
+    let row = |name: &str, notes: &[Note], time: String| {
         let line = |note: &Note| {
             format!("<p{}>{}</p>", if note.warning { " class=warning" } else { "" }, Text(&note_text(note)))
         };
-        if notes.is_empty() { "<p class=aside>nothing to report</p>".into() } else { notes.iter().map(line).collect() }
+        let lines: String = notes.iter().map(line).collect();
+        vec![name.into(), format!("<p class=aside>{}</p>{lines}", stage_words(name, notes.is_empty())), time]
     };
-    let row = |stage: &Stage| vec![stage.name.into(), lines(&stage.notes), duration(stage.seconds)];
-    let mut rows: Vec<Vec<String>> = report.run.iter().flat_map(|run| &run.stages).map(row).collect();
-    if !report.notes.is_empty() {
-        rows.insert(0, vec!["read".into(), lines(report.notes), "-".into()]);
-    }
+    let stages = report.run.iter().flat_map(|run| &run.stages);
+    let reading = (!report.notes.is_empty()).then(|| row("read", report.notes, "-".into()));
+    let rows: Vec<Vec<String>> =
+        reading.into_iter().chain(stages.map(|stage| row(stage.name, &stage.notes, duration(stage.seconds)))).collect();
     if rows.is_empty() {
         return String::new();
     }
     let table = html::table(&[Words("Stage"), Words("What it did"), Number("Time")], rows.into_iter());
     format!("<section class=stages><h2>What each stage changed</h2>{table}</section>")
+}
+
+/// What a stage is for, since a reader of the page may never have used the program.
+fn stage_words(name: &str, without_notes: bool) -> &'static str {
+    match (name, without_notes) {
+        ("read", _) => "Read the input.",
+        ("repair", true) => "Found nothing to repair.",
+        ("repair", false) => "Looked for damage in the input.",
+        ("contact", true) => "Moved no parts into contact.",
+        ("contact", false) => "Looked for parts that nearly touch.",
+        ("join", true) => "Joined nothing along the seams.",
+        ("join", false) => "Joined near points and edges along the seams.",
+        ("boolean", _) => "Cut the parts against each other, and kept the result.",
+        ("smooth", _) => "Smoothed flat patches where that helped.",
+        ("improve", _) => "Reshaped poor triangles where that helped.",
+        ("round", _) => "Rounded to single precision.",
+        ("verify", _) => "Checked the result by exact predicates.",
+        ("write", _) => "Wrote the result.",
+        _ => "",
+    }
 }

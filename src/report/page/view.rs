@@ -17,7 +17,7 @@ use crate::report::{Report, picture};
 use crate::words::{counted, place, significant};
 
 /// How many faults of each kind can be flown to.
-const MOST_PLACES: usize = 30;
+const MOST_PLACES: usize = 20;
 
 pub fn section(report: &Report, number: usize) -> io::Result<String> {
     if report.model.is_empty() {
@@ -53,7 +53,10 @@ impl Places<'_> {
             self.row("fault", noun, "", self.target(fault.place, &outlines, triangles.first().copied()))
         };
         let kinds = self.report.findings().by_kind().map(|(wording, same)| {
-            let rows: Vec<String> = spread(same, MOST_PLACES).map(|fault| row(wording.noun, fault)).collect();
+            let rows: Vec<String> = spread(same, MOST_PLACES, |fault| fault.place)
+                .into_iter()
+                .map(|fault| row(wording.noun, fault))
+                .collect();
             let shown =
                 if rows.len() < same.len() { format!(", {} of them listed", rows.len()) } else { String::new() };
             list(&(counted(same.len(), wording.noun) + &shown), &rows)
@@ -66,15 +69,18 @@ impl Places<'_> {
             let (id, centre, corners) =
                 (TriangleId::new(worst.triangle), Point::from(worst.place), worst.corners.map(Point::from));
             let (least, greatest) = (significant(worst.angles.min, 3), significant(worst.angles.max, 4));
-            let mut detail = format!("on {}", Text(&worst.patch));
+            let several = self.report.model.patches.len() > 1;
+            let mut detail = if several { format!(" on {}", Text(&worst.patch)) } else { String::new() };
             // Rounding may have moved the triangle a little since it fell short.
             let near = 1e-3 * centre.distance(corners[0]);
             let mut shortfalls = self.report.run.iter().flat_map(|run| &run.shortfalls);
             if let Some(shortfall) = shortfalls.find(|shortfall| centre.distance(shortfall.place.into()) <= near) {
                 detail += &format!("; {}", cause_words(shortfall.cause));
             }
-            let title =
-                format!("{} <span class=aside>{least}° to {greatest}°</span>", html::quality_cell(Some(worst.quality)));
+            let title = format!(
+                "<span hidden>Quality </span>{}<span hidden>,</span> <span class=aside>angles {least}° to {greatest}°</span>",
+                html::quality_cell(Some(worst.quality))
+            );
             let class = if worst.quality < self.report.floor() { "poor" } else { "fair" };
             self.row(class, &title, &detail, self.target(centre, &[corners.to_vec()], Some(id)))
         };
@@ -85,7 +91,8 @@ impl Places<'_> {
     fn notes(&self) -> String {
         let row = |title: &str, point: Point| self.row("note", title, "", self.target(point, &[], None));
         let touching = self.report.findings().touching(self.report.model).map(|(words, places)| {
-            let rows: Vec<String> = spread(&places, MOST_PLACES).map(|&point| row("contact", point)).collect();
+            let rows: Vec<String> =
+                spread(&places, MOST_PLACES, |&point| point).into_iter().map(|&point| row("contact", point)).collect();
             list(&format!("Solids touch {words}"), &rows)
         });
         let placed =
@@ -113,7 +120,7 @@ impl Places<'_> {
 
     fn row(&self, class: &str, title: &str, detail: &str, (words, data): (String, String)) -> String {
         format!(
-            "<li><button class={class} data-place=\"{}\"><b>{title}</b> <small>at {words} {detail}</small></button></li>\n",
+            "<li><button class={class} data-place=\"{}\"><b>{title}</b> <small>at {words}{detail}</small></button></li>\n",
             Text(&data)
         )
     }

@@ -29,8 +29,15 @@ class Viewer {
     this.status = find(".status");
     this.controls = find("form").elements;
     this.renderer = new Renderer(this.scene, data, mesh);
-    this.extents = [[1, 0, 0], [0, 1, 0], [0, 0, 1]].map((axis) => extent(mesh.points, axis));
-    this.places = [...section.querySelectorAll("[data-place]")].map((row) => ({ row, ...JSON.parse(row.dataset.place) }));
+    this.extents = [
+      [1, 0, 0],
+      [0, 1, 0],
+      [0, 0, 1],
+    ].map((axis) => extent(mesh.points, axis));
+    this.places = [...section.querySelectorAll("[data-place]")].map((row) => ({
+      row,
+      ...JSON.parse(row.dataset.place),
+    }));
     this.selected = null;
     // Whatever hides the selected place is cut away.
     this.peel = NO_CUT;
@@ -83,11 +90,13 @@ class Viewer {
 
   listen() {
     const { section, controls } = this;
-    const moving = (move) => (...how) => {
-      this.flight = null;
-      move(...how);
-      this.redraw({ moving: true });
-    };
+    const moving =
+      (move) =>
+      (...how) => {
+        this.flight = null;
+        move(...how);
+        this.redraw({ moving: true });
+      };
     followGestures(this.scene, {
       grab: () => this.pivotOnSurface(),
       orbit: moving((step) => this.camera.orbit(step)),
@@ -106,7 +115,9 @@ class Viewer {
     });
     this.places.forEach((place) => place.row.addEventListener("click", () => this.visit(place)));
     new ResizeObserver(() => this.redraw()).observe(this.scene);
-    this.scene.addEventListener("webglcontextlost", () => fallBack(section, "the browser took back its graphics memory"));
+    this.scene.addEventListener("webglcontextlost", () =>
+      fallBack(section, "the browser took back its graphics memory"),
+    );
   }
 
   isShown({ back, front }) {
@@ -155,13 +166,15 @@ class Viewer {
   }
 
   pickAt(point, camera) {
-    const shown = (hit) => this.isShown(this.data.patches[this.mesh.patches[hit.triangle]]) && !this.isCutAway(hit.point);
+    const shown = (hit) =>
+      this.isShown(this.data.patches[this.mesh.patches[hit.triangle]]) && !this.isCutAway(hit.point);
     return pick(this.mesh, point, camera.axes(), shown);
   }
 
   // When zoomed in, turning about the model's middle would swing the surface out of the picture.
   pivotOnSurface() {
-    if (this.camera.reach < 0.4) this.camera.target = this.pickAt(this.camera.target, this.camera)?.point ?? this.camera.target;
+    if (this.camera.reach < 0.4)
+      this.camera.target = this.pickAt(this.camera.target, this.camera)?.point ?? this.camera.target;
   }
 
   inspect(pixel) {
@@ -194,7 +207,11 @@ class Viewer {
     if (this.isCutAway(place.centre)) this.controls.axis.value = "";
     this.applyControls();
     const radius = Math.max(0, ...place.outlines.flat().map((point) => Math.hypot(...minus(point, place.centre))));
-    const goal = this.camera.closeUp(place.centre, radius ? Math.min(4 * radius, Math.max(1.3 * radius, 0.5)) : 0.15, place.facing);
+    const goal = this.camera.closeUp(
+      place.centre,
+      radius ? Math.min(4 * radius, Math.max(1.3 * radius, 0.5)) : 0.15,
+      place.facing,
+    );
     const hiding = this.pickAt(place.centre, goal)?.height ?? 0;
     if (hiding > 0.01 * goal.reach) {
       const eye = goal.axes()[2];
@@ -232,7 +249,14 @@ class Viewer {
   view() {
     const { camera, size, controls } = this;
     const edges = controls.edges.checked && !this.rest;
-    return { camera, size, edges, cuts: [this.cut, this.peel], byQuality: controls.colour.value === "quality", filled: this.isFilled() };
+    return {
+      camera,
+      size,
+      edges,
+      cuts: [this.cut, this.peel],
+      byQuality: controls.colour.value === "quality",
+      filled: this.isFilled(),
+    };
   }
 
   draw() {
@@ -245,8 +269,22 @@ class Viewer {
     }
     this.resize();
     this.renderer.draw(this.view(), this.rest ? this.rough : this.renderer.surface);
-    drawOverlay(this.overlay, this.view(), this.ringedPlaces(), this.selected, this.data);
+    const ringed = this.annotate();
     this.section.setAttribute("aria-busy", String(Boolean(this.flight || this.rest)));
+    clearTimeout(this.ringTimer);
+    this.ringTimer = setTimeout(() => this.findHiddenRings(ringed), REST_MILLISECONDS);
+  }
+
+  annotate() {
+    return drawOverlay(this.overlay, this.view(), this.ringedPlaces(), this.selected, this.data);
+  }
+
+  // Each ring costs a pass over the mesh, so they are tried one at a time while the view rests.
+  findHiddenRings([place, ...others]) {
+    if (!place) return;
+    place.behind = this.pickAt(place.centre, this.camera)?.height > 2 * this.camera.pixel(this.size);
+    this.annotate();
+    this.ringTimer = setTimeout(() => this.findHiddenRings(others));
   }
 
   // Faults if there are any, or else poor triangles: both are often too thin to see.
@@ -254,7 +292,8 @@ class Viewer {
     if (!this.controls.rings.checked) return [];
     const ofKind = (kind) => this.places.filter(({ row }) => row.classList.contains(kind));
     const bad = ofKind("fault").length > 0 ? ofKind("fault") : ofKind("poor");
-    const shown = ({ patch, centre }) => (patch === null || this.isShown(this.data.patches[patch])) && !this.isCutAway(centre);
+    const shown = ({ patch, centre }) =>
+      (patch === null || this.isShown(this.data.patches[patch])) && !this.isCutAway(centre);
     return bad.filter(shown);
   }
 }

@@ -11,8 +11,9 @@ use glam::Vec2;
 use self::canvas::{Canvas, Pen, Type, ring};
 use self::raster::{Raster, View};
 use super::Report;
+use super::findings::spread;
 use super::palette::{FAINT_INK, FAULT, INK, PAPER, RULE, quality_colour};
-use super::summary::{BINS, Quality, Summary};
+use super::summary::{BINS, Quality, Summary, bar_height};
 use super::text::factor;
 use crate::geometry::{Point, triangle};
 use crate::model::Model;
@@ -59,7 +60,7 @@ pub(super) fn poster(report: &Report) -> Vec<u8> {
 fn sheet_of_one(report: &Report) -> Canvas {
     let [left, height] = WIDE_PANEL;
     let mut sheet = Canvas::new([left + SIDE_VIEW[0] + 20, height]);
-    sheet.paste(&panel(report, WIDE_PANEL), [0, 0]);
+    sheet.paste(&panel(report, report.title(), WIDE_PANEL), [0, 0]);
     if !report.model.is_empty() {
         for (index, (view, caption)) in
             [(View::BACK, "from behind and below"), (View::CUT, "cut open")].iter().enumerate()
@@ -78,13 +79,13 @@ fn sheet_of_several(reports: &[Report]) -> Canvas {
     let columns = reports.len().min(reports.len().isqrt() + 2).max(1);
     let mut sheet = Canvas::new([columns * width, reports.len().div_ceil(columns).max(1) * height]);
     for (index, report) in reports.iter().enumerate() {
-        sheet.paste(&panel(report, NARROW_PANEL), [index % columns * width, index / columns * height]);
+        sheet.paste(&panel(report, &report.name, NARROW_PANEL), [index % columns * width, index / columns * height]);
     }
     sheet
 }
 
 /// A heading, the front view and the legend.
-fn panel(report: &Report, size @ [width, height]: [usize; 2]) -> Canvas {
+fn panel(report: &Report, title: &str, size @ [width, height]: [usize; 2]) -> Canvas {
     let mut panel = Canvas::new(size);
     let summary = Summary::of(report.model);
     let mut facts = counted(summary.triangles, "triangle");
@@ -93,9 +94,7 @@ fn panel(report: &Report, size @ [width, height]: [usize; 2]) -> Canvas {
     }
     let verdict_ink = if report.findings().is_ready() { FAINT_INK } else { FAULT };
     let verdict = Type { pen: Pen { colour: verdict_ink, ..BODY.pen }, ..BODY };
-    for (text, baseline, style) in
-        [(&report.name, 44.0, TITLE), (&facts, 72.0, BODY), (&report.verdict(), 95.0, verdict)]
-    {
+    for (text, baseline, style) in [(title, 44.0, TITLE), (&facts, 72.0, BODY), (&report.verdict(), 95.0, verdict)] {
         let text = font::fitted(text, style.height, width as f32 - 2.0 * MARGIN);
         panel.text(&text, Vec2::new(MARGIN, baseline), 0.0, style);
     }
@@ -156,7 +155,9 @@ fn places_to_ring(report: &Report) -> Vec<Point> {
     }
     let kinds = report.findings().by_kind();
     let mut places: Vec<(usize, Point)> = kinds
-        .flat_map(|(_, same)| super::findings::spread(same, 4 * MOST_RINGS).map(|fault| fault.place).enumerate())
+        .flat_map(|(_, same)| {
+            spread(same, MOST_RINGS, |fault| fault.place).into_iter().map(|fault| fault.place).enumerate()
+        })
         .collect();
     // The kinds take turns, so that a rare one is not crowded out.
     places.sort_by_key(|(turn, _)| *turn);
@@ -211,7 +212,7 @@ fn draw_legend(canvas: &mut Canvas, quality: &Quality, corner: Vec2) {
     let most = quality.histogram.into_iter().max().unwrap_or(0);
     for (bin, count) in quality.histogram.into_iter().enumerate() {
         let [low, middle, high] = [0.0, 0.5, 1.0].map(|part| (bin as f64 + part) / BINS as f64);
-        let height = TALLEST_BAR * super::summary::bar_height(count, most) as f32;
+        let height = TALLEST_BAR * bar_height(count, most) as f32;
         canvas.fill(at(low, -3.0 - height) + Vec2::X, at(high, -3.0) - Vec2::X, quality_colour(middle));
     }
     canvas.fill(at(0.0, -4.0 - TALLEST_BAR), at(1.0, -3.0 - TALLEST_BAR), RULE);

@@ -143,10 +143,10 @@ impl<'a> Raster<'a> {
         let (patch, from_behind) = (self.model.patch_of(id), normal.z > 0.0);
         let (near, far) = if from_behind { (patch.back, patch.front) } else { (patch.front, patch.back) };
         let lit = (if from_behind { -normal } else { normal }).dot(TOWARDS_LIGHT);
-        let mut brightness = 0.64 + 0.3 * lit + 0.1 * normal.z.abs();
+        let mut brightness = 0.71 + 0.25 * lit + 0.07 * normal.z.abs();
         if near != RegionId::OUTSIDE && far == RegionId::OUTSIDE {
             // The inside of a skin, seen through a hole or a cut.
-            brightness *= 0.72;
+            brightness *= 0.8;
         }
         let sides = [0, 1, 2].map(|side| (corners[side].xy(), corners[(side + 1) % 3].xy() - corners[side].xy()));
         let longest = sides.iter().map(|(_, along)| along.length()).fold(0.0, f64::max) / SAMPLES as f64;
