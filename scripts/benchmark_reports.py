@@ -64,7 +64,9 @@ def main() -> None:
             subprocess.run([*command, "--threads", str(options.threads)], check=True, stdout=subprocess.DEVNULL)
             timings.append((time.perf_counter() - start, processor_seconds() - used))
         elapsed, processor = min(timings)
-        print(f"{count:,} triangles on {options.threads} threads: {elapsed:.2f} s ({processor:.2f} s of processor time)")
+        print(
+            f"{count:,} triangles on {options.threads} threads: {elapsed:.2f} s ({processor:.2f} s of processor time)"
+        )
         print(f"page {page.stat().st_size / 1e6:.1f} MB, picture {picture.stat().st_size / 1e6:.1f} MB")
 
 

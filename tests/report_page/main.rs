@@ -2,31 +2,17 @@
 #![cfg(unix)]
 
 mod browser;
+#[path = "../common/mod.rs"]
+mod common;
 
-use std::io::Write;
-use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::path::Path;
 
 use serde_json::{Value, json};
 
 use self::browser::Browser;
+use self::common::Sandbox;
 
 const AWKWARD_NAME: &str = "</script><b>";
-
-/// An OBJ file of a box along x with a square section of side 1, or of only its first faces.
-fn write_box(path: &Path, [start, end]: [f64; 2], face_count: usize) {
-    let points = (0..8).map(|bits| format!("v {} {} {}\n", [start, end][bits & 1], bits >> 1 & 1, bits >> 2));
-    let faces = ["1 3 4 2", "3 7 8 4", "1 5 7 3", "2 4 8 6", "1 2 6 5", "5 6 8 7"].map(|face| format!("f {face}\n"));
-    std::fs::write(path, points.chain(faces.into_iter().take(face_count)).collect::<String>()).unwrap();
-}
-
-fn report(folder: &Path, arguments: &[&str], exit_code: i32) -> PathBuf {
-    let page = folder.join(format!("{}.html", arguments[0]));
-    let mut command = Command::new(env!("CARGO_BIN_EXE_meshwright"));
-    let output = command.current_dir(folder).args(arguments).arg("--report").arg(&page).output().unwrap();
-    assert_eq!(output.status.code(), Some(exit_code), "{}", String::from_utf8_lossy(&output.stderr));
-    page
-}
 
 /// The 3D view, and what it last showed.
 struct View {
@@ -149,21 +135,17 @@ fn assert_quiet_and_offline(events: &[Value]) {
 #[test]
 fn the_page_works_offline_in_chromium() {
     let Some(program) = browser::find() else {
-        assert!(std::env::var_os("MESHWRIGHT_REQUIRE_BROWSER").is_none(), "Chromium is not installed");
-        // The test harness would hide what `eprintln!` says.
-        return writeln!(std::io::stderr(), "skipped: install chromium, or name a browser in CHROMIUM").unwrap();
+        return common::skip("install chromium, or name a browser in CHROMIUM", "MESHWRIGHT_REQUIRE_BROWSER");
     };
-    let scratch = tempfile::tempdir().unwrap();
-    let folder = scratch.path();
-    write_box(&folder.join("cube.obj"), [0.0, 1.0], 6);
-    write_box(&folder.join("bar.obj"), [1.0, 4.0], 6);
-    write_box(&folder.join("open.obj"), [0.0, 1.0], 5);
-    let cube = format!("{AWKWARD_NAME}=cube.obj");
-    let assembly = report(folder, &["assemble", &cube, "bar.obj", "--exact", "-o", "out.vtu"], 0);
+    let sandbox = Sandbox::default();
+    sandbox.cuboid("cube.obj", [0.0; 3], [1.0; 3]).cuboid("bar.obj", [1.0, 0.0, 0.0], [4.0, 1.0, 1.0]);
+    sandbox.write("open.obj", sandbox.text("cube.obj").replace("f 5 6 8 7\n", ""));
+    sandbox.succeed(&format!("assemble {AWKWARD_NAME}=cube.obj bar.obj --exact -o out.vtu --report assembly.html"));
+    sandbox.run("check open.obj --report open.html").exited(1);
 
     let mut view = View { browser: Browser::start(&program), pixels: Vec::new() };
     view.browser.resize(820, 500);
-    view.open(&assembly);
+    view.open(&sandbox.path("assembly.html"));
     assert_eq!(view.text(".verdict h2"), "Ready to mesh");
     assert_eq!([view.text("td"), view.text(".regions label")], [AWKWARD_NAME; 2]);
     assert!((0.15..0.8).contains(&view.covered()), "the model covers {} of the view", view.covered());
@@ -172,7 +154,7 @@ fn the_page_works_offline_in_chromium() {
     a_row_flies_to_its_triangle(&mut view);
 
     view.browser.resize(360, 640);
-    view.open(&report(folder, &["check", "open.obj"], 1));
+    view.open(&sandbox.path("open.html"));
     assert_eq!(view.browser.evaluate("document.documentElement.scrollWidth <= innerWidth"), true);
     a_fault_is_drawn_and_can_be_flown_to(&mut view);
     assert_quiet_and_offline(&view.browser.events);
