@@ -3,7 +3,6 @@
 
 mod common;
 
-use std::io::Write;
 use std::process::Command;
 
 use common::{Sandbox, assert_near};
@@ -15,9 +14,7 @@ const CORE: &str = "noyau \"fer\" $(é); x";
 fn is_installed(mesher: &str) -> bool {
     let found = Command::new(mesher).arg("-version").current_dir(std::env::temp_dir()).output().is_ok();
     if !found {
-        assert!(std::env::var_os("MESHWRIGHT_REQUIRE_MESHERS").is_none(), "{mesher} is not installed");
-        // Unlike `eprintln!`, this is shown when the test passes.
-        writeln!(std::io::stderr(), "skipped a test: {mesher} is not installed").unwrap();
+        common::skip(&format!("{mesher} is not installed"), "MESHWRIGHT_REQUIRE_MESHERS");
     }
     found
 }
@@ -79,7 +76,8 @@ fn keeps_regions_cavities_and_embedded_parts(mesher: &str, flags: &str) {
     }
     let sandbox = Sandbox::default();
     write_model(&sandbox, "in.vtu", &Options::default());
-    sandbox.succeed(&format!("tetrahedralize in.vtu -o out.msh -o out.vtu --report out.json --mesher {mesher} {flags}"));
+    sandbox
+        .succeed(&format!("tetrahedralize in.vtu -o out.msh -o out.vtu --report out.json --mesher {mesher} {flags}"));
     let report = sandbox.json("out.json");
     for (region, (name, volume)) in report["regions"].as_array().unwrap().iter().zip([("air", 928.0), (CORE, 9.0)]) {
         assert_eq!(region["name"], name);
@@ -92,7 +90,9 @@ fn keeps_regions_cavities_and_embedded_parts(mesher: &str, flags: &str) {
         let model = Model::read(sandbox.path(name)).unwrap().0;
         assert_eq!(Vec::from_iter(model.region_names()), ["air", CORE]);
         assert_near(model.volume(), 937.0, 1e-12);
-        for (patch, size) in [("contact", 24.0), ("cavity", 96.0), ("crack", 6.0), ("lead", 9.0), ("seam", 200f64.sqrt())] {
+        for (patch, size) in
+            [("contact", 24.0), ("cavity", 96.0), ("crack", 6.0), ("lead", 9.0), ("seam", 200f64.sqrt())]
+        {
             assert_near(size_of_patch(&model, patch), size, 1e-12);
         }
         let probes = Vec::from_iter(model.loose_points().map(|(point, _)| model.points()[point as usize]));
@@ -138,7 +138,9 @@ fn tetgen_fills_facets_with_holes() {
     sandbox.cuboid("plate.obj", [0.0; 3], [5.0, 5.0, 1.0]).cuboid("drill.obj", [1.0, 1.0, -1.0], [2.0, 3.0, 2.0]);
     sandbox.succeed("difference plate.obj drill.obj --exact --facets -o out.poly");
     assert!(sandbox.text("out.poly").contains("\n10 1\n"), "six sides and four walls");
-    assert!(Command::new("tetgen").args(["-pAQg", "out.poly"]).current_dir(sandbox.path("")).status().unwrap().success());
+    assert!(
+        Command::new("tetgen").args(["-pAQg", "out.poly"]).current_dir(sandbox.path("")).status().unwrap().success()
+    );
     assert_near(Model::read(sandbox.path("out.1.mesh")).unwrap().0.volume(), 23.0, 1e-12);
 }
 
@@ -157,7 +159,11 @@ fn a_mesher_that_fails_or_leaves_out_a_part_is_caught() {
     sandbox.cuboid("in.obj", [0.0; 3], [1.0; 3]).write("out.msh", "old");
     let one_tetrahedron = r"printf '4\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 0 0 1\n' > surface.1.node
         echo 0 > surface.1.face; printf '1\n1 1 2 3 4 1\n' > surface.1.ele";
-    let cases = [("echo 'Error: no luck'; exit 7", "Error: no luck"), ("true", "left no readable mesh"), (one_tetrahedron, "encloses 1")];
+    let cases = [
+        ("echo 'Error: no luck'; exit 7", "Error: no luck"),
+        ("true", "left no readable mesh"),
+        (one_tetrahedron, "encloses 1"),
+    ];
     for (script, complaint) in cases {
         // Another program makes it executable: a file that this process has had open may still count as busy.
         sandbox.write("mock.sh", format!("#!/bin/sh\n{script}\n"));

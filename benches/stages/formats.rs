@@ -16,7 +16,8 @@ fn torus() -> Model {
         [radius * turn.cos(), radius * turn.sin(), twist.sin()].map(|value| f64::from(value as f32))
     });
     let triangles = grid().flat_map(|(ring, step)| {
-        let [a, b, c, d] = [(0, 0), (1, 0), (1, 1), (0, 1)].map(|(x, y)| (ring + x) % AROUND * ACROSS + (step + y) % ACROSS);
+        let [a, b, c, d] =
+            [(0, 0), (1, 0), (1, 1), (0, 1)].map(|(x, y)| (ring + x) % AROUND * ACROSS + (step + y) % ACROSS);
         [[a, b, c], [a, c, d]]
     });
     Model::from_triangles(&Vec::from_iter(points), &Vec::from_iter(triangles)).unwrap()
@@ -26,7 +27,8 @@ pub fn benchmarks(criterion: &mut Criterion) {
     let (model, folder) = (torus(), tempfile::tempdir().unwrap());
     let mut group = criterion.benchmark_group("formats");
     group.sample_size(10);
-    for name in ["binary.ply", "binary.stl", "binary.vtu", "text.stl", "text.obj", "text.off", "text.msh", "text.mesh"] {
+    for name in ["binary.ply", "binary.stl", "binary.vtu", "text.stl", "text.obj", "text.off", "text.msh", "text.mesh"]
+    {
         let mut options = Options::default();
         options.ascii = name == "text.stl";
         let path = folder.path().join(name);

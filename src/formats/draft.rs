@@ -51,7 +51,7 @@ pub struct Draft {
     /// The first triangle and the number of corners of each larger face. It is a fan until all points are known.
     polygons: Vec<(usize, usize)>,
     patch_ids: FxHashMap<Patch, PatchId>,
-    short_faces: usize,
+    short_elements: usize,
     legacy_names: Vec<String>,
 }
 
@@ -74,7 +74,7 @@ impl Draft {
     pub fn add_face(&mut self, corners: &[VertexId], patch: PatchId) {
         match corners {
             &[a, b, c] => _ = self.model.add_triangle([a, b, c], patch),
-            [] | [_] | [_, _] => self.short_faces += 1,
+            [] | [_] | [_, _] => self.short_elements += 1,
             [first, rest @ ..] => {
                 self.polygons.push((self.model.triangles.len(), corners.len()));
                 for pair in rest.windows(2) {
@@ -95,6 +95,7 @@ impl Draft {
     }
 
     pub fn add_wire(&mut self, vertices: &[VertexId], patch: PatchId) {
+        self.short_elements += usize::from(vertices.len() < 2);
         self.model.wire_edges.extend(vertices.array_windows().map(|&ends| WireEdge { ends, patch }));
     }
 
@@ -145,7 +146,10 @@ impl Draft {
         let magnitude = magnitude(&self.model.points)?;
         self.split_polygons()?;
         self.keep_surface()?;
-        self.skipped(self.short_faces, format!("{} with fewer than three corners", counted(self.short_faces, "face")));
+        self.skipped(
+            self.short_elements,
+            format!("{} with too few vertices for a face or a wire", counted(self.short_elements, "element")),
+        );
         let Self { mut model, mut notes, legacy_names, .. } = self;
         if let Some(first) = legacy_names.first() {
             let message = format!("read names that are not UTF-8 as Windows-1252, such as {first:?}");

@@ -3,9 +3,8 @@
 //! A face of `n` corners always gives `n − 2` triangles with its own border, even if it is bent, touches itself
 //! along a slit to a hole, or crosses itself. A constrained Delaunay triangulation would refuse those.
 
-use robust::{Coord, orient2d};
-
-use crate::geometry::Point;
+use crate::geometry::predicates::turn;
+use crate::geometry::{Point, Sign};
 use crate::model::VertexId;
 
 /// How many corners may be tested against ears in one file: a few seconds' work.
@@ -14,7 +13,7 @@ const MOST_TESTS: u64 = 1_000_000_000;
 #[derive(Clone, Copy)]
 struct Corner {
     vertex: VertexId,
-    place: Coord<f64>,
+    place: [f64; 2],
     previous: usize,
     next: usize,
     is_clipped: bool,
@@ -36,7 +35,7 @@ impl Splitter {
         let count = self.corners.len();
         let mut dents = std::mem::take(&mut self.dents);
         dents.clear();
-        dents.extend((0..count).filter(|&corner| self.turn(corner) <= 0.0));
+        dents.extend((0..count).filter(|&corner| self.turn(corner) != Sign::Positive));
         self.dents = dents;
         if self.dents.is_empty() {
             return true;
@@ -65,21 +64,21 @@ impl Splitter {
         self.corners.clear();
         self.corners.extend(vertices.enumerate().map(|(index, &vertex)| Corner {
             vertex,
-            place: Coord { x: point(vertex)[x], y: point(vertex)[y] },
+            place: [point(vertex)[x], point(vertex)[y]],
             previous: (index + count - 1) % count,
             next: (index + 1) % count,
             is_clipped: false,
         }));
     }
 
-    fn ear(&self, corner: usize) -> [Coord<f64>; 3] {
+    fn ear(&self, corner: usize) -> [[f64; 2]; 3] {
         let Corner { previous, next, .. } = self.corners[corner];
         [previous, corner, next].map(|corner| self.corners[corner].place)
     }
 
-    fn turn(&self, corner: usize) -> f64 {
+    fn turn(&self, corner: usize) -> Sign {
         let [a, b, c] = self.ear(corner);
-        orient2d(a, b, c)
+        turn(a, b, c)
     }
 
     /// The first of the `left` corners that can be clipped. If none can, a flat one does the least harm.
@@ -89,12 +88,12 @@ impl Splitter {
         let (mut corner, mut flat) = (start, None);
         for _ in 0..left {
             let turn = self.turn(corner);
-            self.tests += TURN_COST + if turn > 0.0 { self.dents.len() as u64 } else { 0 };
+            self.tests += TURN_COST + if turn == Sign::Positive { self.dents.len() as u64 } else { 0 };
             if self.tests > MOST_TESTS {
                 return None;
-            } else if turn > 0.0 && self.is_empty(self.ear(corner)) {
+            } else if turn == Sign::Positive && self.is_empty(self.ear(corner)) {
                 return Some(corner);
-            } else if turn == 0.0 {
+            } else if turn == Sign::Zero {
                 flat = flat.or(Some(corner));
             }
             corner = self.corners[corner].next;
@@ -102,15 +101,14 @@ impl Splitter {
         flat.or(Some(start))
     }
 
-    fn is_empty(&self, [a, b, c]: [Coord<f64>; 3]) -> bool {
-        let across = a.x.min(b.x).min(c.x)..=a.x.max(b.x).max(c.x);
-        let along = a.y.min(b.y).min(c.y)..=a.y.max(b.y).max(c.y);
+    fn is_empty(&self, [a, b, c]: [[f64; 2]; 3]) -> bool {
+        let [across, along] = [0, 1].map(|axis| a[axis].min(b[axis]).min(c[axis])..=a[axis].max(b[axis]).max(c[axis]));
         !self.dents.iter().map(|&dent| &self.corners[dent]).any(|&Corner { place, is_clipped, .. }| {
-            across.contains(&place.x)
-                && along.contains(&place.y)
+            across.contains(&place[0])
+                && along.contains(&place[1])
                 && !is_clipped
                 && ![a, b, c].contains(&place)
-                && [[a, b], [b, c], [c, a]].iter().all(|&[tail, head]| orient2d(tail, head, place) >= 0.0)
+                && [[a, b], [b, c], [c, a]].iter().all(|&[tail, head]| turn(tail, head, place) != Sign::Negative)
         })
     }
 }

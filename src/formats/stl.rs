@@ -43,7 +43,8 @@ pub fn read(bytes: &[u8]) -> Result<Draft> {
 fn read_binary(announced: usize, body: &[u8]) -> Result<Draft> {
     let (records, odd_bytes) = body.as_chunks::<RECORD_BYTES>();
     let Some(extra) = announced.checked_mul(RECORD_BYTES).and_then(|length| body.get(length..)) else {
-        return Err(ends_early(announced, "triangles", records.len()));
+        let error = ends_early(announced, "triangles", records.len());
+        return Err(if announced > MOST_ITEMS { Error::input(error.to_string(), DAMAGED) } else { error });
     };
     let mut draft = Draft::default();
     let is_padding = extra.iter().all(|&byte| byte == 0) || (announced > 0 && extra.len() < RECORD_BYTES);

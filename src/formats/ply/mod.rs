@@ -6,7 +6,7 @@ mod values;
 use std::io::{self, BufRead, Write};
 
 use header::{Element, Header, Kind, Role};
-use values::{Stream, Values};
+use values::{Lines, Stream, Values};
 
 use super::binary::{Scalar, as_index};
 use super::draft::Draft;
@@ -41,7 +41,11 @@ pub fn read(source: &mut dyn BufRead, length: u64) -> Result<Draft> {
     if header.order.is_some() {
         return Err(text.error("the header of a binary PLY must be plain text of under 256 KiB", DAMAGED));
     }
-    read_body(&header, &mut text)
+    let mut lines = Lines { text, has_wrapped: false, overlong: 0 };
+    let mut draft = read_body(&header, &mut lines)?;
+    let overlong = counted(lines.overlong, "line");
+    draft.skipped(lines.overlong, format!("values that the header does not announce, on {overlong}"));
+    Ok(draft)
 }
 
 fn read_body(header: &Header, values: &mut impl Values) -> Result<Draft> {

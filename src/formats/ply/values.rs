@@ -30,37 +30,52 @@ pub trait Values {
     }
 }
 
-impl Values for Scanner<'_> {
+pub struct Lines<'a> {
+    pub text: Scanner<'a>,
+    /// Whether the record in hand went on past the end of a line.
+    pub has_wrapped: bool,
+    /// How many lines had more values than the header has properties.
+    pub overlong: usize,
+}
+
+impl Values for Lines<'_> {
     #[inline]
     fn next(&mut self, _: Scalar, role: Role) -> Result<f64> {
+        self.has_wrapped |= !self.text.more_in_line();
         match role {
-            Role::Coordinate(_) => self.coordinate(),
-            Role::Corners => self.integer().map(|value| value as f64),
-            Role::Unused => self.number(),
+            Role::Coordinate(_) => self.text.coordinate(),
+            Role::Corners => self.text.integer().map(|value| value as f64),
+            Role::Unused => self.text.number(),
         }
     }
 
     fn bytes_left(&self) -> usize {
-        self.rest().len()
+        self.text.rest().len()
     }
 
     #[inline]
     fn is_done(&mut self) -> bool {
-        !self.more()
+        !self.text.more()
     }
 
     fn place(&self) -> String {
-        Scanner::place(self)
+        self.text.place()
     }
 
-    /// A record that does not end with its line means that the header is wrong, and all that follows would be too.
+    /// Values left on a record's own line do no harm. If it took some from the next, all that follows would be wrong.
     #[inline]
     fn end_record(&mut self) -> Result<()> {
-        if self.more_in_line() {
-            Err(self.error("the line does not match the header's properties", DAMAGED))
-        } else {
-            Ok(())
+        let has_wrapped = std::mem::take(&mut self.has_wrapped);
+        if self.text.more_in_line() {
+            if has_wrapped {
+                return Err(self
+                    .text
+                    .error("the line before has fewer values than the header has properties", DAMAGED));
+            }
+            self.overlong += 1;
+            self.text.rest_of_line();
         }
+        Ok(())
     }
 }
 

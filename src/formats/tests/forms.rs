@@ -136,6 +136,16 @@ fn an_element_in_two_groups_is_read_once() {
     assert_eq!(note_kinds(&loaded.notes), ["groups_overlap"]);
 }
 
+#[test]
+fn a_ply_line_may_have_too_many_values_but_not_too_few() {
+    let header = "ply\nformat ascii 1.0\nelement vertex 3\nproperty float x\nproperty float y\nproperty float z
+        element face 1\nproperty list uchar int vertex_indices\nend_header\n";
+    let loaded = parse_as("a.ply", format!("{header}0 0 0 9\n2 0 0 9\n0 1 0\n3 0 1 2 7 7\n")).unwrap();
+    assert_eq!((loaded.model.area(), loaded.notes[0].count), (1.0, 3));
+    let error = parse_as("a.ply", format!("{header}0 0\n2 0 0\n0 1 0\n3 0 1 2\n")).unwrap_err();
+    assert!(error.to_string().starts_with("line 11: the line before has fewer values"));
+}
+
 fn precision(model: &Model, print: impl Fn(f64) -> String) -> f64 {
     let lines = model.points.iter().map(|point| format!("v {}\n", point.to_array().map(&print).join(" ")));
     parse_as("ball.obj", lines.collect::<String>() + "f 1 2 3\n").unwrap().precision
