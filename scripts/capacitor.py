@@ -30,7 +30,9 @@ def write_tube(path: Path, inner: float, outer: float, wall_names: tuple[str, st
     """Writes a tube whose inner and outer walls are groups. An empty name leaves a wall for meshwright to name."""
     section = [(inner, LENGTH), (inner, 0.0), (outer, 0.0), (outer, LENGTH)]
     angles = [math.tau * side / SIDES for side in range(SIDES)]
-    lines = [f"v {radius * math.cos(angle)} {radius * math.sin(angle)} {z}" for radius, z in section for angle in angles]
+    lines = [
+        f"v {radius * math.cos(angle)} {radius * math.sin(angle)} {z}" for radius, z in section for angle in angles
+    ]
     for ring, name in enumerate([wall_names[0], "", wall_names[1], ""]):
         lines.append(f"g {name}")
         first, second = ring * SIDES + 1, (ring + 1) % 4 * SIDES + 1
