@@ -9,7 +9,8 @@ const MOST_SWEEPS: usize = 40;
 /// A narrow triangle of better quality than this is small rather than flat; if it is dust, its neighbours show it.
 const FLAT_QUALITY: f64 = 0.05;
 
-pub fn sweep(editor: &mut Editor) {
+/// Removes what dust it can, and says whether that was all.
+pub fn sweep(editor: &mut Editor) -> bool {
     let is_dust =
         |editor: &Editor, id| editor.mesh.score(id) < FLAT_QUALITY && editor.mesh.width(id) < editor.rules.dust;
     let mut dust: Vec<TriangleId> = editor.mesh.face_ids().collect();
@@ -32,6 +33,7 @@ pub fn sweep(editor: &mut Editor) {
             break;
         }
     }
+    dust.is_empty()
 }
 
 fn attempt_if_slight(editor: &mut Editor, edit: Option<Edit>) -> bool {

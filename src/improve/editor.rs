@@ -1,14 +1,15 @@
 //! Makes edits, each only after every guard has passed it, and takes back trials that did not pay.
 
 use super::ImproveLimits;
-use super::clearance::{FaceIndex, Obstacles};
+use super::clearance::{Obstacles, would_cross};
 use super::edits::{self, Change, Edit};
+use super::face_tree::FaceTree;
 use super::features::{self, FeatureSizes, Licence};
-use super::folds::would_fold;
+use super::folds;
 use super::mesh::{CreaseKind, Mesh, width};
 use super::reference::{Rails, Reference};
 use super::rules::Rules;
-use super::safety::Caution;
+use super::safety::{Caution, Vigilance};
 use super::volumes::{Transfers, Volumes};
 use super::witnesses::{Home, Witnesses};
 use crate::geometry::Point;
@@ -68,6 +69,10 @@ pub struct Editor<'a> {
     pub most_work: usize,
     /// Strips narrower than this would take too many triangles, and are left as they are.
     pub narrowest_strip: f64,
+    /// Which edits are tested for crossings.
+    pub vigilance: Vigilance,
+    /// Whether refinement has begun, after which the rim of a thin wall looks like any small feature.
+    pub is_refined: bool,
     /// The share of the allowed deviation that the stage in hand may use.
     pub thrift: f64,
     /// For each patch, how far it may stray.
@@ -79,7 +84,8 @@ pub struct Editor<'a> {
     volumes: Option<Volumes<'a>>,
     transfers: Vec<(RegionId, f64)>,
     obstacles: Option<Obstacles>,
-    index: Option<FaceIndex>,
+
+    tree: Option<FaceTree>,
     open_trials: usize,
 }
 
@@ -112,7 +118,9 @@ impl<'a> Editor<'a> {
             volumes: limits.max_volume_change.map(|share| Volumes::new(model, reference.model, share)),
             transfers: Vec::new(),
             obstacles: Obstacles::new(model, &mesh),
-            index: caution.checks_crossings.then(|| FaceIndex::new(&mesh)),
+            tree: (caution.vigilance > Vigilance::None).then(|| FaceTree::new(&mesh)),
+            vigilance: caution.vigilance,
+            is_refined: false,
             open_trials: 0,
             mesh,
         }
@@ -176,31 +184,45 @@ impl<'a> Editor<'a> {
     /// Asks every guard, the cheapest first.
     pub fn judge(&mut self, edit: &Edit) -> Result<Transfers, Refusal> {
         self.work += 1;
-        let shift = edit.shift.max(edit.crease_shift);
-        let boldness = self.caution.boldness(&self.mesh, edit);
+        let check = |is_legal: bool, refusal| if is_legal { Ok(()) } else { Err(refusal) };
+        let boldness = self.caution.boldness(&self.mesh, edit).ok_or(Refusal::Collision)?;
+        let is_dust = edit.licence == Licence::Dust;
+        let is_exact = edit.shift.max(edit.crease_shift) <= self.rules.rounding;
+        let is_slight = !is_dust && (is_exact || (boldness == 1.0 && self.is_free(edit)));
         let deviation = edit.old.iter().map(|&id| self.deviation_at(id)).reduce(f64::min);
         let deviation = deviation.unwrap_or_else(|| self.deviations.iter().copied().fold(0.0, f64::max));
-        let limit = GUARDED_SHARE * self.thrift * boldness * deviation;
-        let is_slight = shift <= self.rules.rounding || (boldness == 1.0 && self.is_free(edit));
-        let is_dust = edit.licence == Licence::Dust;
-        let check = |is_legal: bool, refusal| if is_legal { Ok(()) } else { Err(refusal) };
-        check(boldness > 0.0 && (is_dust || !self.makes_dust(edit)), Refusal::Collision)?;
+        let share = if is_slight { 1.0 } else { boldness * if is_dust { 1.0 } else { GUARDED_SHARE * self.thrift } };
+        let limit = (share * deviation).max(self.rules.rounding);
+
+        check(is_dust || !self.makes_dust(edit), Refusal::Collision)?;
         if !is_slight {
-            check(self.drift_after(edit) <= limit, Refusal::Deviation)?;
-            check(self.follows_reference(edit, limit), Refusal::Deviation)?;
+            let is_simplifying = edit.licence == Licence::Simplify;
+            check(
+                !(is_simplifying && self.is_refined && folds::is_on_thin_wall(&self.mesh, edit)),
+                Refusal::Collision,
+            )?;
+            check(self.drift_after(edit) <= limit && self.follows_reference(edit, limit), Refusal::Deviation)?;
         }
-        let witness_limit = if is_slight { f64::INFINITY } else { limit };
+        let witness_limit = if is_slight && edit.licence == Licence::Keep { f64::INFINITY } else { limit };
         check(self.witnesses.rehouse(&self.mesh, edit, witness_limit, &mut self.homes), Refusal::Deviation)?;
-        check(is_slight || is_dust || !would_fold(&self.mesh, edit), Refusal::Collision)?;
+        check(is_slight || !folds::would_fold(&self.mesh, edit, self.rules.dust), Refusal::Collision)?;
         let mut transfers = Transfers::new();
-        if shift > self.rules.rounding {
+        if !is_exact {
             if let Some(volumes) = &self.volumes {
                 transfers = volumes.transfers(&self.mesh, edit).ok_or(Refusal::Deviation)?;
             }
             check(!self.obstacles.as_ref().is_some_and(|wires| wires.block(&self.mesh, edit)), Refusal::Collision)?;
         }
-        check(!self.index.as_mut().is_some_and(|index| index.would_cross(&self.mesh, edit)), Refusal::Collision)?;
+        if self.vigilance >= if is_slight || is_dust { Vigilance::All } else { Vigilance::Reshaping } {
+            check(!self.tree.as_mut().is_some_and(|tree| would_cross(tree, &self.mesh, edit)), Refusal::Collision)?;
+        }
         Ok(transfers)
+    }
+
+    /// From now on, tests at least these edits for crossings. No trial may be open.
+    pub fn raise_vigilance(&mut self, vigilance: Vigilance) {
+        self.vigilance = self.vigilance.max(vigilance);
+        self.tree.get_or_insert_with(|| FaceTree::new(&self.mesh));
     }
 
     /// Whether the edit would make a triangle so flat that rounding decides which way it faces.
@@ -267,8 +289,8 @@ impl<'a> Editor<'a> {
             transfers.iter().for_each(|&transfer| volumes.book(transfer));
             self.transfers.extend(transfers.into_iter().filter(|_| self.open_trials > 0));
         }
-        if let Some(index) = &mut self.index {
-            new.iter().for_each(|&id| index.update(&self.mesh, id));
+        if let Some(tree) = &mut self.tree {
+            new.iter().zip(edit.old.iter().cycle()).for_each(|(&id, &replaced)| tree.update(&self.mesh, id, replaced));
         }
         self.changed.extend(new);
         self.tidy();
@@ -313,8 +335,8 @@ impl<'a> Editor<'a> {
             self.witnesses.forget_history();
             self.transfers.clear();
             self.tally.gain = 0.0;
-            if self.index.as_ref().is_some_and(|index| index.is_stale(&self.mesh)) {
-                self.index = Some(FaceIndex::new(&self.mesh));
+            if self.tree.as_ref().is_some_and(|tree| tree.is_worn(&self.mesh)) {
+                self.tree = Some(FaceTree::new(&self.mesh));
             }
         }
     }

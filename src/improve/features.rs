@@ -195,12 +195,18 @@ pub fn mark_shaped(mesh: &mut Mesh, sizes: &FeatureSizes) -> Vec<f64> {
             }
         }
     }
-    let curved_areas = mark_rims(mesh, &across, facets, sizes);
-    mark_bends(mesh, sizes);
+    let (curved_areas, is_on_face) = mark_rims(mesh, &across, facets, sizes);
+    mark_bends(mesh, sizes, &is_on_face);
     curved_areas
 }
 
-fn mark_rims(mesh: &mut Mesh, across: &[[TriangleId; 3]], facets: DisjointSets, sizes: &FeatureSizes) -> Vec<f64> {
+/// Returns each patch's area outside the broad faces, and for each vertex whether it is on one.
+fn mark_rims(
+    mesh: &mut Mesh,
+    across: &[[TriangleId; 3]],
+    facets: DisjointSets,
+    sizes: &FeatureSizes,
+) -> (Vec<f64>, Vec<bool>) {
     let (numbers, count) = facets.into_numbers();
     let facet_of = |id: TriangleId| numbers.get(id.index()).map(|&number| number as usize);
     let ids: Vec<TriangleId> = mesh.face_ids().collect();
@@ -216,7 +222,7 @@ fn mark_rims(mesh: &mut Mesh, across: &[[TriangleId; 3]], facets: DisjointSets, 
         *triangles += 1;
     }
     let mut curved_areas = vec![0.0; sizes.broad.len()];
-    mesh.vertex_ids().for_each(|vertex| mesh.vertex_mut(vertex).is_polyhedral = true);
+    let mut is_on_face = vec![false; mesh.vertex_ids().len()];
     for &id in &ids {
         let patch = mesh.face(id).patch.index();
         let (twice_area, perimeter, triangles) = measures[numbers[id.index()] as usize];
@@ -224,20 +230,20 @@ fn mark_rims(mesh: &mut Mesh, across: &[[TriangleId; 3]], facets: DisjointSets, 
         let broad = sizes.broad[patch] * if triangles == 1 { 3.0 } else { 1.0 };
         if twice_area < broad * perimeter {
             curved_areas[patch] += 0.5 * mesh.normal(id).length();
-            mesh.face(id).vertices.into_iter().for_each(|vertex| mesh.vertex_mut(vertex).is_polyhedral = false);
             continue;
         }
+        mesh.face(id).vertices.into_iter().for_each(|vertex| is_on_face[vertex.index()] = true);
         for edge in rim_of(mesh, id) {
             if mesh.crease(edge).is_none() {
                 mesh.set_crease(edge, Some(Crease::new(edge[1], CreaseKind::Soft)));
             }
         }
     }
-    curved_areas
+    (curved_areas, is_on_face)
 }
 
-/// Holds the vertices where a crease bends between two straight runs that are both long.
-fn mark_bends(mesh: &mut Mesh, sizes: &FeatureSizes) {
+/// Holds the vertices where long straight creases meet: at a bend, or at a corner of a broad flat face.
+fn mark_bends(mesh: &mut Mesh, sizes: &FeatureSizes, is_on_face: &[bool]) {
     let is_straight = |mesh: &Mesh, vertex: VertexId| match mesh.vertex(vertex).creases[..] {
         [first, second] => {
             let ([start, end], point) = ([mesh.point(first.far), mesh.point(second.far)], mesh.point(vertex));
@@ -249,7 +255,7 @@ fn mark_bends(mesh: &mut Mesh, sizes: &FeatureSizes) {
     let widest = sizes.broad.iter().copied().fold(0.0, f64::max);
     for vertex in mesh.vertex_ids() {
         let around = mesh.vertex(vertex);
-        if around.hold != Hold::None || around.creases.len() != 2 || is_straight(mesh, vertex) {
+        if around.hold != Hold::None || around.creases.len() < 2 || is_straight(mesh, vertex) {
             continue;
         }
         let broad = around.star.first().map_or(widest, |&id| sizes.broad[mesh.face(id).patch.index()]);
@@ -263,7 +269,11 @@ fn mark_bends(mesh: &mut Mesh, sizes: &FeatureSizes) {
             mesh.length([vertex, end]) >= broad
         };
         if around.creases.iter().all(runs_far) {
-            mesh.vertex_mut(vertex).hold = Hold::Bend;
+            let sharp = around.creases.iter().filter(|crease| crease.kind >= CreaseKind::Sharp).count();
+            let is_corner = is_on_face[vertex.index()]
+                && (sharp > 2
+                    || freedom(mesh, vertex, Licence::Soften, sizes.angle.cos()) == Freedom::Fixed && sharp == 2);
+            mesh.vertex_mut(vertex).hold = if is_corner { Hold::Pinned } else { Hold::Bend };
         }
     }
 }

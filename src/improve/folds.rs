@@ -2,29 +2,36 @@
 
 use smallvec::SmallVec;
 
-use super::edits::Edit;
+use super::edits::{Change, Edit};
 use super::features::Licence;
-use super::mesh::{CreaseKind, Face, Mesh};
+use super::mesh::{CreaseKind, Face, Mesh, width};
 use crate::geometry::triangle::scaled_normal;
 use crate::geometry::{Point, next_corner};
-use crate::model::VertexId;
+use crate::model::{TriangleId, VertexId};
 
 /// The angle that two triangles may always enclose: at an edge that is no crease, at a crease, and when simplifying.
 const SMOOTH_OPENING_COSINE: f64 = -0.5;
 const CREASE_OPENING_COSINE: f64 = 0.5;
 /// An edge that is already sharper than that may lose this share of its angle.
 const SHARPENING: f64 = 0.85;
+/// Triangles whose normals are more than 155° apart are the two sides of a wall.
+const OPPOSED_COSINE: f64 = -0.9;
 /// Twice what TetGen and Gmsh ask for.
 const LEAST_OPENING: f64 = 2.0 * crate::model::validity::SHARPEST_FOLD_DEGREES.to_radians();
 
 /// Whether the edit would leave two triangles much closer to folding onto each other than any of the old ones were.
-pub fn would_fold(mesh: &Mesh, edit: &Edit) -> bool {
+///
+/// Removing dust may leave any angle but a fold, and the angles of triangles narrower than `dust` do not count.
+pub fn would_fold(mesh: &Mesh, edit: &Edit, dust: f64) -> bool {
+    let (dust, always_legal) =
+        if edit.licence == Licence::Dust { (dust, LEAST_OPENING.cos()) } else { (0.0, CREASE_OPENING_COSINE) };
     let is_crease = |edge| edit.licence >= Licence::Simplify || edit.crease_kind(mesh, edge) > Some(CreaseKind::Soft);
     let mut tightest = [-1.0f64; 2];
     for_each_opening(
         mesh,
         edit,
         &edit.new,
+        dust,
         |vertex| edit.point(mesh, vertex),
         |edge, cosine| {
             if cosine > SMOOTH_OPENING_COSINE {
@@ -33,7 +40,7 @@ pub fn would_fold(mesh: &Mesh, edit: &Edit) -> bool {
             }
         },
     );
-    if tightest[0] <= SMOOTH_OPENING_COSINE && tightest[1] <= CREASE_OPENING_COSINE {
+    if tightest[0] <= SMOOTH_OPENING_COSINE && tightest[1] <= always_legal {
         return false;
     }
     let old: SmallVec<[Face; 10]> = edit.old.iter().map(|&id| *mesh.face(id)).collect();
@@ -42,6 +49,7 @@ pub fn would_fold(mesh: &Mesh, edit: &Edit) -> bool {
         mesh,
         edit,
         &old,
+        dust,
         |vertex| mesh.point(vertex),
         |edge, cosine| {
             let worst =
@@ -51,7 +59,25 @@ pub fn would_fold(mesh: &Mesh, edit: &Edit) -> bool {
     );
     let [smooth, crease] = [before[0], before[0].max(before[1])].map(|cosine| cosine.min(1.0).acos());
     let crease = (SHARPENING * crease).max(LEAST_OPENING.min(crease));
-    tightest[0] > SMOOTH_OPENING_COSINE.max(smooth.cos()) || tightest[1] > CREASE_OPENING_COSINE.max(crease.cos())
+    tightest[0] > SMOOTH_OPENING_COSINE.max(smooth.cos()) || tightest[1] > always_legal.max(crease.cos())
+}
+
+/// Whether the edit works where triangles face opposite ways: at the rim of a plate, a rib, a slot or a wedge.
+///
+/// Shortening a knife edge is not meant, as that leaves the wall as thick as it was.
+pub fn is_on_thin_wall(mesh: &Mesh, edit: &Edit) -> bool {
+    let are_opposed = |faces: &mut dyn Iterator<Item = TriangleId>| {
+        let normals: SmallVec<[Point; 32]> = faces.take(32).map(|id| mesh.normal(id).normalize_or_zero()).collect();
+        (1..normals.len()).any(|index| normals[..index].iter().any(|other| other.dot(normals[index]) < OPPOSED_COSINE))
+    };
+    let vertices: SmallVec<[VertexId; 8]> = match edit.change {
+        Change::Collapse { gone, kept } if are_opposed(&mut mesh.faces_on([gone, kept]).into_iter()) => return false,
+        Change::Collapse { gone, kept } => [gone, kept].into_iter().collect(),
+        Change::Flip { old, new } => old.into_iter().chain(new).collect(),
+        Change::Move { vertex, .. } => mesh.neighbours(vertex).into_iter().take(8).collect(),
+        Change::Split { .. } => return false,
+    };
+    are_opposed(&mut vertices.iter().flat_map(|&vertex| mesh.star(vertex).iter().copied()))
 }
 
 /// Visits the cosine of the angle that each of `faces` encloses with each triangle that shares an edge with it.
@@ -59,11 +85,14 @@ fn for_each_opening(
     mesh: &Mesh,
     edit: &Edit,
     faces: &[Face],
+    dust: f64,
     point: impl Fn(VertexId) -> Point,
     mut visit: impl FnMut([VertexId; 2], f64),
 ) {
-    let normals: SmallVec<[Point; 10]> =
-        faces.iter().map(|face| scaled_normal(face.vertices.map(&point)).normalize_or_zero()).collect();
+    let normal = |corners: [Point; 3]| {
+        if dust > 0.0 && width(corners) < dust { Point::ZERO } else { scaled_normal(corners).normalize_or_zero() }
+    };
+    let normals: SmallVec<[Point; 10]> = faces.iter().map(|face| normal(face.vertices.map(&point))).collect();
     for (index, face) in faces.iter().enumerate() {
         for side in 0..3 {
             let edge = [face.vertices[side], face.vertices[next_corner(side)]];
@@ -84,7 +113,7 @@ fn for_each_opening(
                 continue;
             }
             for id in mesh.faces_on(edge).into_iter().filter(|id| !edit.old.contains(id)) {
-                visit(edge, cosine(mesh.face(id), mesh.normal(id).normalize_or_zero()));
+                visit(edge, cosine(mesh.face(id), normal(mesh.corners(id))));
             }
         }
     }

@@ -12,6 +12,8 @@ use crate::model::{TriangleId, VertexId};
 /// Features nearer to each other than this many deviations may be merged, if the guards allow it.
 const CROWDED_RIMS: f64 = 5.0;
 const CROWDED_CREASES: f64 = 2.0;
+/// A vertex with more triangles than this is not moved.
+pub const HEAVY_STAR: usize = 32;
 /// An edit has to take at least this share off the bad triangle's penalty, or edits could creep on for ever.
 pub const LEAST_GAIN: f64 = 0.05;
 
@@ -93,14 +95,19 @@ impl Editor<'_> {
         let (mesh, rules) = (&self.mesh, &self.rules);
         let [shortest, middle, longest] = mesh.edges_by_length(id);
         let is_needle = mesh.length(shortest) < 0.5 * mesh.length(middle);
+        // Judging an edit takes time by the number of its triangles, and the hub of a fan would be judged for each.
+        let is_light = |vertex| mesh.star(vertex).len() <= HEAVY_STAR;
+        let collapse = |[gone, kept]: [VertexId; 2], licence| {
+            (is_light(gone) || !is_light(kept)).then(|| edits::collapse(mesh, rules, [gone, kept], licence)).flatten()
+        };
         let propose = |which: usize, licence| match which {
             0 => edits::flip(mesh, rules, longest, licence),
             1 => edits::flip(mesh, rules, middle, licence),
-            2 => edits::collapse(mesh, rules, shortest, licence),
-            3 => edits::collapse(mesh, rules, [shortest[1], shortest[0]], licence),
+            2 => collapse(shortest, licence),
+            3 => collapse([shortest[1], shortest[0]], licence),
             _ if is_needle || licence == Licence::Simplify => None,
-            4 => edits::collapse(mesh, rules, middle, licence),
-            _ => edits::collapse(mesh, rules, [middle[1], middle[0]], licence),
+            4 => collapse(middle, licence),
+            _ => collapse([middle[1], middle[0]], licence),
         };
         let is_new = |&which: &usize| licence.stricter().is_none_or(|stricter| propose(which, stricter).is_none());
         (0..6).filter(is_new).filter_map(|which| propose(which, licence)).collect()
@@ -112,9 +119,13 @@ impl Editor<'_> {
     pub fn mend(&mut self, id: TriangleId, settle_for: f64) -> bool {
         let least_gain = LEAST_GAIN * self.rules.penalty(self.mesh.score(id));
         let most = self.licence_for(id);
+        let is_far_off = self.mesh.score(id) < 0.25 * settle_for;
+        if is_far_off && most == Licence::Keep && self.mesh.width(id) > CROWDED_CREASES * self.deviation_at(id) {
+            return false;
+        }
         for licence in [Licence::Keep, Licence::Soften, Licence::Simplify].into_iter().filter(|&one| one <= most) {
             let mut edits = self.removals(id, licence);
-            if licence < Licence::Simplify && self.mesh.score(id) > 0.25 * settle_for {
+            if licence < Licence::Simplify && self.mesh.score(id) > 0.25 * settle_for.max(0.2 * self.rules.floor) {
                 for vertex in self.mesh.face(id).vertices {
                     let enough = settle_for.max(0.6 * self.rules.floor);
                     edits.extend(

@@ -58,7 +58,7 @@ pub enum Hold {
     None,
     /// A gentle bend between two long straight creases.
     Bend,
-    /// A loose point, or a place where surfaces touch.
+    /// A loose point, a place where surfaces touch, or a corner of a broad flat face.
     Pinned,
 }
 
@@ -67,8 +67,7 @@ pub struct Vertex {
     pub star: SmallVec<[TriangleId; 8]>,
     pub creases: Vec<Crease>,
     pub hold: Hold,
-    /// Whether every triangle at it lay in a broad flat face at the start.
-    pub is_polyhedral: bool,
+
     /// A triangle of the reference that is probably close by.
     pub foot: TriangleId,
     /// A length that the stage in hand keeps for each vertex. A split passes the lesser of its ends' on.

@@ -6,6 +6,7 @@ mod distance;
 mod dust;
 mod editor;
 mod edits;
+mod face_tree;
 mod features;
 mod folds;
 mod mending;
@@ -26,15 +27,12 @@ mod witnesses;
 
 use editor::Editor;
 use reference::Reference;
-use safety::Caution;
+use safety::{Caution, Vigilance};
 
 use crate::error::Result;
 use crate::model::Model;
 use crate::note::{Note, Progress};
 use crate::words::{self, counted};
-
-/// The first run and those that the safety net asks for.
-const MOST_RUNS: usize = 7;
 
 /// What improving aims for, and how far it may go. Lengths are in the model's units.
 #[derive(Clone, Debug)]
@@ -99,18 +97,20 @@ pub fn improve(
     let exact = reference.unwrap_or(model);
     let unimproved =
         |model: &Model| deviation_within(model, exact, limits.max_deviation).unwrap_or(limits.max_deviation);
-    if sizes.iter().all(Option::is_none) && model.worst_quality() >= limits.min_quality {
+    let sized = sizes.iter().any(Option::is_some);
+    if !sized && model.worst_quality() >= limits.min_quality {
         return Ok(Improvement { deviation: reference.map_or(0.0, |_| unimproved(model)), ..Improvement::default() });
     }
     let shape = Reference::new(exact);
     let mut caution = Caution::default();
-    for _ in 0..MOST_RUNS {
+    for _ in 0..safety::MOST_RUNS {
         let t = std::time::Instant::now();
         let mut editor = Editor::new(model, &shape, limits, &caution);
         stages::run(&mut editor, &sizes, limits, progress)?;
         let (edited, tally) = (editor.mesh.to_model(model), editor.tally);
         let shortfalls = shortfalls::list(&mut editor, limits.min_quality);
         let reach = limits.max_deviation.max(editor.rules.dust);
+        let vigilance = editor.vigilance;
         drop(editor);
         let t1 = t.elapsed();
         let faulty = safety::faulty_places(&edited, model, reach);
@@ -138,8 +138,13 @@ pub fn improve(
             }
             deviation => {
                 let mut places = deviation.err().unwrap_or_default();
-                if !faulty.is_empty() && std::mem::replace(&mut caution.checks_crossings, true) {
-                    places.extend(faulty);
+                if !faulty.is_empty() {
+                    caution.vigilance = if sized && caution.vigilance == Vigilance::None {
+                        Vigilance::Reshaping
+                    } else {
+                        Vigilance::All
+                    };
+                    places.extend(faulty.into_iter().filter(|_| vigilance == Vigilance::All));
                 }
                 caution.beware(places, 3.0 * reach);
             }

@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 use super::editor::Editor;
 use super::edits::{self, Edit};
 use super::features::{Freedom, Licence, freedom};
+use super::mending::HEAVY_STAR;
 use super::mesh::{CreaseKind, Hold, Mesh};
 use crate::geometry::Point;
 use crate::geometry::triangle::{self, nearest_on_segment, scaled_normal};
@@ -137,6 +138,9 @@ fn best_step(mesh: &Mesh, vertex: VertexId, range: &Range, aim: f64) -> Option<P
 impl Editor<'_> {
     pub fn range_of(&self, vertex: VertexId, licence: Licence) -> Option<Range> {
         let around = self.mesh.vertex(vertex);
+        if around.star.len() > HEAVY_STAR {
+            return None;
+        }
         // A border between patches may be redrawn, as its drift is accounted for.
         let is_loose = licence == Licence::Simplify
             && around.hold != Hold::Pinned

@@ -8,7 +8,7 @@ use super::editor::Editor;
 use super::edits::{self, Edit};
 use super::features::Licence;
 use super::mending::LEAST_GAIN;
-use super::mesh::CreaseKind;
+use super::mesh::{CreaseKind, Hold};
 use super::{refining, strips};
 use crate::model::{TriangleId, VertexId};
 
@@ -21,6 +21,8 @@ const KINDS_OF_SHAKE: usize = 10;
 const SHAKES_IN_A_ROW: usize = 3;
 /// How often the triangle in an acute corner may be halved before its tip is narrow enough to blunt.
 const HALVINGS_OF_A_TIP: usize = 7;
+/// Shaking frees a triangle that is jammed just below the floor. It does nothing for one below this share of it.
+const NEAR_MISS: f64 = 0.4;
 /// A shake that leaves more bad triangles than this is spreading, not converging.
 const MOST_BAD_IN_A_SHAKE: usize = 12;
 
@@ -32,7 +34,7 @@ pub fn polish(editor: &mut Editor, mut bad: Vec<TriangleId>) -> Vec<TriangleId> 
     }
     for kind in 0..KINDS_OF_SHAKE {
         for &id in &bad {
-            if is_worth_trying(editor, id) {
+            if is_worth_trying(editor, id) && editor.mesh.score(id) > NEAR_MISS * editor.rules.floor {
                 shake(editor, id, kind);
             }
         }
@@ -43,12 +45,12 @@ pub fn polish(editor: &mut Editor, mut bad: Vec<TriangleId>) -> Vec<TriangleId> 
 
 /// Simplifies the creases at acute corners wherever that lifts every triangle there to the floor.
 ///
-/// Corners where only broad flat faces meet were drawn that way, and stay.
+/// The corners of broad flat faces were drawn that way, and stay.
 pub fn blunt_corners(editor: &mut Editor, bad: &[TriangleId]) {
     let is_tip = |editor: &Editor, id| {
         editor.is_bad(id) && editor.is_cornered(id, CreaseKind::Sharp) && {
             let tip = editor.mesh.face(id).apex(editor.mesh.edges_by_length(id)[0]);
-            !editor.mesh.vertex(tip).is_polyhedral
+            editor.mesh.vertex(tip).hold != Hold::Pinned
         }
     };
     for &id in bad {

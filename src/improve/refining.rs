@@ -32,12 +32,11 @@ pub fn refine(
         let faces: Vec<_> = bad.iter().map(|&id| *editor.mesh.face(id)).collect();
         for (id, face) in bad.into_iter().zip(faces) {
             let is_unchanged = |editor: &Editor| editor.is_bad(id) && *editor.mesh.face(id) == face;
-            for _ in 0..MOST_SPLITS_PER_TRIANGLE {
-                if !is_unchanged(editor) || editor.mesh.face_count() >= most_faces || !split_towards(editor, id) {
-                    break;
-                }
-            }
-            stuck.extend(is_unchanged(editor).then_some(id));
+            let splits = (0..MOST_SPLITS_PER_TRIANGLE).take_while(|_| {
+                is_unchanged(editor) && editor.mesh.face_count() < most_faces && split_towards(editor, id)
+            });
+            let list = if splits.count() == 0 { &mut stuck } else { &mut editor.changed };
+            list.push(id);
         }
         bad = editor.mend_all(Vec::new(), 0.8 * editor.rules.floor);
         if bad.is_empty() {

@@ -1,7 +1,6 @@
 //! The safety net: the whole result is checked, and a run that went wrong is made again with more care.
 //!
-//! Testing each edit for crossings costs more than all the other guards together, and few models need it. So the
-//! first run goes without.
+//! The guards on single edits are quick rather than complete, so this is what the promise rests on.
 
 use super::edits::Edit;
 use super::mesh::Mesh;
@@ -11,15 +10,27 @@ use crate::model::Model;
 use crate::model::validity::{self, Fault, FaultKind};
 use crate::spatial::PackedTree;
 
-/// Each run that fails at a place multiplies the deviation allowed there by this.
-const RETREAT: f64 = 0.6;
-/// After this many failures at a place, nothing there is edited at all.
-const FAILURES_TO_FREEZE: usize = 3;
+/// The share of the deviation that edits may use at a place where so many runs have failed. After that, none is made.
+const BOLDNESS_AT_A_PLACE: [f64; 3] = [1.0, 0.5, 0.0];
+/// The same for all other places, so that failures cannot turn up somewhere new in every run.
+const BOLDNESS_ANYWHERE: [f64; 7] = [1.0, 1.0, 1.0, 0.7, 0.4, 0.0, 0.0];
+pub const MOST_RUNS: usize = BOLDNESS_ANYWHERE.len();
+
+/// Which edits are tested for crossings. The test costs more than all the other guards together.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Vigilance {
+    #[default]
+    None,
+    /// Those that move the surface.
+    Reshaping,
+    /// Also those that only round it anew, which matters where two surfaces all but coincide.
+    All,
+}
 
 /// What earlier runs have taught.
 #[derive(Default)]
 pub struct Caution {
-    pub checks_crossings: bool,
+    pub vigilance: Vigilance,
     /// For each failed run, the places where it failed.
     failures: Vec<Spots>,
 }
@@ -37,11 +48,11 @@ impl Caution {
         self.failures.push(Spots { places, radius, tree });
     }
 
-    /// The share of the deviation that an edit may use; zero if it may not be made at all.
+    /// The share of the deviation that an edit may use; `None` if it may not be made at all.
     #[inline]
-    pub fn boldness(&self, mesh: &Mesh, edit: &Edit) -> f64 {
+    pub fn boldness(&self, mesh: &Mesh, edit: &Edit) -> Option<f64> {
         if self.failures.is_empty() {
-            return 1.0;
+            return Some(1.0);
         }
         let mut old: Vec<[Point; 3]> = edit.old.iter().map(|&id| mesh.corners(id)).collect();
         if let Some(vertex) = edit.vertex().filter(|_| old.is_empty()) {
@@ -58,10 +69,8 @@ impl Caution {
             });
             is_near
         };
-        match self.failures.iter().filter(is_near).count() {
-            FAILURES_TO_FREEZE.. => 0.0,
-            count => RETREAT.powi(count as i32),
-        }
+        let anywhere = BOLDNESS_ANYWHERE[self.failures.len().min(MOST_RUNS - 1)];
+        BOLDNESS_AT_A_PLACE.get(self.failures.iter().filter(is_near).count()).map(|here| here.min(anywhere))
     }
 }
 

@@ -17,7 +17,7 @@ const SETTLED: f64 = 2e-3;
 const NOMINAL_DEVIATION: f64 = 1e-4;
 /// The least bend that makes an edge a crease. Anything less is judged by distances from the plane.
 const CREASE_ANGLE: f64 = 0.01;
-const MOST_RUNS: usize = 5;
+const MOST_RUNS: usize = 3;
 
 /// Smooths a valid model, and returns how many vertices moved.
 pub fn smooth(model: &mut Model) -> usize {
@@ -52,7 +52,8 @@ fn relax_all(mesh: &mut Mesh, rules: &Rules, caution: &Caution) {
     for _ in 0..MOST_SWEEPS {
         for vertex in std::mem::take(&mut waiting) {
             is_waiting[vertex.index()] = false;
-            if let Some(edit) = move_to_centroid(mesh, rules, vertex).filter(|edit| caution.boldness(mesh, edit) == 1.0)
+            if let Some(edit) =
+                move_to_centroid(mesh, rules, vertex).filter(|edit| caution.boldness(mesh, edit) == Some(1.0))
             {
                 edits::apply(mesh, &edit);
                 let ring = mesh.neighbours(vertex).into_iter();

@@ -1,6 +1,7 @@
 //! The stages of one run, in order. Each may use more of the deviation than the one before, so that some is always left.
 
 use super::editor::Editor;
+use super::safety::Vigilance;
 use super::{ImproveLimits, budget, dust, polishing, refining, sizing, strips};
 use crate::error::Result;
 use crate::model::TriangleId;
@@ -30,7 +31,14 @@ pub fn run(editor: &mut Editor, sizes: &[Option<f64>], limits: &ImproveLimits, p
     let floor = (limits.min_quality * (1.0 + FLOOR_MARGIN)).min(1.0);
     let first_new = editor.mesh.next_vertex();
     progress("mending", 0.0);
-    dust::sweep(editor);
+    if !dust::sweep(editor) {
+        // What is left of the dust is the rim of a film, whose two sides any rounding may push through each other.
+        editor.raise_vigilance(Vigilance::All);
+    }
+    let is_sized = sizes.iter().any(Option::is_some);
+    if !is_sized {
+        editor.raise_vigilance(Vigilance::Reshaping);
+    }
     editor.find_features(limits.feature_angle_degrees.to_radians(), sizes);
     show(editor, "dust", 0);
 
@@ -39,7 +47,8 @@ pub fn run(editor: &mut Editor, sizes: &[Option<f64>], limits: &ImproveLimits, p
     show(editor, "mend", bad.len());
     editor.thrift = 0.85;
     let mut first_refined = first_new;
-    if sizes.iter().any(Option::is_some) {
+    editor.is_refined = true;
+    if is_sized {
         budget::check_floor(limits.min_quality, strips::set_aside_narrowest(editor, &bad, floor, usize::MAX))?;
         sizing::remesh(editor, sizes, |share| progress("remeshing", share));
         show(editor, "size", 0);

@@ -11,6 +11,9 @@ use crate::model::{TriangleId, VertexId};
 /// A triangle less slender than this is cheap whatever surrounds it.
 const LEAST_ASPECT: f64 = 8.0;
 
+/// A strip that tapers to a point costs this many times more, as its triangles shrink towards the tip.
+const TAPER: f64 = 6.0;
+
 /// Decides which strips are too narrow to refine within `room` triangles, and returns what all of them would take.
 pub fn set_aside_narrowest(editor: &mut Editor, bad: &[TriangleId], floor: f64, room: usize) -> f64 {
     // Measured on thin plates, with the graded triangles on both sides.
@@ -52,7 +55,7 @@ fn aspect(editor: &Editor, id: TriangleId) -> Option<f64> {
         mesh.crease(edge).is_some() || edits::flip(mesh, &editor.rules, edge, Licence::Keep).is_some_and(is_bend)
     };
     let open = match [middle, longest].map(is_wall) {
-        [true, true] => return Some(length / width),
+        [true, true] => return Some(TAPER * length / width),
         [true, false] => longest,
         [false, true] => middle,
         [false, false] => return None,
