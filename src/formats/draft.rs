@@ -144,6 +144,10 @@ impl Draft {
             return Err(Error::input(cause, "split the model into several files"));
         }
         let magnitude = magnitude(&self.model.points)?;
+        if self.model.region_names.is_empty() && self.model.patches.iter().any(|patch| patch.back != RegionId::OUTSIDE)
+        {
+            self.model.add_region("");
+        }
         self.split_polygons()?;
         self.keep_surface()?;
         self.skipped(
@@ -162,9 +166,6 @@ impl Draft {
             }
             model = Model::default();
             notes.push(Note::warning("empty_file", 0, "the file is well formed but holds no triangles"));
-        }
-        if model.region_names.is_empty() && model.patches.iter().any(|patch| patch.back != RegionId::OUTSIDE) {
-            model.add_region("");
         }
         let precision = precision::estimate(&model.points, magnitude, self.is_single);
         Ok(Loaded { model, precision, notes })
@@ -185,7 +186,11 @@ impl Draft {
         if cells > 0 {
             let inner = self.solids.add_boundaries(&mut self.model)?;
             tell("volume_mesh", cells, format!("read the boundary and the interfaces of {}", counted(cells, "cell")));
-            tell("inner_faces", inner, format!("left out {} inside regions", counted(inner, "unlabelled triangle")));
+            tell(
+                "inner_faces",
+                inner,
+                format!("left out {} listed twice, or unlabelled inside a region", counted(inner, "triangle")),
+            );
         }
         if self.lists_feature_edges {
             let count = drop_feature_edges(&mut self.model);

@@ -95,11 +95,14 @@ impl Solids {
 
     /// Adds the faces between different regions to the model, and gives the triangles that it has their sides.
     ///
-    /// A triangle on no cell becomes a sheet. Returns how many triangles were dropped for having no name and one
-    /// region on both sides: some meshers list every face.
+    /// A triangle on no cell becomes a sheet. Returns how many triangles were dropped as repeats, or for having no name
+    /// and one region on both sides: some meshers list an interface for each region, and some list every face.
     pub fn add_boundaries(&self, model: &mut Model) -> Result<usize> {
-        let listed: FxHashMap<[VertexId; 3], TriangleId> =
-            model.triangle_ids().map(|id| (sorted(model.vertices(id)), id)).collect();
+        let (mut listed, listed_count) = (FxHashMap::default(), model.triangles.len());
+        model.retain_triangles(|_, vertices| {
+            let next = TriangleId::new(listed.len());
+            *listed.entry(sorted(vertices)).or_insert(next) == next
+        });
         let mut sides_of = vec![[RegionId::OUTSIDE; 2]; model.triangles.len()];
         let unnamed = model.add_patch(Patch::loose(""));
         let mesh_size: f64 = (0..self.regions.len()).map(|cell| self.signed_size(cell, &model.points)).sum();
@@ -134,7 +137,7 @@ impl Solids {
                 }
             }
         }
-        Ok(relabel(model, &sides_of))
+        Ok(listed_count - listed.len() + relabel(model, &sides_of))
     }
 }
 

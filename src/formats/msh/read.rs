@@ -69,8 +69,10 @@ struct ElementType {
 
 impl ElementType {
     fn new(code: i64, text: &Scanner) -> Result<Self> {
-        /// Each shape and its number of corners, with the code and the number of nodes of each order.
-        const TYPES: [(Shape, usize, &[(i64, usize)]); 8] = [
+        /// The code and the number of nodes of each order.
+        type Orders = &'static [(i64, usize)];
+        /// Each shape, with its number of corners.
+        const TYPES: [(Shape, usize, Orders); 8] = [
             (Shape::Face, 3, &[(2, 3), (9, 6), (20, 9), (21, 10), (22, 12), (23, 15), (24, 15), (25, 21)]),
             (Shape::Solid, 4, &[(4, 4), (11, 10), (29, 20), (30, 35), (31, 56)]),
             (Shape::Face, 4, &[(3, 4), (10, 9), (16, 8), (36, 16), (37, 25), (38, 36)]),

@@ -128,6 +128,17 @@ fn prisms_pyramids_and_inverted_cells_give_an_outward_boundary() {
 }
 
 #[test]
+fn a_meshers_own_edges_and_repeated_faces_are_left_out() {
+    let points = "MeshVersionFormatted 2 Dimension 3 Vertices 4  0 0 0 0  1 0 0 0  0 1 0 0  0 0 1 0";
+    let surface = parse_as("a.mesh", format!("{points} Triangles 1  1 2 3 1  Edges 2  1 2 5  1 4 5  End")).unwrap();
+    assert_eq!((surface.model.wire_edges.len(), note_kinds(&surface.notes)), (1, vec!["feature_edges"]));
+    let volume =
+        parse_as("a.mesh", format!("{points} Triangles 2  1 2 3 1  3 2 1 2  Tetrahedra 1  1 2 3 4 1 End")).unwrap();
+    assert_eq!((volume.model.triangles.len(), note_kinds(&volume.notes)), (4, vec!["volume_mesh", "inner_faces"]));
+    assert_valid(&volume.model);
+}
+
+#[test]
 fn an_element_in_two_groups_is_read_once() {
     let text = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n4\n1 0 0 0\n2 1 0 0\n3 0 1 0\n9 1 1 0\n$EndNodes
         $Elements\n3\n1 2 2 5 1 1 2 3\n2 2 2 6 1 1 2 3\n3 2 2 5 2 2 9 3\n$EndElements";
