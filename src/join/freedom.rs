@@ -71,7 +71,8 @@ impl Freedoms<'_, '_> {
         let is_pinned = self.surface.is_pinned(site);
         match site {
             Site::Vertex(vertex) => {
-                let freedom = if is_pinned { None } else { self.of_vertex(vertex) };
+                let freedom =
+                    if is_pinned || self.surface.settled.contains(&vertex) { None } else { self.of_vertex(vertex) };
                 smallvec![freedom.unwrap_or(Freedom::Fixed(place))]
             }
             _ if is_pinned => SmallVec::new(),

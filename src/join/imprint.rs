@@ -34,6 +34,8 @@ pub struct Changes {
 
 impl Changes {
     pub fn add(&mut self, place: Point, distance: f64) {
+        // A gap too small to compute is still not none.
+        let distance = distance.max(0.5 * f64::EPSILON * place.abs().max_element());
         if self.count == 0 || distance > self.widest {
             (self.widest, self.place) = (distance, place);
         }

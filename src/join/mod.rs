@@ -8,6 +8,7 @@ mod elements;
 mod facing;
 mod freedom;
 mod imprint;
+mod joints;
 mod landing;
 mod parts;
 mod plane;

@@ -8,7 +8,7 @@ use crate::geometry::Bounds;
 use crate::model::{DisjointSets, Model, VertexId};
 
 /// An edge is short if it is less than this many tolerances long.
-const SHORT_EDGE: f64 = 4.0;
+const SHORT_EDGE: f64 = 8.0;
 
 /// The tolerance, or less where the mesh is about as fine as that.
 ///

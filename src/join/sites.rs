@@ -1,8 +1,11 @@
 //! The places where a surface can be joined, and the edit that joins it there.
 
+use std::rc::Rc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
+use super::elements;
 use super::plane::Plane;
 use crate::geometry::Point;
 use crate::model::adjacency::{self, Buckets};
@@ -33,6 +36,10 @@ pub struct Surface<'a> {
     pub model: &'a mut Model,
     /// Vertices that stay where they are. An edge or a face with only such corners is not split.
     pub pinned: FxHashSet<VertexId>,
+    /// Vertices that lie on the other surface, and so stay where they are.
+    pub settled: FxHashSet<VertexId>,
+    /// The corners of the other operands' triangles that cut each triangle, or the one that it is a piece of.
+    cutters: FxHashMap<TriangleId, Rc<[[Point; 3]]>>,
     first_stars: Buckets<TriangleId>,
     edited_stars: FxHashMap<VertexId, Triangles>,
     /// How far each triangle may have left the surface that it started on.
@@ -44,7 +51,21 @@ impl<'a> Surface<'a> {
         let wire_ends = model.wire_edges.iter().flat_map(|edge| edge.ends);
         let pinned = wire_ends.chain(model.loose_points.iter().map(|point| point.vertex)).collect();
         let first_stars = adjacency::triangles_at_vertices(model);
-        Self { model, pinned, first_stars, edited_stars: FxHashMap::default(), deviations: FxHashMap::default() }
+        let (settled, cutters, edited_stars, deviations) = Default::default();
+        Self { model, pinned, settled, cutters, first_stars, edited_stars, deviations }
+    }
+
+    /// Records which triangles cut each other now.
+    pub fn set_seam(&mut self, pairs: &[[TriangleId; 2]]) {
+        let both_ways =
+            elements::distinct(pairs.iter().flat_map(|&[first, second]| [[first, second], [second, first]]));
+        self.cutters = (both_ways.chunk_by(|first, second| first[0] == second[0]))
+            .map(|same| (same[0][0], same.iter().map(|pair| self.model.corners(pair[1])).collect()))
+            .collect();
+    }
+
+    pub fn cutters(&self, triangle: TriangleId) -> &[[Point; 3]] {
+        self.cutters.get(&triangle).map_or(&[], Rc::as_ref)
     }
 
     fn star(&self, vertex: VertexId) -> &[TriangleId] {
@@ -87,7 +108,7 @@ impl<'a> Surface<'a> {
     pub fn add_vertex(&mut self, point: Point) -> VertexId {
         let vertex = self.model.add_point(point);
         self.edited_stars.insert(vertex, smallvec![]);
-        self.pinned.insert(vertex);
+        self.settled.insert(vertex);
         vertex
     }
 
@@ -111,6 +132,9 @@ impl<'a> Surface<'a> {
                 let piece_id = if position == 0 { id } else { self.model.add_triangle(piece, patch) };
                 self.model.triangles[piece_id.index()] = piece;
                 self.deviations.insert(piece_id, deviation);
+                if let Some(cutters) = self.cutters.get(&id).cloned() {
+                    self.cutters.insert(piece_id, cutters);
+                }
                 piece.into_iter().for_each(|vertex| self.star_mut(vertex).push(piece_id));
             }
         }

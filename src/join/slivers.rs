@@ -13,8 +13,12 @@ use crate::model::{Model, TriangleId, validity};
 use crate::note::Note;
 use crate::words;
 
-/// Mending one sliver can make another; after this many rounds the rest are left to improving.
-const ROUNDS: usize = 5;
+/// Mending one sliver can make another, so it is repeated up to this many times for each width.
+const ROUNDS: usize = 4;
+
+/// Shares of the tolerance. Where features a little wider than it keep a sliver from going, a narrower pass still
+/// removes the thinnest ones. What is left then falls to improving.
+const WIDTHS: [f64; 4] = [1.0, 1e-1, 1e-3, 1e-6];
 
 /// Removes the films, steps and slivers thinner than `tolerance` from a valid model, which stays valid.
 pub fn absorb_slivers(model: &mut Model, tolerance: f64) -> Result<Vec<Note>> {
@@ -22,20 +26,9 @@ pub fn absorb_slivers(model: &mut Model, tolerance: f64) -> Result<Vec<Note>> {
         return Ok(Vec::new());
     }
     let (mut changes, region_names) = (Changes::default(), model.region_names.clone());
-    let mut flaws = Flaws::new(model, tolerance);
-    let mut least_count = flaws.count();
-    // A round may have to make things worse before the next makes them better; only the best is kept.
-    let (mut latest, mut tally) = (None::<Model>, changes);
-    for _ in 0..ROUNDS {
-        if flaws.count() == 0 {
+    for share in WIDTHS {
+        if absorb(model, share * tolerance, &mut changes) == 0 {
             break;
-        }
-        let Some(mended) = mend(latest.as_ref().unwrap_or(model), &flaws, &mut tally) else { break };
-        flaws = Flaws::new(&mended, tolerance);
-        if flaws.count() < least_count {
-            (*model, latest, changes, least_count) = (mended, None, tally, flaws.count());
-        } else {
-            latest = Some(mended);
         }
     }
     let note = changes.note("slivers_absorbed", |count, distance| {
@@ -46,6 +39,27 @@ pub fn absorb_slivers(model: &mut Model, tolerance: f64) -> Result<Vec<Note>> {
             .by(tolerance)
     });
     Ok(note.into_iter().chain(lost).collect())
+}
+
+/// Mends what is thinner than `width`, and returns the number of slivers left.
+fn absorb(model: &mut Model, width: f64, changes: &mut Changes) -> usize {
+    let mut flaws = Flaws::new(model, width);
+    let mut best = flaws.counts();
+    // A round may have to make things worse before the next makes them better; only the best is kept.
+    let (mut latest, mut tally) = (None::<Model>, *changes);
+    for _ in 0..ROUNDS {
+        if best == (0, 0) {
+            break;
+        }
+        let Some(mended) = mend(latest.as_ref().unwrap_or(model), &flaws, &mut tally) else { break };
+        flaws = Flaws::new(&mended, width);
+        if flaws.counts() < best {
+            (*model, latest, *changes, best) = (mended, None, tally, flaws.counts());
+        } else {
+            latest = Some(mended);
+        }
+    }
+    best.1
 }
 
 /// The signs that a model has parts thinner than the tolerance.
@@ -67,8 +81,9 @@ impl Flaws {
         Self { reach, slivers, fold_count: validity::sharp_folds(model).len() }
     }
 
-    fn count(&self) -> usize {
-        self.slivers.len() + self.fold_count
+    /// Folds come first, because a mesher rejects them.
+    fn counts(&self) -> (usize, usize) {
+        (self.fold_count, self.slivers.len())
     }
 
     /// The elements that mending may touch.
