@@ -40,6 +40,8 @@ pub const LABEL_COLOURS: [Colour; 10] = [
 ];
 
 pub const FAULT: Colour = rgb(0x7b1fa2);
+/// The inside of a damaged skin, dark so that holes and flipped triangles stand out.
+pub const INSIDE: Colour = rgb(0x57525f);
 pub const INK: Colour = rgb(0x1d2733);
 pub const FAINT_INK: Colour = rgb(0x5c6877);
 pub const PAPER: Colour = rgb(0xffffff);

@@ -66,8 +66,16 @@ pub enum Column {
     Number(&'static str),
 }
 
-/// A table whose cells are markup.
+/// A table whose cells are markup, cut short if it is very long.
 pub fn table(columns: &[Column], rows: impl ExactSizeIterator<Item = Vec<String>>) -> String {
+    let more = match rows.len().saturating_sub(MOST_ROWS) {
+        0 => String::new(),
+        count => format!("<p class=aside>{} more rows are left out.</p>", grouped(count)),
+    };
+    whole_table(columns, rows.take(MOST_ROWS)) + &more
+}
+
+pub fn whole_table(columns: &[Column], rows: impl Iterator<Item = Vec<String>>) -> String {
     let columns = columns.iter().map(|column| match *column {
         Column::Words(heading) => ("words", heading),
         Column::Number(heading) => ("number", heading),
@@ -78,14 +86,8 @@ pub fn table(columns: &[Column], rows: impl ExactSizeIterator<Item = Vec<String>
         let cell = |(cell, (class, heading))| format!("<td class={class} data-heading=\"{heading}\">{cell}</td>");
         format!("<tr>{}</tr>\n", cells.iter().zip(columns.clone()).map(cell).collect::<String>())
     };
-    let more = match rows.len().saturating_sub(MOST_ROWS) {
-        0 => String::new(),
-        count => format!("<p class=aside>{} more rows are left out.</p>", grouped(count)),
-    };
-    let body: String = rows.take(MOST_ROWS).map(row).collect();
-    format!(
-        "<div class=table tabindex=0><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>{more}"
-    )
+    let body: String = rows.map(row).collect();
+    format!("<div class=table tabindex=0><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>")
 }
 
 pub fn css_colour(colour: Colour) -> String {

@@ -50,7 +50,7 @@ fn page(rows: &[IndexRow], path: &Path) -> String {
         Number("Volume"),
         Number("Time"),
     ];
-    let table = html::table(&columns, sorted.into_iter().map(|row| cells(row, path)));
+    let table = html::whole_table(&columns, sorted.into_iter().map(|row| cells(row, path)));
     let body = format!(
         "<header><p class=kicker>Mesh report</p><h1>Batch</h1></header>\
          <section class=\"verdict {class}\"><h2>{verdict}</h2><p>Failures come first, then the jobs with the worst \

@@ -13,7 +13,7 @@ use super::html::css_colour;
 use crate::geometry::{Point, triangle};
 use crate::model::{Model, Patch};
 use crate::report::Report;
-use crate::report::palette::{FAULT, INK, LABEL_COLOURS, QUALITY_STOPS};
+use crate::report::palette::{FAULT, INK, INSIDE, LABEL_COLOURS, QUALITY_STOPS};
 
 /// Keeps three digits of a quality factor, however small it is. The zeros compress away.
 const QUALITY_BITS: u32 = !0xfff;
@@ -67,7 +67,9 @@ pub fn json(report: &Report, frame: Frame) -> io::Result<String> {
         "qualityColours": QUALITY_STOPS.map(css_colour),
         "labelColours": LABEL_COLOURS.map(css_colour),
         "faultColour": css_colour(FAULT),
-        "inkColour": css_colour(INK),
+        "insideColour": css_colour(INSIDE),
+    "valid": findings.is_valid(),
+    "inkColour": css_colour(INK),
         "regions": model.region_names,
         "patches": model.patches.iter().map(patch).collect::<Vec<_>>(),
         "arrays": packed,

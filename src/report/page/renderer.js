@@ -8,11 +8,11 @@ const SHARED_SHADER = `#version 300 es
 precision highp float;
 precision highp int;
 uniform mat3 turn;
-uniform vec3 target, qualityColours[9], faultColour, inkColour;
+uniform vec3 target, qualityColours[9], faultColour, insideColour, inkColour;
 uniform vec2 halfSize;
 uniform vec4 cuts[2];
 uniform float pixel, density, edges, opacity;
-uniform bool byQuality, filled;
+uniform bool byQuality, filled, darkInside;
 uniform highp usampler2D looks;
 
 vec4 project(vec3 point) {
@@ -45,6 +45,7 @@ const SURFACE_SHADERS = [
     float stop = 8.0 * normalAndQuality.w;
     int below = min(int(stop), 7);
     if (byQuality) colour = mix(qualityColours[below], qualityColours[below + 1], stop - float(below));
+    if (darkInside && look.a == ${UNDER_SKIN}u) colour = insideColour;
     if ((patchAndFault & 1u) == 1u) colour = mix(faultColour, vec3(1.0), 0.35);
     vec3 normal = (2.0 * normalAndQuality.xyz - 1.0) * turn * (fromBehind ? -1.0 : 1.0);
     float light = 0.71 + 0.25 * dot(normal, vec3(-0.38, 0.62, 0.686)) + 0.07 * abs(normal.z);
@@ -147,15 +148,10 @@ class Renderer {
       throw new Error(gl.getProgramInfoLog(program) + shaders.map((shader) => gl.getShaderInfoLog(shader)).join(""));
     }
     gl.useProgram(program);
-    const { qualityColours, faultColour, inkColour } = data;
-    for (const [name, colours] of Object.entries({ qualityColours, faultColour, inkColour })) {
-      gl.uniform3fv(
-        gl.getUniformLocation(program, name),
-        [colours]
-          .flat()
-          .flatMap(channels)
-          .map((byte) => byte / 255),
-      );
+    for (const name of ["qualityColours", "faultColour", "insideColour", "inkColour"]) {
+      const bytes = [data[name]].flat().flatMap(channels);
+      const shares = bytes.map((byte) => byte / 255);
+      gl.uniform3fv(gl.getUniformLocation(program, name), shares);
     }
     return program;
   }
@@ -223,7 +219,7 @@ class Renderer {
     gl.texImage2D(gl.TEXTURE_2D, 0, gl.RGBA8UI, LOOK_WIDTH, rows, 0, gl.RGBA_INTEGER, gl.UNSIGNED_BYTE, texels);
   }
 
-  use(program, { camera, size, cuts, edges, byQuality, filled }) {
+  use(program, { camera, size, cuts, edges, byQuality, filled, darkInside }) {
     const { gl } = this;
     const uniform = (name) => gl.getUniformLocation(program, name);
     gl.useProgram(program);
@@ -231,7 +227,14 @@ class Renderer {
     gl.uniform3fv(uniform("target"), camera.target);
     gl.uniform2f(uniform("halfSize"), size[0] / 2, size[1] / 2);
     gl.uniform4fv(uniform("cuts"), cuts.flat());
-    const numbers = { pixel: camera.pixel(size), density: gl.canvas.width / size[0], edges, byQuality, filled };
+    const numbers = {
+      pixel: camera.pixel(size),
+      density: gl.canvas.width / size[0],
+      edges,
+      byQuality,
+      filled,
+      darkInside,
+    };
     Object.entries(numbers).forEach(([name, value]) => gl.uniform1f(uniform(name), value));
   }
 

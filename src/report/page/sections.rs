@@ -84,8 +84,8 @@ pub fn key_figures(report: &Report) -> String {
         tiles.push(("Mean edge", significant(lengths.mean, 3), range));
     }
     if !report.figures().regions.is_empty() {
-        let volume = if whole.topology.genus.is_some() { significant(whole.volume, 6) } else { "not closed".into() };
-        tiles.push(("Volume", volume, format!("area {}", significant(whole.area, 6))));
+        let volume = if whole.topology.genus.is_some() { significant(whole.volume, 7) } else { "unknown".into() };
+        tiles.push(("Volume", volume, format!("area {}", significant(whole.area, 7))));
     }
     if let Some((deviation, limit)) = report.run.and_then(|run| Some((run.deviation?, run.max_deviation))) {
         let allowed = limit.map(|limit| format!("{} allowed", significant(limit, 3)));
@@ -218,19 +218,19 @@ pub fn stages(report: &Report) -> String {
 /// What a stage is for, since a reader of the page may never have used the program.
 fn stage_words(name: &str, without_notes: bool) -> &'static str {
     match (name, without_notes) {
-        ("read", _) => "Read the input.",
-        ("repair", true) => "Found nothing to repair.",
-        ("repair", false) => "Looked for damage in the input.",
+        ("read", _) => "Reads the input.",
+        ("repair", true) => "Repaired nothing.",
+        ("repair", false) => "Mends damage in the input.",
         ("contact", true) => "Moved no parts into contact.",
-        ("contact", false) => "Looked for parts that nearly touch.",
+        ("contact", false) => "Brings parts that nearly touch into contact.",
         ("join", true) => "Joined nothing along the seams.",
-        ("join", false) => "Joined near points and edges along the seams.",
-        ("boolean", _) => "Cut the parts against each other, and kept the result.",
-        ("smooth", _) => "Smoothed flat patches where that helped.",
-        ("improve", _) => "Reshaped poor triangles where that helped.",
-        ("round", _) => "Rounded to single precision.",
-        ("verify", _) => "Checked the result by exact predicates.",
-        ("write", _) => "Wrote the result.",
+        ("join", false) => "Joins near points and edges along the seams.",
+        ("boolean", _) => "Cuts the parts against each other, and keeps the result.",
+        ("smooth", _) => "Smooths flat patches.",
+        ("improve", _) => "Reshapes poor triangles.",
+        ("round", _) => "Rounds to single precision.",
+        ("verify", _) => "Checks the result by exact predicates.",
+        ("write", _) => "Writes the result.",
         _ => "",
     }
 }

@@ -11,7 +11,7 @@ use crate::model::validity::Fault;
 use crate::model::{RegionId, TriangleId};
 use crate::report::figures::WorstTriangle;
 use crate::report::findings::spread;
-use crate::report::palette::FAULT;
+use crate::report::palette::{FAULT, INSIDE};
 use crate::report::run::cause_words;
 use crate::report::{Report, picture};
 use crate::words::{counted, place, significant};
@@ -25,7 +25,11 @@ pub fn section(report: &Report, number: usize) -> io::Result<String> {
     }
     let places = Places { report, frame: Frame::around(report.model) };
     let (data, poster) = rayon::join(|| payload::json(report, places.frame), || picture::poster(report));
-    let fault_key = if report.findings().is_ready() { String::new() } else { html::swatch(FAULT) + "Fault" };
+    let keys =
+        [(report.findings().is_ready(), FAULT, "Fault"), (report.findings().is_valid(), INSIDE, "Seen from inside")];
+    let needed = keys.into_iter().filter(|(is_absent, ..)| !is_absent);
+    let fault_key: String =
+        needed.map(|(_, colour, words)| format!("<span>{}{words}</span>", html::swatch(colour))).collect();
     Ok(format!(
         include_str!("view.html"),
         number = number,

@@ -256,6 +256,7 @@ class Viewer {
       cuts: [this.cut, this.peel],
       byQuality: controls.colour.value === "quality",
       filled: this.isFilled(),
+      darkInside: !this.data.valid && this.cut === NO_CUT,
     };
   }
 

@@ -90,20 +90,24 @@ impl Canvas {
         self.stroke(&font::set(text, style.height, start), style.pen);
     }
 
-    pub fn to_png(&self) -> Vec<u8> {
+    pub fn into_png(self) -> Vec<u8> {
         let mut bytes = Vec::new();
-        self.write_png(&mut bytes).expect("writing to memory cannot fail");
+        write_png([self.width, self.height], [self], &mut bytes).expect("writing to memory cannot fail");
         bytes
     }
+}
 
-    pub fn write_png(&self, out: &mut dyn Write) -> io::Result<()> {
-        let mut encoder = png::Encoder::new(out, self.width as u32, self.height as u32);
-        encoder.set_color(png::ColorType::Rgb);
-        let mut writer = encoder.write_header()?;
-        let bytes: Vec<u8> = self.pixels.iter().flat_map(|&pixel| palette::bytes(pixel)).collect();
-        writer.write_image_data(&bytes)?;
-        Ok(writer.finish()?)
+/// Writes strips one under another, so that a large picture is never whole in memory.
+pub fn write_png(size: [usize; 2], strips: impl IntoIterator<Item = Canvas>, out: &mut dyn Write) -> io::Result<()> {
+    let mut encoder = png::Encoder::new(out, size[0] as u32, size[1] as u32);
+    encoder.set_color(png::ColorType::Rgb);
+    let mut writer = encoder.write_header()?;
+    let mut rows = writer.stream_writer()?;
+    for strip in strips {
+        rows.write_all(&strip.pixels.into_iter().flat_map(palette::bytes).collect::<Vec<u8>>())?;
     }
+    rows.finish()?;
+    Ok(writer.finish()?)
 }
 
 /// The indices from `low` up to `high` that are below `count`.

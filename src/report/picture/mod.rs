@@ -12,7 +12,7 @@ use self::canvas::{Canvas, Pen, Type, ring};
 use self::raster::{Raster, View};
 use super::Report;
 use super::findings::spread;
-use super::palette::{FAINT_INK, FAULT, INK, PAPER, RULE, quality_colour};
+use super::palette::{FAINT_INK, FAULT, INK, INSIDE, PAPER, RULE, quality_colour};
 use super::summary::{BINS, Quality, Summary, bar_height};
 use super::text::factor;
 use crate::geometry::{Point, triangle};
@@ -38,23 +38,32 @@ const MOST_RINGS: usize = 12;
 const RING_RADIUS: f32 = 15.0;
 
 pub(super) fn write(reports: &[Report], out: &mut dyn Write) -> io::Result<()> {
-    match reports {
-        [only] => sheet_of_one(only),
-        _ => sheet_of_several(reports),
+    if let [only] = reports {
+        return out.write_all(&sheet_of_one(only).into_png());
     }
-    .write_png(out)
+    let [width, height] = NARROW_PANEL;
+    let columns = reports.len().min(reports.len().isqrt() + 2).max(1);
+    let strips = reports.chunks(columns).map(|row| {
+        let mut strip = Canvas::new([columns * width, height]);
+        for (column, report) in row.iter().enumerate() {
+            strip.paste(&panel(report, &report.name, NARROW_PANEL), [column * width, 0]);
+        }
+        strip
+    });
+    canvas::write_png([columns * width, strips.len() * height], strips, out)
 }
 
 /// A small PNG of a model, coloured by quality.
 pub fn thumbnail(model: &Model) -> Vec<u8> {
-    let (mut canvas, raster) = shaded(model, &[], View::FRONT, THUMBNAIL);
+    let raster = Raster::new(model, View::FRONT, THUMBNAIL);
+    let mut canvas = raster.paint(|id, _| quality_colour(triangle::quality(model.corners(id))));
     draw_loose_parts(&mut canvas, &raster, model);
-    canvas.to_png()
+    canvas.into_png()
 }
 
 /// The PNG that a page shows where it cannot draw the model itself.
 pub(super) fn poster(report: &Report) -> Vec<u8> {
-    marked_view(report, View::FRONT, POSTER).0.to_png()
+    marked_view(report, View::FRONT, POSTER).0.into_png()
 }
 
 fn sheet_of_one(report: &Report) -> Canvas {
@@ -70,16 +79,6 @@ fn sheet_of_one(report: &Report) -> Canvas {
             let under = Vec2::new((left + SIDE_VIEW[0] / 2) as f32, (top + SIDE_VIEW[1] + 18) as f32);
             sheet.text(caption, under, 0.5, SMALL);
         }
-    }
-    sheet
-}
-
-fn sheet_of_several(reports: &[Report]) -> Canvas {
-    let [width, height] = NARROW_PANEL;
-    let columns = reports.len().min(reports.len().isqrt() + 2).max(1);
-    let mut sheet = Canvas::new([columns * width, reports.len().div_ceil(columns).max(1) * height]);
-    for (index, report) in reports.iter().enumerate() {
-        sheet.paste(&panel(report, &report.name, NARROW_PANEL), [index % columns * width, index / columns * height]);
     }
     sheet
 }
@@ -114,19 +113,16 @@ fn panel(report: &Report, title: &str, size @ [width, height]: [usize; 2]) -> Ca
     panel
 }
 
-fn shaded<'a>(model: &'a Model, faulty: &[bool], view: View, size: [usize; 2]) -> (Canvas, Raster<'a>) {
-    let raster = Raster::new(model, view, size);
-    let canvas = raster.paint(|id| match faulty.get(id.index()) {
-        Some(true) => FAULT.lerp(PAPER, 0.35),
-        _ => quality_colour(triangle::quality(model.corners(id))),
-    });
-    (canvas, raster)
-}
-
 /// A view with the faults drawn in, and whether any place is ringed.
 fn marked_view(report: &Report, view: View, size: [usize; 2]) -> (Canvas, bool) {
     let (model, findings) = (report.model, report.findings());
-    let (mut canvas, raster) = shaded(model, &findings.faulty_triangles(model), view, size);
+    let (raster, faulty) = (Raster::new(model, view, size), findings.faulty_triangles(model));
+    let shows_holes = !view.cut && !findings.is_valid();
+    let mut canvas = raster.paint(|id, is_inside| match (faulty[id.index()], is_inside && shows_holes) {
+        (true, _) => FAULT.lerp(PAPER, 0.35),
+        (false, true) => INSIDE,
+        (false, false) => quality_colour(triangle::quality(model.corners(id))),
+    });
     draw_loose_parts(&mut canvas, &raster, model);
     if view.cut {
         return (canvas, false);

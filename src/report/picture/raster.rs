@@ -107,8 +107,9 @@ impl<'a> Raster<'a> {
         (at.xy() / SAMPLES as f32, at.z <= self.samples[row * self.size[0] + column].depth + OUTLINE_STEP)
     }
 
-    /// Shades the triangles in the colours given, with their edges and outlines.
-    pub fn paint(&self, colour: impl Fn(TriangleId) -> Colour + Sync) -> Canvas {
+    /// Shades the triangles, with their edges and outlines. `colour` is told whether it is the inside of a skin that
+    /// shows, through a hole or a cut.
+    pub fn paint(&self, colour: impl Fn(TriangleId, bool) -> Colour + Sync) -> Canvas {
         let mut canvas = Canvas::new(self.size.map(|count| count / SAMPLES));
         canvas.pixels.par_chunks_mut(canvas.width).enumerate().for_each(|(pixel_row, pixels)| {
             pixels.fill(Colour::ZERO);
@@ -117,7 +118,7 @@ impl<'a> Raster<'a> {
                 for column in 0..self.size[0] {
                     let shade = self.samples[row * self.size[0] + column].triangle.map_or(palette::PAPER, |id| {
                         last.take_if(|face| face.id != id);
-                        let face = last.get_or_insert_with(|| self.face(id, colour(id)));
+                        let face = last.get_or_insert_with(|| self.face(id, &colour));
                         if self.is_outline(column, row) { 0.35 * face.colour } else { face.shade(column, row) }
                     });
                     pixels[column / SAMPLES] += shade / (SAMPLES * SAMPLES) as f32;
@@ -136,23 +137,20 @@ impl<'a> Raster<'a> {
             || depth(column, row.saturating_sub(1)) + depth(column, row + 1) > limit
     }
 
-    fn face(&self, id: TriangleId, colour: Colour) -> Face {
+    fn face(&self, id: TriangleId, colour: impl Fn(TriangleId, bool) -> Colour) -> Face {
         const TOWARDS_LIGHT: Point = Point::new(-0.38, -0.62, -0.686);
         let corners = self.model.vertices(id).map(|vertex| self.projected[vertex.index()]);
         let normal = triangle::scaled_normal(corners).normalize_or_zero();
         let (patch, from_behind) = (self.model.patch_of(id), normal.z > 0.0);
         let (near, far) = if from_behind { (patch.back, patch.front) } else { (patch.front, patch.back) };
         let lit = (if from_behind { -normal } else { normal }).dot(TOWARDS_LIGHT);
-        let mut brightness = 0.71 + 0.25 * lit + 0.07 * normal.z.abs();
-        if near != RegionId::OUTSIDE && far == RegionId::OUTSIDE {
-            // The inside of a skin, seen through a hole or a cut.
-            brightness *= 0.8;
-        }
+        let is_inside = near != RegionId::OUTSIDE && far == RegionId::OUTSIDE;
+        let brightness = (0.71 + 0.25 * lit + 0.07 * normal.z.abs()) * if is_inside { 0.8 } else { 1.0 };
         let sides = [0, 1, 2].map(|side| (corners[side].xy(), corners[(side + 1) % 3].xy() - corners[side].xy()));
         let longest = sides.iter().map(|(_, along)| along.length()).fold(0.0, f64::max) / SAMPLES as f64;
         Face {
             id,
-            colour: colour * brightness.min(1.0) as f32,
+            colour: colour(id, is_inside) * brightness.min(1.0) as f32,
             sides: sides.map(|(tail, along)| (tail, along.normalize_or_zero())),
             // Edges fade as triangles shrink towards a pixel, or a fine mesh would be all ink.
             edge_ink: 0.58 * ((longest - 2.0) / 14.0).clamp(0.0, 1.0) as f32,
