@@ -106,6 +106,12 @@ impl Run<'_> {
         let were_moved = self.make_contact(&mut operands, &mut limits)?;
         recipe.rules.trusted = !were_moved;
         let exact = self.journal.stage("boolean", |notes| evaluate(&operands, &recipe, &limits, notes))?;
+        // Where solids touch is told once, of the final result.
+        self.journal.retract("solids_touch");
+        if were_moved && !self.options.trust_input {
+            // The operands were valid, so this is only a sliver thinner than the tolerance that contact turned over.
+            self.journal.retract("inside_out");
+        }
         let joined = self.join_seams(operands, recipe, &exact, &limits)?;
         let mut model = joined.unwrap_or_else(|| exact.clone());
         self.smooth(&mut model)?;
@@ -132,10 +138,11 @@ impl Run<'_> {
         if self.options.exact {
             self.journal.stage("boolean", |notes| {
                 let outcome = boolean::resolve(&parts[0].operand.model)?;
-                notes.extend(without_touching(outcome.notes));
+                notes.extend(outcome.notes);
                 parts[0].operand.model = outcome.model;
                 Ok(())
             })?;
+            self.journal.retract("solids_touch");
         } else {
             self.repair(&mut parts, &limits)?;
         }
@@ -255,15 +262,10 @@ impl Run<'_> {
 /// The boolean, without the films and steps that are thinner than the tolerance.
 fn evaluate(operands: &Operands, recipe: &Recipe, limits: &Limits, notes: &mut Vec<Note>) -> Result<Model> {
     let mut outcome = boolean::evaluate(operands, &recipe.expression, &recipe.rules)?;
-    notes.extend(without_touching(outcome.notes));
+    notes.extend(outcome.notes);
     notes.extend(join::absorb_slivers(&mut outcome.model, limits.tolerance)?);
     notes.extend(recipe.skins.restore(&mut outcome.model));
     Ok(named(outcome.model))
-}
-
-/// Where solids touch is told once, of the final result.
-fn without_touching(notes: Vec<Note>) -> impl Iterator<Item = Note> {
-    notes.into_iter().filter(|note| note.kind != "solids_touch")
 }
 
 fn gather(parts: Vec<Part>) -> Operands {

@@ -39,11 +39,11 @@ pub fn verify(model: &Model) -> Result<Vec<Note>> {
     if let Some(&[tail, head]) = pinches.edges.first() {
         let message = format!("solids touch along {}", counted(pinches.edges.len(), "edge"));
         let middle = model.point(tail).midpoint(model.point(head));
-        notes.push(Note::change("touching_edges", pinches.edges.len(), message).at(middle));
+        notes.push(Note::change("solids_touch", pinches.edges.len(), message).at(middle));
     }
     if let Some(&first) = pinches.vertices.first() {
         let message = format!("solids touch at {}", counted(pinches.vertices.len(), "point"));
-        notes.push(Note::change("touching_points", pinches.vertices.len(), message).at(model.point(first)));
+        notes.push(Note::change("solids_touch", pinches.vertices.len(), message).at(model.point(first)));
     }
     Ok(notes)
 }

@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::improve::{ImproveLimits, Improvement};
 use crate::note::{Note, Progress};
 use crate::report::{self, Stage};
+use crate::words::counted;
 
 /// What each stage did, and how long it took.
 pub struct Journal<'a> {
@@ -30,10 +31,22 @@ impl<'a> Journal<'a> {
     /// Adds what improving achieved to the latest stage.
     pub fn add_improvement(&mut self, improvement: Improvement, limits: &ImproveLimits) {
         self.add(improvement.notes);
+        if let Some(worst) = improvement.shortfalls.first() {
+            let count = improvement.shortfalls.len();
+            let message = format!("--min-quality {} is missed by {}", limits.min_quality, counted(count, "triangle"));
+            self.add([Note::warning("quality_missed", count, message).at(worst.place.into())]);
+        }
         self.record.shortfalls = improvement.shortfalls;
         self.record.deviation = Some(improvement.deviation);
         self.record.max_deviation = Some(limits.max_deviation);
         self.record.min_quality = Some(limits.min_quality);
+    }
+
+    /// Takes the notes of one kind from the latest stage.
+    pub fn retract(&mut self, kind: &str) {
+        if let Some(stage) = self.record.stages.last_mut() {
+            stage.notes.retain(|note| note.kind != kind);
+        }
     }
 
     /// Adds notes to the latest stage.

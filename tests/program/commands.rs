@@ -97,7 +97,7 @@ fn strict_fails_on_a_missed_floor_but_still_writes() {
     let sandbox = two_cubes();
     // The tip of this wedge is under 3°, which allows a quality of 0.1 at best.
     sandbox.write("wedge.off", "OFF 4 4 0\n0 0 0\n20 0 0\n20 1 0\n20 0 1\n3 0 2 1\n3 0 1 3\n3 1 2 3\n3 2 0 3\n");
-    sandbox.succeed("improve wedge.off --max-deviation 0 -o lax.obj").complained("warning");
+    sandbox.succeed("improve wedge.off --max-deviation 0 -o lax.obj").complained("missed by 3 triangles");
     sandbox.run("improve wedge.off --max-deviation 0 --strict -o strict.obj").exited(1).complained("--strict");
     assert_eq!(sandbox.bytes("lax.obj"), sandbox.bytes("strict.obj"));
 }
