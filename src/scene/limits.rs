@@ -13,7 +13,7 @@ pub const RANGE_LENGTH: usize = 1_000_000;
 /// Values in a list, counting those in inner lists, or bytes in a string.
 pub const VALUE_SIZE: usize = 5_000_000;
 /// Expressions and statements evaluated, and values copied.
-pub const STEPS: usize = 50_000_000;
+pub const STEPS: usize = 20_000_000;
 /// Lines of `echo` and warnings that are kept.
 pub const NOTES: usize = 1_000;
 /// Different shapes, transforms and operations.
@@ -33,9 +33,11 @@ pub const OUTLINE_EDGES: usize = 1_000_000;
 /// Cells along one side of an implicit solid's bounds.
 pub const CELLS_PER_SIDE: usize = 4_096;
 /// Cells that an implicit surface may pass through.
-pub const SURFACE_CELLS: usize = 2_000_000;
+pub const SURFACE_CELLS: usize = 1_000_000;
 /// The largest coordinate. Exact predicates multiply many of them.
 pub const COORDINATE: f64 = 1e15;
+/// The least size of a primitive, and the least share of its coordinates that it may be.
+pub const LEAST_SIZE: (f64, f64) = (1e-30, 1e-13);
 
 /// The stack of the thread that runs a scene. Only the pages that are touched cost memory.
 pub const STACK_BYTES: usize = 256 << 20;

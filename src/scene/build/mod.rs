@@ -107,6 +107,25 @@ fn check_reach(bounds: Bounds) -> Result<()> {
     Err(Error::input(format!("this moves a coordinate past the limit of {:e}", limits::COORDINATE), "use larger units"))
 }
 
+/// Refuses coordinates that are too large, and meshes that are too small for them.
+fn check_scale(part: &Part) -> Result<()> {
+    let (least, least_share) = limits::LEAST_SIZE;
+    match part {
+        Part::Leaf(leaf) => {
+            check_reach(leaf.bounds)?;
+            if !leaf.model.triangles.is_empty()
+                && leaf.bounds.diagonal() < least.max(least_share * leaf.bounds.magnitude())
+            {
+                let help = "model it nearer to the origin, in units that suit its size";
+                return Err(Error::input(format!("{} is too small for its coordinates", leaf.label), help));
+            }
+            Ok(())
+        }
+        Part::Cell(half_spaces, _) => check_reach(Bounds::around(half_spaces.iter().map(|half| half.point))),
+        _ => part.children().iter().try_for_each(check_scale),
+    }
+}
+
 struct Builder<'a> {
     shapes: &'a Shapes,
     settings: &'a SceneSettings,
@@ -238,6 +257,7 @@ impl<'a> Builder<'a> {
             }
             _ => {
                 let primitive = self.primitive(id, context)?;
+                check_scale(&primitive).map_err(|error| span.blame(error))?;
                 self.counted(primitive, span)?
             }
         };
@@ -252,15 +272,7 @@ impl<'a> Builder<'a> {
             part = self.simplified(part, span, &inner);
         }
         part.transform(map, stretch_of(map.matrix3));
-        let mut reach = Bounds::EMPTY;
-        part.visit(&mut |part| match part {
-            Part::Leaf(leaf) => reach = reach.union(leaf.bounds),
-            Part::Cell(half_spaces, _) => {
-                reach = reach.union(Bounds::around(half_spaces.iter().map(|half| half.point)))
-            }
-            _ => {}
-        });
-        check_reach(reach).map_err(|error| span.blame(error))?;
+        check_scale(&part).map_err(|error| span.blame(error))?;
         Ok(part)
     }
 

@@ -145,6 +145,7 @@ impl fmt::Display for Value {
         match self {
             Self::Undefined => write!(formatter, "undef"),
             Self::Truth(truth) => write!(formatter, "{truth}"),
+            Self::Number(number) if number.fract() == 0.0 => write!(formatter, "{}", significant(*number, 10)),
             Self::Number(number) => write!(formatter, "{}", significant(*number, 6).to_lowercase()),
             Self::Text(text) => write!(formatter, "{text:?}"),
             Self::Range(range) => {

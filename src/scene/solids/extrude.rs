@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use super::check_triangles;
-use super::facets::{Chord, Facets, WALL_ASPECT, within_limit};
+use super::facets::{Chord, Facets, MOST_ROWS, WALL_ASPECT, within_limit};
 use super::fill::Filling;
 use super::outline::{Outline, even_cuts};
 use crate::error::Result;
@@ -22,9 +22,6 @@ pub struct Extrusion {
     pub slices: Option<usize>,
     pub facets: Facets,
 }
-
-/// A straight wall is cut into at most this many rows for the sake of its triangles' shape.
-const MOST_ROWS: f64 = 256.0;
 
 impl Extrusion {
     pub fn build(&self, outline: &Outline, chord: Chord) -> Result<Model> {
@@ -109,7 +106,7 @@ impl Extrusion {
         let lengths = outline.sorted_lengths();
         if twist == 0.0 && self.is_uniform() {
             // Edges of unlike lengths need a graded mesh, which improving makes.
-            let is_curve = lengths.len() >= 8 && lengths[lengths.len() - 1] <= 3.0 * lengths[0];
+            let is_curve = outline.is_even_curve();
             let rows = self.height() / (WALL_ASPECT * lengths[lengths.len() / 2]);
             return Ok((outline.clone(), if is_curve { rows.ceil().min(MOST_ROWS) } else { 1.0 }, is_curve));
         }

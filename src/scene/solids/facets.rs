@@ -32,6 +32,10 @@ const SPHERE_SAG: f64 = 2.7;
 /// How much longer than wide the cells of a smooth wall may be. Their halves then have a quality of 0.77.
 pub const WALL_ASPECT: f64 = 1.5;
 
+/// A wall gets at most this many rows for the sake of its triangles' shape. Most of a long drill is never seen, and
+/// improving divides what is.
+pub const MOST_ROWS: f64 = 256.0;
+
 impl Chord {
     pub fn at(self, radius: f64) -> f64 {
         self.0.unwrap_or(radius * DEFAULT_SHARE_OF_RADIUS)

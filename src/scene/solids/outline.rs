@@ -56,7 +56,7 @@ impl Outline {
         edge.map(|index| self.points[index as usize])
     }
 
-    pub fn length(&self, edge: [u32; 2]) -> f64 {
+    fn length(&self, edge: [u32; 2]) -> f64 {
         let [tail, head] = self.ends(edge);
         tail.distance(head)
     }
@@ -68,6 +68,12 @@ impl Outline {
         lengths
     }
 
+    /// Whether its edges are many and alike, so that it can be filled well without splitting them.
+    pub fn is_even_curve(&self) -> bool {
+        let lengths = self.sorted_lengths();
+        lengths.len() >= 8 && lengths[lengths.len() - 1] <= 3.0 * lengths[0]
+    }
+
     pub fn transformed(mut self, map: DAffine2) -> Self {
         self.points.iter_mut().for_each(|point| *point = map.transform_point2(*point) + 0.0);
         if map.matrix2.determinant() < 0.0 {
@@ -77,7 +83,7 @@ impl Outline {
     }
 
     /// Cuts each edge at the shares of its length that `cuts` gives, in ascending order.
-    pub fn divided(&self, cuts: impl Fn([DVec2; 2]) -> Vec<f64>) -> Self {
+    pub fn divided(&self, mut cuts: impl FnMut([DVec2; 2]) -> Vec<f64>) -> Self {
         let mut divided = Self { points: self.points.clone(), edges: Vec::new() };
         for &[mut last, end] in &self.edges {
             let [tail, head] = self.ends([last, end]);

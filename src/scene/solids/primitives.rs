@@ -105,7 +105,7 @@ pub fn polyhedron(points: &[Point], faces: &[Vec<u32>]) -> Result<Model> {
 pub fn flat_sheet(outline: &Outline) -> Result<Model> {
     let mut model = without_volume(outline.points.iter().map(|point| point.extend(0.0)).collect());
     let border: Vec<VertexId> = (0..outline.points.len()).map(VertexId::new).collect();
-    Filling::new(outline, false)?.add_to(&mut model, &border, |point| point.extend(0.0), false);
+    Filling::new(outline, outline.is_even_curve())?.add_to(&mut model, &border, |point| point.extend(0.0), false);
     Ok(model)
 }
 

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use glam::{DAffine2, DVec2};
 
 use super::check_triangles;
-use super::facets::{Chord, Facets, WALL_ASPECT, within_limit};
+use super::facets::{Chord, Facets, MOST_ROWS, WALL_ASPECT, within_limit};
 use super::fill::Filling;
 use super::outline::{Outline, even_cuts};
 use crate::error::{Error, Result};
@@ -25,9 +25,8 @@ pub struct Lathe<'a> {
     pub is_smooth: bool,
 }
 
-/// A smooth wall has at most this many rows for each segment of its ring, and a ring is made at most this many times
-/// finer to suit a thin tube. Beyond that the triangles are left long, for improving to divide those that survive.
-const MOST_STRETCH: usize = 4;
+/// A ring is made at most this many times finer to suit a thin tube.
+const MOST_STRETCH: f64 = 4.0;
 
 pub fn rotate_extrude(profile: &Outline, degrees: f64, facets: &Facets, chord: Chord) -> Result<Model> {
     let mut profile = profile.clone();
@@ -44,7 +43,7 @@ pub fn rotate_extrude(profile: &Outline, degrees: f64, facets: &Facets, chord: C
     if facets.is_smooth() && profile.edges.len() >= 16 {
         let lengths = profile.sorted_lengths();
         let square = TAU * reach / (WALL_ASPECT * lengths[lengths.len() / 2]);
-        full *= (square / full as f64).round().clamp(1.0, MOST_STRETCH as f64) as usize;
+        full *= (square / full as f64).round().clamp(1.0, MOST_STRETCH) as usize;
     }
     let share = full as f64 * degrees.abs() / 360.0;
     let segments = within_limit(if facets.is_smooth() { share.ceil() } else { share })?;
@@ -56,10 +55,17 @@ pub fn rotate_extrude(profile: &Outline, degrees: f64, facets: &Facets, chord: C
 
 impl Lathe<'_> {
     pub fn turn(&self, profile: &Outline) -> Result<Model> {
-        let profile = profile.divided(|ends| if self.is_smooth { self.cuts(ends) } else { Vec::new() });
-        check_triangles(profile.points.iter().map(|point| 2 * (self.segments)(point.x)).sum())?;
+        let reach = profile.points.iter().map(|point| point.x).fold(0.0, f64::max);
+        let mut counts: Vec<usize> = profile.points.iter().map(|point| (self.segments)(point.x)).collect();
+        let profile = profile.divided(|ends| {
+            let (cuts, segments): (Vec<f64>, Vec<usize>) = self.inner_rings(ends, reach).into_iter().unzip();
+            counts.extend(segments);
+            cuts
+        });
+        check_triangles(2 * counts.iter().sum::<usize>())?;
         let mut model = Model::solid(Vec::new(), Vec::new());
-        let rings: Vec<Vec<VertexId>> = profile.points.iter().map(|&point| self.ring(&mut model, point)).collect();
+        let rings: Vec<Vec<VertexId>> =
+            profile.points.iter().zip(counts).map(|(&point, count)| self.ring(&mut model, point, count)).collect();
         for &edge in &profile.edges {
             let [tail, head] = edge.map(|end| &rings[end as usize][..]);
             if self.is_cap(profile.ends(edge)) {
@@ -97,35 +103,54 @@ impl Lathe<'_> {
     }
 
     /// The vertices at both ends of each segment; only one for a point on the axis.
-    fn ring(&self, model: &mut Model, point: DVec2) -> Vec<VertexId> {
+    fn ring(&self, model: &mut Model, point: DVec2, count: usize) -> Vec<VertexId> {
         if point.x == 0.0 {
             return vec![model.add_point(DVec2::ZERO.extend(point.y))];
         }
-        let count = (self.segments)(point.x);
         let mut add = |step| model.add_point((self.direction(step, count) * point.x + 0.0).extend(point.y));
         let mut ring: Vec<VertexId> = (0..count).map(&mut add).collect();
         ring.push(if self.degrees.is_none() { ring[0] } else { add(count) });
         ring
     }
 
-    /// Where to cut an edge of the profile, so that its rows are about as tall as its segments are wide.
+    /// The width of a segment of a ring.
+    fn width(&self, radius: f64) -> f64 {
+        self.degrees.map_or(TAU, |degrees| degrees.abs().to_radians()) * radius / (self.segments)(radius) as f64
+    }
+
+    /// The rings to add along an edge of the profile: the share of the edge before each, and its segments.
+    fn inner_rings(&self, [tail, head]: [DVec2; 2], reach: f64) -> Vec<(f64, usize)> {
+        let (widest, length) = (tail.x.max(head.x), tail.distance(head));
+        if !self.is_smooth || self.is_cap([tail, head]) || (widest == 0.0 && self.degrees.is_none()) {
+            return Vec::new();
+        }
+        let evenly =
+            |width: f64| even_cuts((length / (WALL_ASPECT * width)).ceil().min(MOST_ROWS) as usize).into_iter();
+        let radius = |share: f64| tail.lerp(head, share).x;
+        if widest == 0.0 {
+            evenly(self.width(reach)).map(|share| (share, 0)).collect()
+        } else if tail.y == head.y && tail.x.min(head.x) == 0.0 {
+            // A sector is flat, so its rings can thin out towards the axis without changing the shape.
+            let segments = |share: f64| ((self.segments)(widest) as f64 * radius(share) / widest).ceil() as usize;
+            evenly(self.width(widest)).map(|share| (share, segments(share))).collect()
+        } else {
+            self.cuts([tail, head]).into_iter().map(|share| (share, (self.segments)(radius(share)))).collect()
+        }
+    }
+
+    /// Where to cut a wall, so that its rows are about as tall as its segments are wide.
     fn cuts(&self, [tail, head]: [DVec2; 2]) -> Vec<f64> {
         const SAMPLES: usize = 256;
         /// Rows get no finer within this share of the widest radius, or they would never reach the axis.
         const INNERMOST: f64 = 1.0 / 16.0;
         let widest = tail.x.max(head.x);
-        if widest == 0.0 || self.is_cap([tail, head]) {
-            return Vec::new();
-        }
-        let radians = self.degrees.map_or(TAU, |degrees| degrees.abs().to_radians());
         let mut rows_before = vec![0.0];
         for sample in 0..SAMPLES {
             let radius = tail.lerp(head, (sample as f64 + 0.5) / SAMPLES as f64).x.max(INNERMOST * widest);
-            let width = radians * radius / (self.segments)(radius) as f64;
+            let width = self.width(radius);
             rows_before.push(rows_before[sample] + tail.distance(head) / (SAMPLES as f64 * WALL_ASPECT * width));
         }
-        let most = (MOST_STRETCH * (self.segments)(widest)) as f64 * TAU / radians;
-        let cuts = even_cuts(rows_before[SAMPLES].ceil().min(most).min(1e4) as usize);
+        let cuts = even_cuts(rows_before[SAMPLES].ceil().min(MOST_ROWS) as usize);
         if tail.x == head.x {
             return cuts;
         }

@@ -150,8 +150,10 @@ impl Sources {
         let (gutter, indent) = (" ".repeat(number.to_string().len()), " ".repeat(before.len() + column - skipped));
         let mut message = format!("{}:{number}:{}: {error}", source.name, column + 1);
         message += &format!("\n  {number} | {before}{quoted}{after}\n  {gutter} | {indent}^");
-        for caller in callers {
-            message += &format!("\n  called from {}", self.line(caller));
+        let mut lines: Vec<String> = [span].into_iter().chain(callers).map(|place| self.line(place)).collect();
+        lines.dedup();
+        for line in &lines[1..] {
+            message += &format!("\n  called from {line}");
         }
         let kind = if self.is_definition(span) { ErrorKind::Usage } else { error.kind() };
         Error::new(kind, message, error.help())

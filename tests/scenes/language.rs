@@ -1,0 +1,94 @@
+//! Expressions, scopes, definitions and files.
+
+use meshwright::Job;
+
+use crate::common::Sandbox;
+use crate::{build, build_in, exact};
+
+/// What a scene echoes, line by line.
+#[track_caller]
+fn echoes(scene: &str) -> Vec<String> {
+    let stdout = exact(scene).finished.stdout;
+    stdout.lines().filter_map(|line| Some(line.split_once("ECHO: ")?.1.to_owned())).collect()
+}
+
+#[test]
+fn expressions_have_openscads_values() {
+    for (expression, value) in [
+        ("1 + 2 * 3 - 4 / 8, -2^2, 2^3^2, 2^-1, -7 % 3, 1 - 2 - 3", "6.5, -4, 512, 0.5, -1, -4"),
+        ("1 < 2 == true, !0 && \"\" || [0], false ? 1 : true ? 2 : 3", "true, true, 2"),
+        ("[1, 2] + [3, 4], -[1, 2] / 2, [1, 2] * [3, 4]", "[4, 6], [-0.5, -1], 11"),
+        ("[[1, 2], [3, 4]] * [[0, 1], [2, 0]], [1, 2] * [[1, 2], [3, 4]]", "[[4, 1], [8, 3]], [7, 10]"),
+        ("[5, 6].y, [5][3], \"héllo\"[1], len(\"héllo\")", "6, undef, \"é\", 5"),
+        ("sin(30) == 0.5, cos(-270) == 0, tan(45) == 1, asin(0.5) == 30, atan2(-1, 0)", "true, true, true, true, -90"),
+        ("norm([3, 4]), cross([1, 0, 0], [0, 1, 0]), max([1, 7, 3]), round(-2.5)", "5, [0, 0, 1], 7, -3"),
+        ("lookup(1.5, [[1, 10], [2, 20]]), concat([1], 2, [[3]]), str(\"a\", 1 / 3)", "15, [1, 2, [3]], \"a0.333333\""),
+        ("[for (i = [1 : 3], j = [0 : i - 2]) let (k = i * 10) k + j]", "[20, 30, 31]"),
+        ("[for (i = [3 : -1 : 1]) if (i != 2) i else each \"ab\"]", "[3, \"a\", \"b\", 1]"),
+        ("len([each [0 : 0.1 : 0.3]]), is_undef(nowhere), let (a = 2, b = a * a) b", "4, true, 4"),
+    ] {
+        assert_eq!(echoes(&format!("echo({expression});")), [value]);
+    }
+}
+
+#[test]
+fn a_variable_has_its_last_value_in_its_whole_block() {
+    assert_eq!(echoes("a = 1; b = a; echo(a, b); a = 2; if (true) { a = 3; echo(a); } echo(a);"), ["2, 2", "3", "2"]);
+}
+
+#[test]
+fn only_dollar_variables_follow_the_calls() {
+    let scene = "a = 1; $a = 1;
+        module show() echo(a, $a);
+        module wrap() { a = 2; $a = 2; children(1); echo($children); }
+        wrap() { echo(\"skipped\"); show(); }
+        show($a = 3);
+        show();";
+    assert_eq!(echoes(scene), ["1, 2", "2", "1, 3", "1, 1"]);
+}
+
+#[test]
+fn recursion_may_go_nearly_to_its_limit() {
+    assert_eq!(echoes("function sum(n) = n == 0 ? 0 : n + sum(n - 1); echo(sum(9999));"), ["49995000"]);
+    assert_eq!(exact(&format!("{}cube(2);", "translate([1, 0, 0]) ".repeat(1900))).bounds()[1], [1902.0, 2.0, 2.0]);
+}
+
+#[test]
+fn definitions_replace_values_before_anything_uses_them() {
+    let scene = "side = 1; height = 2 * side; cube([side, side, height]);";
+    assert_eq!(build(scene, "--exact -D side=1+2").volume(), 54.0);
+    build(scene, "--exact -D sied=3").finished.complained("the scene sets no `sied`");
+}
+
+#[test]
+fn an_untaken_branch_is_no_child_but_an_empty_group_is() {
+    assert_eq!(exact("difference() { if (false) cube(5); %cube(4); *cube(3); #cube(2); cube(1); }").volume(), 7.0);
+    assert_eq!(exact("intersection() { cube(2); group(); }").volume(), 0.0);
+    assert_eq!(exact("cube(5); translate([9, 0, 0]) !cube(2);").bounds(), [[0.0; 3], [2.0; 3]]);
+}
+
+#[test]
+fn paths_are_relative_to_the_file_that_names_them() {
+    let sandbox = Sandbox::default();
+    sandbox
+        .write("scene.scad", "include <parts/sizes.scad>\nuse <parts/block.scad>\nfactor = 3; scale(factor) block();");
+    sandbox.write("parts/sizes.scad", "factor = 1;");
+    sandbox.write("parts/block.scad", "name = \"block.obj\"; module block() import(name); cube(100);");
+    sandbox.cuboid("parts/block.obj", [0.0; 3], [1.0, 1.0, 2.0]);
+    let files =
+        ["scene.scad", "parts/sizes.scad", "parts/block.scad", "parts/block.obj"].map(|name| sandbox.path(name));
+    assert_eq!(Job::scene(&files[0], []).input_files().unwrap(), files);
+    assert_eq!(build_in(sandbox, "--exact").volume(), 54.0);
+}
+
+#[test]
+fn files_may_be_saved_as_windows_saves_them() {
+    let text = "// Größe\r\ncube(2);\r\n";
+    let wide: Vec<u8> = "\u{feff}".encode_utf16().chain(text.encode_utf16()).flat_map(u16::to_le_bytes).collect();
+    let legacy: Vec<u8> = text.chars().map(|letter| letter as u8).collect();
+    for bytes in [format!("\u{feff}{text}").into_bytes(), wide, legacy] {
+        let sandbox = Sandbox::default();
+        sandbox.write("scene.scad", bytes);
+        assert_eq!(build_in(sandbox, "--exact").volume(), 8.0);
+    }
+}
