@@ -6,6 +6,7 @@ use super::Expression;
 use super::cut::{Cut, cut_triangles};
 use super::localise::Zones;
 use super::marks::{Mark, mark_triangles};
+use super::prune::Pruner;
 use super::strands::Strands;
 use crate::error::Result;
 use crate::geometry::predicates::is_flat;
@@ -27,10 +28,19 @@ pub enum Fate {
     Ignored,
 }
 
+/// Which pairs of triangles are known not to cross.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Trust<'a> {
+    Nothing,
+    /// Each operand is valid on its own.
+    EachOperand,
+    /// All pairs with none of these triangles, which ascend.
+    AllBut(&'a [TriangleId]),
+}
+
 /// How much of the arrangement is needed.
 pub struct Scope<'a> {
-    /// Each operand is valid on its own.
-    pub trusted: bool,
+    pub trust: Trust<'a>,
     /// If given, triangles that cannot reach its value are buried.
     pub expression: Option<&'a Expression>,
     /// For each patch, whether its parts take part.
@@ -56,7 +66,7 @@ impl<'a> Arrangement<'a> {
         let footprints = Footprints::new(model);
         let zones = Zones::new(operands, &footprints, scope.expression);
         let mut strands = Strands::new(model, scope.active_patches);
-        let only_contested = scope.trusted && strands.is_empty();
+        let only_contested = scope.trust == Trust::EachOperand && strands.is_empty();
         let mut fates: Vec<Fate> = (model.triangles.par_iter().zip(&model.triangle_patches).with_min_len(8192))
             .map(|(&vertices, patch)| match footprints.of(vertices) {
                 _ if !scope.active_patches[patch.index()] => Fate::Ignored,
@@ -72,7 +82,11 @@ impl<'a> Arrangement<'a> {
         let is_active = |id: TriangleId| scope.active_patches[model.triangle_patches[id.index()].index()];
         let flat_count = model.triangles_where(|id, _| fates[id.index()] == Fate::Ignored && is_active(id)).len();
 
-        let group = |id| if scope.trusted { Group(operands.owner_of_triangle(id).0) } else { Group::NONE };
+        let group = |id| match scope.trust {
+            Trust::EachOperand => Group(operands.owner_of_triangle(id).0),
+            Trust::AllBut(suspects) if suspects.binary_search(&id).is_err() => Group(0),
+            _ => Group::NONE,
+        };
         let index = TriangleIndex::new(model, candidates, group);
         let mut marks = mark_triangles(model, &index);
         strands.cut(model, &index, &mut marks);
@@ -81,7 +95,13 @@ impl<'a> Arrangement<'a> {
             let fate = &mut fates[mark.triangle.index()];
             *fate = if mark.is_covered || *fate == Fate::Covered { Fate::Covered } else { Fate::Cut };
         }
-        let cuts = cut_triangles(model, &marks, |id| fates[id.index()] == Fate::Cut)?;
+        let surface = || {
+            TriangleIndex::new(model, model.triangles_where(|id, _| fates[id.index()] != Fate::Ignored), |_| {
+                Group::NONE
+            })
+        };
+        let pruner = scope.expression.map(|expression| || Pruner::new(operands, expression, surface()));
+        let cuts = cut_triangles(model, &marks, |id| fates[id.index()] == Fate::Cut, pruner)?;
         Ok(Self { operands, footprints, open_cells: zones.open, fates, marks, cuts, strands, flat_count })
     }
 

@@ -55,7 +55,8 @@ pub fn classify(arrangement: &Arrangement, components: &Components) -> Vec<Optio
     let index = TriangleIndex::new(model, near, |_| Group::NONE);
     let surround = |sample: &Sample| {
         let (probe, axis, facing) = aim(sample)?;
-        let mut sounding = Ray::new(&probe, axis, &bounds).cast(model, &index, |id| model.region_labels(id));
+        let mut sounding =
+            Ray::new(&probe, axis, &bounds).cast_from(sample.triangle, model, &index, |id| model.region_labels(id))?;
         if facing == Sign::Negative {
             sounding.windings.reverse();
         }

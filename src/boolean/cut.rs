@@ -1,11 +1,13 @@
 //! Cuts each marked triangle into pieces, on its own and in parallel.
 
+use glam::DVec2;
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use super::marks::Mark;
 use super::names::Name;
 use super::planar::{HalfEdge, next};
+use super::prune::{MOST_MARKS, Pruner};
 use super::sites::SiteId;
 use super::triangulate::{Segment, Triangulator};
 use crate::error::{Error, Result};
@@ -41,6 +43,22 @@ pub struct Cut {
 }
 
 impl Cut {
+    /// A triangle that stays whole, because its marks are all corners and edges, as flush parts have by the thousand.
+    fn touched(model: &Model, triangle: TriangleId, marks: impl Iterator<Item = Mark>) -> Self {
+        let along = marks.filter(|mark| mark.spots[0] != mark.spots[1]);
+        let edge_bits = along.fold(0, |bits, mark| bits | mark.spots[0].edge_bits() & mark.spots[1].edge_bits());
+        let is_seam = |edge: &SiteId| edge_bits >> edge & 1 == 1;
+        Self {
+            triangle,
+            names: model.vertices(triangle).map(Name::Vertex).to_vec(),
+            pieces: vec![Piece { sites: [0, 1, 2], field: 0 }],
+            samples: smallvec::smallvec![0],
+            seams: (0..3).filter(is_seam).map(|edge| [edge, (edge + 1) % 3]).collect(),
+            border: (0..3).map(|edge| (!is_seam(&edge)).then_some(0)).collect(),
+            border_starts: [0, 1, 2, 3],
+        }
+    }
+
     pub fn border(&self, edge: usize) -> &[Option<Field>] {
         &self.border[self.border_starts[edge] as usize..self.border_starts[edge + 1] as usize]
     }
@@ -51,26 +69,42 @@ impl Cut {
 }
 
 /// Cuts the marked triangles that `is_wanted` accepts, in ascending order.
-pub fn cut_triangles(model: &Model, marks: &[Mark], is_wanted: impl Fn(TriangleId) -> bool) -> Result<Vec<Cut>> {
-    let mut keys: Vec<(TriangleId, u32)> = (marks.iter().zip(0..))
-        .filter(|(mark, _)| is_wanted(mark.triangle))
-        .map(|(mark, number)| (mark.triangle, number))
-        .collect();
+///
+/// `pruner` is called at most once, if some triangle's marks cross each other too often.
+pub fn cut_triangles<'a>(
+    model: &Model,
+    marks: &[Mark],
+    is_wanted: impl Fn(TriangleId) -> bool,
+    pruner: Option<impl FnOnce() -> Pruner<'a>>,
+) -> Result<Vec<Cut>> {
+    let wanted = marks.iter().zip(0..).filter(|(mark, _)| is_wanted(mark.triangle));
+    let mut keys: Vec<(TriangleId, u32)> = wanted.map(|(mark, number)| (mark.triangle, number)).collect();
     keys.par_sort_unstable();
     let groups: Vec<&[(TriangleId, u32)]> = keys.chunk_by(|first, second| first.0 == second.0).collect();
-    let cut_group = |cutter: &mut Cutter, group: &&[(TriangleId, u32)]| {
-        cutter.cut(model, group[0].0, group.iter().map(|key| &marks[key.1 as usize])).ok_or(group[0].0)
+    let marks_of = |group: usize| groups[group].iter().map(|key| marks[key.1 as usize]);
+    let can_prune = pruner.is_some();
+    let cut_plainly = |cutter: &mut Cutter, group: usize| {
+        cutter.cut(model, groups[group][0].0, marks_of(group), can_prune && groups[group].len() <= MOST_MARKS)
     };
     // One triangle can hold most of the work, so tasks are kept small enough for the next to be stolen.
-    let longest = (groups.len() / 256).clamp(1, 64);
-    let cuts: Vec<_> = groups.par_iter().with_max_len(longest).map_init(|| Cutter::new(model), cut_group).collect();
-    cuts.into_iter().collect::<std::result::Result<_, _>>().map_err(|triangle| {
+    let tasks = (0..groups.len()).into_par_iter().with_max_len((groups.len() / 256).clamp(1, 64));
+    let mut cuts: Vec<Option<Cut>> = tasks.map_init(|| Cutter::new(model), cut_plainly).collect();
+    if let Some(pruner) = pruner.filter(|_| cuts.iter().any(Option::is_none)).map(|make| make()) {
+        let crowded: Vec<(usize, &mut Option<Cut>)> =
+            cuts.iter_mut().enumerate().filter(|entry| entry.1.is_none()).collect();
+        crowded.into_par_iter().with_max_len(1).for_each(|(group, cut)| {
+            let pruned = pruner.pruned(groups[group][0].0, marks_of(group));
+            *cut = Cutter::new(model).cut(model, groups[group][0].0, pruned.iter().copied(), false);
+        });
+    }
+    let failure = |triangle: TriangleId| {
         let place = words::place(triangle::centroid(model.corners(triangle)));
         Error::no_valid_result(
             format!("the triangle at {place} could not be cut"),
             "this is a bug; please report it with the input files",
         )
-    })
+    };
+    cuts.into_iter().zip(&groups).map(|(cut, group)| cut.ok_or_else(|| failure(group[0].0))).collect()
 }
 
 struct Cutter<'a> {
@@ -93,14 +127,22 @@ impl<'a> Cutter<'a> {
         }
     }
 
-    fn cut<'m>(
+    /// With `may_give_up`, a crowded triangle is left uncut.
+    fn cut(
         &mut self,
         model: &Model,
         triangle: TriangleId,
-        marks: impl Iterator<Item = &'m Mark> + Clone,
+        marks: impl Iterator<Item = Mark> + Clone,
+        may_give_up: bool,
     ) -> Option<Cut> {
+        if marks.clone().all(|mark| matches!(mark.spots, [Spot::Corner(_), Spot::Corner(_)])) {
+            return Some(Cut::touched(model, triangle, marks));
+        }
         self.triangulator.reset(model, triangle)?;
         let site_count = self.add_sites(marks.clone());
+        if may_give_up && self.is_crowded() {
+            return None;
+        }
         self.insert_sites(site_count)?;
         let segments = &mut self.triangulator.segments;
         for (mark, ends) in marks.zip(self.end_sites.as_chunks::<2>().0) {
@@ -115,7 +157,7 @@ impl<'a> Cutter<'a> {
     }
 
     /// Makes a site for each different name, and returns how many sites there are.
-    fn add_sites<'m>(&mut self, marks: impl Iterator<Item = &'m Mark>) -> SiteId {
+    fn add_sites(&mut self, marks: impl Iterator<Item = Mark>) -> SiteId {
         self.named.clear();
         self.end_sites.clear();
         for (name, spot) in marks.flat_map(|mark| mark.ends.into_iter().zip(mark.spots)) {
@@ -137,6 +179,25 @@ impl<'a> Cutter<'a> {
         count
     }
 
+    /// Whether a sample of the pairs of marks suggests that each crosses several others. Only speed depends on it.
+    fn is_crowded(&self) -> bool {
+        let (marks, sites) = (self.end_sites.as_chunks::<2>().0, &self.triangulator.sites);
+        let straddles = |line: [SiteId; 2], ends: [SiteId; 2]| {
+            let [tail, head] = line.map(|site| DVec2::from(sites.flat(site)));
+            let [first, second] = ends.map(|site| (head - tail).perp_dot(DVec2::from(sites.flat(site)) - tail));
+            first * second < 0.0
+        };
+        let count = marks.len();
+        let partners = (count / 32).max(8);
+        let pairs = (0..count)
+            .flat_map(|one| (1..=partners).map(move |step| (one, (one + step * count / (partners + 1)) % count)));
+        count >= 24 && {
+            let crossings = pairs
+                .filter(|&(one, other)| straddles(marks[one], marks[other]) && straddles(marks[other], marks[one]));
+            crossings.count() > 5 * partners
+        }
+    }
+
     fn insert_sites(&mut self, count: SiteId) -> Option<()> {
         self.merged.clear();
         self.merged.extend(0..count);
@@ -146,7 +207,7 @@ impl<'a> Cutter<'a> {
         } else {
             // Coarse to fine along a curve: walks stay short, and no site gathers a huge fan on the way.
             let sites = &self.triangulator.sites;
-            let position = |index: usize| glam::DVec2::from(sites.flat(index as SiteId + 3)).extend(0.0);
+            let position = |index: usize| DVec2::from(sites.flat(index as SiteId + 3)).extend(0.0);
             let order =
                 curve_order(count as usize - 3, Bounds::around((0..count as usize - 3).map(position)), position);
             let round = |rank: usize| 5 - (rank.trailing_zeros() as usize / 3).min(5);

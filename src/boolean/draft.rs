@@ -19,6 +19,8 @@ pub enum History {
     Untouched,
     /// It is exact, and lies on or beside a seam.
     Seam,
+    /// It or a neighbour has been moved, and its triangles have since been found sound.
+    Checked,
     /// Rounding has moved it, so its triangles have to be checked.
     Moved,
 }
@@ -52,7 +54,7 @@ impl Welder<'_> {
             self.histories.push(History::Seam);
             VertexId::new(self.histories.len() - 1)
         });
-        if rounded.is_exact != [true; 3] {
+        if !rounded.is_exact {
             self.histories[vertex.index()] = History::Moved;
         }
         vertex

@@ -1,6 +1,6 @@
 //! From operands and an expression to a draft of the result: arrange, classify, select.
 
-use super::arrangement::{Arrangement, Scope};
+use super::arrangement::{Arrangement, Scope, Trust};
 use super::classify::{Surroundings, classify};
 use super::components::Components;
 use super::decision::{Decider, Loose, State};
@@ -20,14 +20,13 @@ pub fn draft(
     operands: &Operands,
     expression: &Expression,
     rules: &Rules,
-    edges: Option<Edges>,
+    (trust, edges): (Trust, Option<Edges>),
 ) -> Result<(Draft, Vec<Note>)> {
     let has_assembly = expression.contains(&|node| matches!(node, Expression::Assembly(_)));
     let (active_patches, mut dropped) = active_patches(operands, expression, rules);
     // An assembly measures its parts, and loose parts may lie anywhere, so either needs the whole arrangement.
     let buries = !has_assembly && !rules.non_regular;
-    let scope =
-        Scope { trusted: edges.is_none(), expression: buries.then_some(expression), active_patches: &active_patches };
+    let scope = Scope { trust, expression: buries.then_some(expression), active_patches: &active_patches };
     let arrangement = Arrangement::new(operands, &scope)?;
     let components = Components::new(&arrangement, edges.as_ref());
     drop(edges);
@@ -149,7 +148,7 @@ fn assign_roles(expression: &Expression, role: Role, has_loose: &[bool], roles: 
 /// Every piece of a soup with its own patch; of coincident pieces, the first.
 pub fn all_pieces(operands: &Operands) -> Result<Draft> {
     let model = &operands.model;
-    let scope = Scope { trusted: false, expression: None, active_patches: &vec![true; model.patches.len()] };
+    let scope = Scope { trust: Trust::Nothing, expression: None, active_patches: &vec![true; model.patches.len()] };
     let arrangement = Arrangement::new(operands, &scope)?;
     let components = Components::new(&arrangement, Some(&Edges::new(model)));
     let verdict = |around: Surroundings| Verdict {

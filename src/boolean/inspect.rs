@@ -25,7 +25,9 @@ impl Draft {
     }
 
     /// The flat, repeated and crossing parts. Two triangles that have not moved are exact, and cannot cross.
-    pub fn crossings(&self) -> Vec<Fault> {
+    ///
+    /// Afterwards only the vertices of faulty triangles count as moved.
+    pub fn crossings(&mut self) -> Vec<Fault> {
         let model = &self.model;
         let has_strands = !model.wire_edges.is_empty() || !model.loose_points.is_empty();
         let mut found = if has_strands { loose_faults(model, &TriangleIndex::of_all(model)) } else { Vec::new() };
@@ -36,7 +38,18 @@ impl Draft {
             let group = |id| if self.history_of(model.vertices(id)) == History::Moved { Group::NONE } else { Group(0) };
             found.extend(validity::flat_and_crossing(model, near, group).0);
         }
+        self.histories.iter_mut().for_each(|history| *history = History::Checked.min(*history));
+        for vertex in moved.iter().flat_map(|&id| self.model.vertices(id)) {
+            self.histories[vertex.index()] = History::Checked;
+        }
+        self.suspect(&found);
         found
+    }
+
+    /// Has the faulty triangles checked again.
+    pub fn suspect(&mut self, faults: &[Fault]) {
+        let faulty = faults.iter().flat_map(|fault| &fault.triangles).flat_map(|&id| self.model.vertices(id));
+        faulty.for_each(|vertex| self.histories[vertex.index()] = History::Moved);
     }
 
     /// Whether moving points by `reach` could have turned a whole shell inside out without making it cross.
@@ -58,7 +71,7 @@ impl Draft {
         };
         edges
             .iter()
-            .filter(|uses| uses[0].ends.iter().any(|end| self.histories[end.index()] == History::Moved))
+            .filter(|uses| uses[0].ends.iter().any(|end| self.histories[end.index()] >= History::Checked))
             .any(is_thin)
     }
 }

@@ -33,8 +33,9 @@ fn edge_of(vertices: [VertexId; 3], edge: u8) -> EdgeName {
     edge_name([vertices[usize::from(edge)], vertices[next_corner(usize::from(edge))]])
 }
 
+/// The marks that two triangles leave on each other, whatever they share.
 #[inline]
-fn mark_pair(model: &Model, pair: [TriangleId; 2], marks: &mut Vec<Mark>) {
+pub fn mark_pair(model: &Model, pair: [TriangleId; 2], marks: &mut Vec<Mark>) {
     let corners = [model.corners(pair[0]), model.corners(pair[1])];
     match meeting(&corners[0], &corners[1]) {
         Meeting::Apart => {}

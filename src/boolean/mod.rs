@@ -16,8 +16,10 @@ mod marks;
 mod mend;
 mod names;
 mod planar;
+mod prune;
 mod remarks;
 mod round;
+mod section;
 mod select;
 mod sites;
 mod split;
@@ -27,7 +29,9 @@ mod tests;
 mod triangulate;
 
 pub use expression::{Expression, Overlap};
+pub use remarks::on_pinches;
 
+use self::arrangement::Trust;
 use self::draft::{Draft, History};
 use self::round::Precision;
 use crate::error::{Error, Result};
@@ -58,10 +62,10 @@ pub struct Outcome {
 /// Unnamed patches stay unnamed.
 pub fn evaluate(operands: &Operands, expression: &Expression, rules: &Rules) -> Result<Outcome> {
     let (draft, mut notes) = if rules.trusted {
-        evaluate::draft(operands, expression, rules, None)?
+        evaluate::draft(operands, expression, rules, (Trust::EachOperand, None))?
     } else {
         let (operands, edges) = closure::closed(operands)?;
-        evaluate::draft(&operands, expression, rules, Some(edges))?
+        evaluate::draft(&operands, expression, rules, (Trust::Nothing, Some(edges)))?
     };
     let Outcome { mut model, notes: rounding_notes } = round::finish(draft, Precision::Double)?;
     notes.extend(rounding_notes);

@@ -2,11 +2,13 @@
 //!
 //! The last resort follows Valque and Lazard (2025), with a grid that starts fine and coarsens only as it must.
 
+use super::arrangement::Trust;
 use super::draft::{Draft, History};
 use super::{Expression, Outcome, Rules, evaluate, remarks};
 use crate::error::{Error, Result};
 use crate::geometry::Point;
 use crate::model::adjacency::Edges;
+use crate::model::cells::Cells;
 use crate::model::pinches::pinches_among;
 use crate::model::validity::{self, Fault};
 use crate::model::{OperandId, Operands};
@@ -89,8 +91,9 @@ pub fn finish(mut draft: Draft, precision: Precision) -> Result<Outcome> {
                     "an operand is open or crosses itself; leave out --trust-input",
                 ));
             }
-            if moved > 0.0 || draft.has_thin_parts(&edges, 8.0 * scale.unit) {
-                faults = validity::faults(&draft.model);
+            if draft.has_thin_parts(&edges, 8.0 * moved.max(scale.unit)) {
+                faults = validity::inside_out_shells(&draft.model, &Cells::new(&draft.model));
+                draft.suspect(&faults);
             }
             if faults.is_empty() {
                 let pinches = pinches_among(&draft.model, &seam, &edges, |vertex| draft.is_on_seam(vertex));
@@ -128,7 +131,13 @@ pub fn finish(mut draft: Draft, precision: Precision) -> Result<Outcome> {
 }
 
 fn arranged_again(draft: Draft) -> Result<Draft> {
-    let edges = Edges::new(&draft.model);
+    let (edges, suspects) = (Edges::new(&draft.model), draft.triangles_from(History::Moved));
     let rules = Rules { non_regular: true, ..Rules::default() };
-    Ok(evaluate::draft(&Operands::alone(draft.model), &Expression::Operand(OperandId(0)), &rules, Some(edges))?.0)
+    Ok(evaluate::draft(
+        &Operands::alone(draft.model),
+        &Expression::Operand(OperandId(0)),
+        &rules,
+        (Trust::AllBut(&suspects), Some(edges)),
+    )?
+    .0)
 }

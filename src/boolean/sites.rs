@@ -1,7 +1,7 @@
 //! The points within one triangle that is being cut, and the tiered exact test on them.
 
 use super::names::Name;
-use crate::geometry::implicit::{ExactPoint, Rounded, turn_of_rounded};
+use crate::geometry::implicit::{ExactPoint, FinePoint};
 use crate::geometry::predicates::{project, turn, turn_of_estimates, viewing_axis};
 use crate::geometry::{Point, Sign, triangle};
 use crate::model::Model;
@@ -24,13 +24,16 @@ struct Site {
     /// The triangle's edges and some of the segments that it is known to lie on; they make most zeros free.
     edge_bits: u8,
     segments: [SegmentId; 3],
+    /// Where its finer forms are kept, once they have been needed.
+    fine: u32,
     exact: u32,
 }
 
 pub struct Sites<'a> {
     model: &'a Model,
     sites: Vec<Site>,
-    exact: Vec<(ExactPoint, Rounded)>,
+    fine: Vec<FinePoint>,
+    exact: Vec<ExactPoint>,
     axis: usize,
     sense: Sign,
     origin: Point,
@@ -42,7 +45,17 @@ pub struct Sites<'a> {
 impl<'a> Sites<'a> {
     pub fn new(model: &'a Model) -> Self {
         let (origin, frame) = (Point::ZERO, [Point::ZERO; 2]);
-        Self { model, sites: Vec::new(), exact: Vec::new(), axis: 0, sense: Sign::Zero, origin, frame, loosest: 0.0 }
+        Self {
+            model,
+            sites: Vec::new(),
+            fine: Vec::new(),
+            exact: Vec::new(),
+            axis: 0,
+            sense: Sign::Zero,
+            origin,
+            frame,
+            loosest: 0.0,
+        }
     }
 
     /// Starts over in another triangle, which may not be flat.
@@ -54,6 +67,7 @@ impl<'a> Sites<'a> {
         (self.origin, self.frame) = (corners[0], [along * scale, across * scale]);
         self.loosest = 1e-11 * (corners[0].abs() + along.abs()).max_element();
         self.sites.clear();
+        self.fine.clear();
         self.exact.clear();
         Some(())
     }
@@ -61,12 +75,12 @@ impl<'a> Sites<'a> {
     pub fn add(&mut self, name: Name, edge_bits: u8) -> SiteId {
         let recipe = name.recipe(self.model);
         let (mut near, mut slack) = recipe.estimate();
-        let mut exact = NONE;
         if slack > self.loosest {
-            let point = recipe.exact();
-            let rounded = point.rounded();
-            (near, slack, exact) = (rounded.point, rounded.slack(), self.exact.len() as u32);
-            self.exact.push((point, rounded));
+            (near, slack) = recipe.fine().estimate();
+        }
+        if slack > self.loosest {
+            let rounded = recipe.exact().rounded();
+            (near, slack) = (rounded.point, rounded.slack());
         }
         let flat = self.frame.map(|direction| direction.dot(near - self.origin));
         self.sites.push(Site {
@@ -76,7 +90,8 @@ impl<'a> Sites<'a> {
             flat,
             edge_bits,
             segments: [NONE; 3],
-            exact,
+            fine: NONE,
+            exact: NONE,
         });
         self.sites.len() as SiteId - 1
     }
@@ -118,23 +133,32 @@ impl<'a> Sites<'a> {
         if a.slack + b.slack + c.slack == 0.0 {
             return turn(a.seen, b.seen, c.seen);
         }
-        let [a, b, c] = ids.map(|id| self.refine(id)).map(|exact| &self.exact[exact]);
-        turn_of_rounded([&a.1, &b.1, &c.1], self.axis)
-            .unwrap_or_else(|| ExactPoint::orient2d([&a.0, &b.0, &c.0], self.axis))
+        let fine = ids.map(|id| self.fine_form(id));
+        FinePoint::orient2d(fine.map(|slot| &self.fine[slot]), self.axis).unwrap_or_else(|| {
+            let exact = ids.map(|id| self.exact_form(id));
+            ExactPoint::orient2d(exact.map(|slot| &self.exact[slot]), self.axis)
+        })
     }
 
-    /// Works out a site's rational coordinates, once, and says where they are kept.
-    fn refine(&mut self, id: SiteId) -> usize {
+    fn fine_form(&mut self, id: SiteId) -> usize {
+        let site = &mut self.sites[id as usize];
+        if site.fine == NONE {
+            let point = site.name.recipe(self.model).fine();
+            let (near, slack) = point.estimate();
+            if slack < site.slack {
+                (site.seen, site.slack) = (project(near, self.axis), slack);
+            }
+            site.fine = self.fine.len() as u32;
+            self.fine.push(point);
+        }
+        site.fine as usize
+    }
+
+    fn exact_form(&mut self, id: SiteId) -> usize {
         let site = &mut self.sites[id as usize];
         if site.exact == NONE {
-            let point = site.name.recipe(self.model).exact();
-            let rounded = match site.name {
-                Name::Vertex(vertex) => Rounded { point: self.model.point(vertex), is_exact: [true; 3] },
-                _ => point.rounded(),
-            };
-            (site.seen, site.slack, site.exact) =
-                (project(rounded.point, self.axis), rounded.slack(), self.exact.len() as u32);
-            self.exact.push((point, rounded));
+            site.exact = self.exact.len() as u32;
+            self.exact.push(site.name.recipe(self.model).exact());
         }
         site.exact as usize
     }

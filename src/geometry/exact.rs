@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 
 use super::Sign;
 use super::estimate::Number;
+use super::fine::two_sum;
 
 /// Enough for a point made by three planes of ordinary coordinates, so that only rare values reach the heap.
 type Limbs = SmallVec<[u64; 10]>;
@@ -113,9 +114,15 @@ impl Exact {
     /// Equal quotients give equal doubles however they were reached, which is what lets triangles be cut one by one.
     pub fn rounded_quotient(&self, divisor: &Self) -> (f64, bool) {
         let mut guess = self.rough_quotient(divisor);
-        if guess.abs() < 1e-280 {
-            // Corrections to so small a guess would underflow; no length in a model is near this.
-            return (0.0, self.limbs.is_empty());
+        if self.limbs.is_empty() {
+            return (0.0, true);
+        }
+        if guess.abs() < 1e-250 {
+            // Corrections to so small a guess would underflow, so it is rounded at a larger scale.
+            let larger = Self { exponent: self.exponent + 8, ..self.clone() };
+            let (value, is_exact) = larger.rounded_quotient(divisor);
+            let scale = LIMB.powi(8);
+            return (value / scale + 0.0, is_exact && value / scale * scale == value);
         }
         let remainder = self.minus(&divisor.times(&Self::of(guess)));
         if remainder.limbs.is_empty() {
@@ -190,10 +197,7 @@ impl Number for Exact {
 
     #[inline]
     fn difference(first: f64, second: f64) -> Self {
-        // Nearby doubles subtract exactly, and Knuth's two-sum tells when they did.
-        let rounded = first - second;
-        let taken = first - rounded;
-        let lost = (first - (rounded + taken)) + (taken - second);
+        let (rounded, lost) = two_sum(first, -second);
         if lost == 0.0 { Self::of(rounded) } else { Self::of(rounded).plus(&Self::of(lost)) }
     }
 }

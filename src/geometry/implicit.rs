@@ -2,7 +2,8 @@
 
 use super::estimate::{self, Estimate, Number, ROUNDOFF, cross, determinant, dot, normal, offset};
 use super::exact::Exact;
-use super::{Point, Sign, other_axes, predicates};
+use super::fine::Fine;
+use super::{Point, Sign, other_axes};
 
 /// What makes a point. The parts must meet in one point only.
 #[derive(Clone, Copy, Debug)]
@@ -61,9 +62,33 @@ impl Recipe {
         if slack <= 1e-11 * point.abs().max_element() { point } else { self.rounded().point }
     }
 
+    /// The point to about twice the digits of a double.
+    pub fn fine(&self) -> FinePoint {
+        let level = |points: &[Point], axis: usize| {
+            Some(points[0][axis]).filter(|&first| points.iter().all(|point| point[axis] == first))
+        };
+        let known = |axis: usize| match self {
+            Self::Given(point) => Some(point[axis]),
+            Self::LineAndPlane(line, plane) => level(line, axis).or(level(plane, axis)),
+            Self::TwoLines(first, second, _) => level(first, axis).or(level(second, axis)),
+            Self::ThreePlanes(planes) => planes.iter().find_map(|plane| level(plane, axis)),
+        };
+        if let [Some(x), Some(y), Some(z)] = [known(0), known(1), known(2)] {
+            return FinePoint([Fine::of(x), Fine::of(y), Fine::of(z)]);
+        }
+        let (origin, numerators, denominator) = self.fraction::<Fine>();
+        let coordinate = |axis: usize| {
+            known(axis).map_or_else(|| numerators[axis].over(&denominator).plus(&Fine::of(origin[axis])), Fine::of)
+        };
+        FinePoint([coordinate(0), coordinate(1), coordinate(2)])
+    }
+
     /// The nearest doubles.
     pub fn rounded(&self) -> Rounded {
-        self.exact().rounded()
+        match self.fine().0.map(|coordinate| coordinate.rounded()) {
+            [Some(x), Some(y), Some(z)] => Rounded::new([x, y, z]),
+            _ => self.exact().rounded(),
+        }
     }
 
     pub fn exact(&self) -> ExactPoint {
@@ -78,6 +103,40 @@ impl Recipe {
     }
 }
 
+/// A point with a bound on the error of each coordinate.
+#[derive(Clone, Copy, Debug)]
+pub struct FinePoint([Fine; 3]);
+
+impl FinePoint {
+    pub fn given(point: Point) -> Self {
+        Self([Fine::of(point.x), Fine::of(point.y), Fine::of(point.z)])
+    }
+
+    /// As [`Recipe::estimate`], but nearer.
+    pub fn estimate(&self) -> (Point, f64) {
+        let [x, y, z] = &self.0;
+        let slack = x.slack() + y.slack() + z.slack();
+        if slack.is_finite() { (Point::new(x.high, y.high, z.high), slack) } else { (Point::ZERO, f64::INFINITY) }
+    }
+
+    /// As [`ExactPoint::blend`]. It is measured from the first point, so a coordinate that all share stays exact.
+    pub fn blend([(a, _), (b, b_share), (c, c_share)]: [(Self, f64); 3]) -> Self {
+        let toward = |point: &Self, share: f64, axis: usize| point.0[axis].minus(&a.0[axis]).times(&Fine::of(share));
+        Self([0, 1, 2].map(|axis| a.0[axis].plus(&toward(&b, b_share, axis)).plus(&toward(&c, c_share, axis))))
+    }
+
+    /// As [`ExactPoint::orient2d`], if it can be told.
+    pub fn orient2d([a, b, c]: [&Self; 3], axis: usize) -> Option<Sign> {
+        let ([u, v], reach) = (other_axes(axis), |point: &Self, axis: usize| point.0[axis].minus(&a.0[axis]));
+        determinant([&reach(b, u), &reach(b, v)], [&reach(c, u), &reach(c, v)]).sign()
+    }
+
+    /// As [`ExactPoint::side_of`], if it can be told.
+    pub fn side_of(&self, plane: [Point; 3]) -> Option<Sign> {
+        dot(&normal(plane), &[0, 1, 2].map(|axis| self.0[axis].minus(&Fine::of(plane[0][axis])))).sign()
+    }
+}
+
 /// A rational point: `coordinates / weight`, with a positive weight.
 #[derive(Clone, Debug)]
 pub struct ExactPoint {
@@ -89,22 +148,23 @@ pub struct ExactPoint {
 #[derive(Clone, Copy, Debug)]
 pub struct Rounded {
     pub point: Point,
-    /// Whether each coordinate is the true one.
-    pub is_exact: [bool; 3],
+    pub is_exact: bool,
 }
 
 impl Rounded {
+    fn new([x, y, z]: [(f64, bool); 3]) -> Self {
+        Self { point: Point::new(x.0, y.0, z.0), is_exact: x.1 && y.1 && z.1 }
+    }
+
     /// How far any coordinate may be from the true one.
     pub fn slack(&self) -> f64 {
-        let moved = (0..3).filter(|&axis| !self.is_exact[axis]);
-        moved.map(|axis| ROUNDOFF * self.point[axis].abs() + estimate::UNDERFLOW).fold(0.0, f64::max)
+        if self.is_exact { 0.0 } else { ROUNDOFF * self.point.abs().max_element() + estimate::UNDERFLOW }
     }
 }
 
 impl ExactPoint {
     pub fn rounded(&self) -> Rounded {
-        let [x, y, z] = [0, 1, 2].map(|axis| self.coordinates[axis].rounded_quotient(&self.weight));
-        Rounded { point: Point::new(x.0, y.0, z.0), is_exact: [x.1, y.1, z.1] }
+        Rounded::new([0, 1, 2].map(|axis| self.coordinates[axis].rounded_quotient(&self.weight)))
     }
 
     /// The sum of points times shares; the shares must add up to exactly 1.
@@ -126,7 +186,7 @@ impl ExactPoint {
         self.ahead_of(other, axis).sign()
     }
 
-    /// As [`predicates::orient2d`].
+    /// As [`orient2d`](super::predicates::orient2d).
     pub fn orient2d([a, b, c]: [&Self; 3], axis: usize) -> Sign {
         let [u, v] = other_axes(axis);
         let minor = |axis: usize| b.ahead_of(c, axis);
@@ -134,32 +194,17 @@ impl ExactPoint {
         determinant([&a.coordinates[u], &a.coordinates[v]], [&minor(u), &minor(v)]).plus(&a.weight.times(&area)).sign()
     }
 
-    /// As [`predicates::Plane::side`].
+    /// As [`Plane::side`](super::predicates::Plane::side).
     pub fn side_of(&self, plane: [Point; 3]) -> Sign {
         let reach = [0, 1, 2].map(|axis| self.coordinates[axis].minus(&self.weight.times(&Exact::of(plane[0][axis]))));
         dot(&normal(plane), &reach).sign()
     }
 }
 
-/// The turn of three points whose nearest doubles are known, if that settles it without rational arithmetic.
-pub fn turn_of_rounded(points: [&Rounded; 3], axis: usize) -> Option<Sign> {
-    let seen = points.map(|rounded| predicates::project(rounded.point, axis));
-    let is_exact = |axis: usize| points.iter().all(|rounded| rounded.is_exact[axis]);
-    let is_level =
-        |axis: usize| is_exact(axis) && points.iter().all(|rounded| rounded.point[axis] == points[0].point[axis]);
-    let [u, v] = other_axes(axis);
-    if is_exact(u) && is_exact(v) {
-        Some(predicates::turn(seen[0], seen[1], seen[2]))
-    } else if is_level(u) || is_level(v) {
-        Some(Sign::Zero)
-    } else {
-        predicates::turn_of_estimates(seen, points.map(Rounded::slack))
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::geometry::predicates;
 
     #[test]
     fn each_recipe_lies_on_its_makers_and_within_its_estimate() {
@@ -180,6 +225,10 @@ mod tests {
                 assert!(makers.iter().all(|&plane| exact.side_of(plane) == Sign::Zero));
                 let ((near, slack), rounded) = (recipe.estimate(), exact.rounded());
                 assert!((near - rounded.point).abs().max_element() <= slack + rounded.slack());
+                assert_eq!((recipe.rounded().point, recipe.rounded().is_exact), (rounded.point, rounded.is_exact));
+                assert!(makers.iter().all(|&plane| recipe.fine().side_of(plane).is_none_or(|side| side == Sign::Zero)));
+                let near_plane = [rounded.point, a, line[0]];
+                assert!(recipe.fine().side_of(near_plane).is_none_or(|side| side == exact.side_of(near_plane)));
                 assert_eq!(
                     ExactPoint::orient2d([&Recipe::Given(a).exact(), &exact, &Recipe::Given(line[0]).exact()], 0),
                     predicates::orient2d(a, rounded.point, line[0], 0)

@@ -48,7 +48,7 @@ pub enum Meeting {
     Apart,
     /// They lie in one plane, and may or may not overlap.
     Coplanar,
-    /// A segment, or a point if both ends have the same spots.
+    /// A segment in the direction of the second normal crossed with the first, or a point if its ends have equal spots.
     Along([End; 2]),
 }
 

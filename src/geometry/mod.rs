@@ -3,6 +3,7 @@
 mod bounds;
 mod estimate;
 mod exact;
+mod fine;
 pub mod implicit;
 pub mod meeting;
 pub mod predicates;

@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 
 use super::estimate::ROUNDOFF;
-use super::implicit::{ExactPoint, Recipe};
+use super::implicit::{ExactPoint, FinePoint, Recipe};
 use super::meeting::spot_from_sides;
 use super::predicates::{Plane, project, shifted_turn, turn_of_estimates, viewing_axis};
 use super::{Bounds, Point, Sign, next_corner};
@@ -19,6 +19,7 @@ pub struct Probe {
     slack: f64,
     /// A triangle in whose plane it is known to lie.
     host: Option<[Point; 3]>,
+    fine: OnceCell<FinePoint>,
     exact: OnceCell<Box<ExactPoint>>,
 }
 
@@ -30,8 +31,12 @@ impl Probe {
             near += share * point;
             slack += error + 4.0 * ROUNDOFF * point.abs().max_element() + f64::MIN_POSITIVE;
         }
-        let mut probe = Self { corners, near, slack, host, exact: OnceCell::new() };
-        if slack > 1e-9 * near.abs().max_element() {
+        let mut probe = Self { corners, near, slack, host, fine: OnceCell::new(), exact: OnceCell::new() };
+        let is_loose = |probe: &Self| probe.slack > 1e-9 * probe.near.abs().max_element();
+        if is_loose(&probe) {
+            (probe.near, probe.slack) = probe.fine().estimate();
+        }
+        if is_loose(&probe) {
             let rounded = probe.exact().rounded();
             (probe.near, probe.slack) = (rounded.point, rounded.slack());
         }
@@ -51,6 +56,11 @@ impl Probe {
         Bounds::around([self.near]).grown(2.0 * self.slack)
     }
 
+    fn fine(&self) -> &FinePoint {
+        self.fine
+            .get_or_init(|| FinePoint::blend([0, 1, 2].map(|corner| (self.corners[corner].fine(), SHARES[corner]))))
+    }
+
     fn exact(&self) -> &ExactPoint {
         self.exact.get_or_init(|| Box::new(ExactPoint::blend([0, 1, 2].map(|n| (self.corners[n].exact(), SHARES[n])))))
     }
@@ -58,13 +68,18 @@ impl Probe {
     /// The turn from `tail` through `head` to the probe, seen down `axis`.
     #[inline]
     fn turn(&self, tail: Point, head: Point, axis: usize) -> Sign {
-        turn_of_estimates([project(tail, axis), project(head, axis), project(self.near, axis)], [0.0, 0.0, self.slack])
-            .unwrap_or_else(|| {
-                if project(tail, axis) == project(head, axis) {
-                    return Sign::Zero;
-                }
-                ExactPoint::orient2d([&Recipe::Given(tail).exact(), &Recipe::Given(head).exact(), self.exact()], axis)
-            })
+        let seen = [project(tail, axis), project(head, axis), project(self.near, axis)];
+        turn_of_estimates(seen, [0.0, 0.0, self.slack]).unwrap_or_else(|| self.exact_turn(tail, head, axis))
+    }
+
+    #[inline(never)]
+    fn exact_turn(&self, tail: Point, head: Point, axis: usize) -> Sign {
+        if project(tail, axis) == project(head, axis) {
+            return Sign::Zero;
+        }
+        FinePoint::orient2d([&FinePoint::given(tail), &FinePoint::given(head), self.fine()], axis).unwrap_or_else(
+            || ExactPoint::orient2d([&Recipe::Given(tail).exact(), &Recipe::Given(head).exact(), self.exact()], axis),
+        )
     }
 
     /// The side of a triangle's plane on which the probe lies.
@@ -72,7 +87,7 @@ impl Probe {
         let plane = Plane::new(corners);
         plane.side_of_estimate(self.near, self.slack).unwrap_or_else(|| match self.host {
             Some(host) if host.iter().all(|&corner| plane.side(corner) == Sign::Zero) => Sign::Zero,
-            _ => self.exact().side_of(corners),
+            _ => self.fine().side_of(corners).unwrap_or_else(|| self.exact().side_of(corners)),
         })
     }
 

@@ -5,6 +5,7 @@ use super::{Model, TriangleIndex, VertexId};
 use crate::geometry::Bounds;
 use crate::geometry::meeting::{SegmentMeeting, Spot, Stop, segment_meeting, segments_cross, spot_of_point};
 use crate::geometry::predicates::is_on_segment;
+use crate::geometry::triangle::{nearest_on_triangle, scaled_normal};
 use crate::spatial::PackedTree;
 
 impl Model {
@@ -48,7 +49,10 @@ pub fn loose_faults(model: &Model, index: &TriangleIndex) -> Vec<Fault> {
                 },
             };
             if !conforms {
-                found.push(fault(ends, vec![triangle]));
+                let heights = segment.map(|end| scaled_normal(corners).dot(end - corners[0]));
+                let share = Some(heights[0] / (heights[0] - heights[1])).filter(|share| share.is_finite()).unwrap_or(0.5);
+                let place = nearest_on_triangle(segment[0].lerp(segment[1], share.clamp(0.0, 1.0)), corners);
+                found.push(Fault { place, ..fault(ends, vec![triangle]) });
             }
         });
     }

@@ -22,6 +22,10 @@ impl Winding {
         }
     }
 
+    pub fn count(&self, label: u32) -> i32 {
+        self.0.iter().find(|entry| entry.0 == label).map_or(0, |entry| entry.1)
+    }
+
     /// The labels that wind around the point the wrong way.
     pub fn inverted(&self) -> impl Iterator<Item = u32> {
         self.0.iter().filter(|entry| entry.1 < 0).map(|entry| entry.0)
@@ -69,13 +73,29 @@ impl<'a> Ray<'a> {
     /// Counts signed crossings. `labels` gives what lies behind and in front of a triangle, and `index` has to hold
     /// every triangle that the ray meets.
     pub fn cast(&self, model: &Model, index: &TriangleIndex, labels: impl Fn(TriangleId) -> [u32; 2]) -> Sounding {
+        self.cast_from(TriangleId(0), model, index, labels).unwrap_or_default()
+    }
+
+    /// As [`cast`](Self::cast), but gives up on finding that the probe lies on a triangle earlier than `own`.
+    pub fn cast_from(
+        &self,
+        own: TriangleId,
+        model: &Model,
+        index: &TriangleIndex,
+        labels: impl Fn(TriangleId) -> [u32; 2],
+    ) -> Option<Sounding> {
+        let mut is_covered = false;
         let mut beyond = Winding::default();
         let mut through = SmallVec::<[(TriangleId, i32); 4]>::new();
         index.for_each_overlap(&self.bounds(), |triangle| {
+            if is_covered {
+                return;
+            }
             let corners = model.corners(triangle);
             let Some(facing) = self.probe.pierces(&corners, self.axis) else { return };
             let leaving = facing * self.heading;
             match self.probe.side(corners) {
+                Sign::Zero if triangle < own => is_covered = true,
                 Sign::Zero => through.push((triangle, leaving as i32)),
                 side if side != leaving => beyond.cross(labels(triangle), leaving as i32),
                 _ => {}
@@ -85,7 +105,7 @@ impl<'a> Ray<'a> {
         let mut behind = beyond.clone();
         through.iter().for_each(|&(triangle, count)| behind.cross(labels(triangle), count));
         let windings = if self.heading == Sign::Positive { [behind, beyond] } else { [beyond, behind] };
-        Sounding { windings, through: through.into_iter().map(|hit| hit.0).collect() }
+        (!is_covered).then(|| Sounding { windings, through: through.into_iter().map(|hit| hit.0).collect() })
     }
 }
 

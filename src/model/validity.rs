@@ -123,7 +123,7 @@ pub fn flat_and_crossing(
 }
 
 /// One fault for each shell that claims another region than the cell it faces has.
-fn inside_out_shells(model: &Model, cells: &Cells) -> Vec<Fault> {
+pub fn inside_out_shells(model: &Model, cells: &Cells) -> Vec<Fault> {
     let mut regions = vec![None; cells.cell_count()];
     regions[0] = Some(RegionId::OUTSIDE);
     let mut wrong = Vec::new();

@@ -6,7 +6,7 @@ use super::*;
 use crate::geometry::predicates::orient3d;
 use crate::geometry::{Point, Sign};
 use crate::model::VertexId;
-use crate::model::samples::{ball, cuboid, subdivided, turned};
+use crate::model::samples::{ball, cuboid, mapped, subdivided, turned};
 
 /// Boxes, tetrahedra and octahedra with small whole coordinates, which share planes, edges and corners all the time.
 fn solid() -> impl Strategy<Value = Model> {
@@ -68,6 +68,25 @@ proptest! {
         for operation in [Union, Difference] {
             let chained = solids[1..].iter().fold(solids[0].clone(), |sum, next| result(operation, &[sum, next.clone()]));
             assert_close(result(operation, &solids).volume(), chained.volume());
+        }
+    }
+}
+
+#[test]
+fn pruning_crowded_triangles_changes_nothing() {
+    let mut random = fastrand::Rng::with_seed(8);
+    for round in 0..4 {
+        // Even rounds spin slats about one axis, so that many planes nearly share a line.
+        let slat = |number: u32| {
+            let spin = glam::DMat3::from_rotation_z(f64::from(number) * std::f64::consts::TAU / 14.0);
+            let slat = cuboid([-3.0, -0.5, -4.0], [4.0, 0.5, 4.0 + f64::from(round % 2) * random.f64()]);
+            mapped(turned(slat, if round % 2 == 0 { 20.0 } else { 360.0 * random.f64() }), |point| spin * point)
+        };
+        let slats: Vec<Model> = (0..14).map(slat).collect();
+        for operation in [Union, Difference, Intersection] {
+            // Keeping loose parts needs the whole arrangement, so nothing is buried or pruned.
+            let whole = outcome(operation, &slats, Rules { non_regular: true, ..Rules::default() }).model;
+            assert_close(outcome(operation, &slats, Rules::default()).model.volume(), whole.volume());
         }
     }
 }

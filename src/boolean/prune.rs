@@ -1,0 +1,186 @@
+//! Shortens the marks of a crowded triangle to the parts that can reach the result, before they are crossed.
+//!
+//! Where many operands overlap, the crossings of their marks grow with the cube of their number, and nearly all are
+//! hidden: inside an operand that settles the result, or under an earlier triangle of the same plane.
+
+use rustc_hash::FxHashMap;
+
+use super::Expression;
+use super::marks::{Mark, mark_pair};
+use super::names::{Line, Name, edge_name};
+use super::section::{Limit, Screen, Section, Trace, side_of_end};
+use crate::geometry::meeting::Spot;
+use crate::geometry::predicates::{LooseSegment, Plane, orient2d, project, viewing_axis};
+use crate::geometry::probe::Probe;
+use crate::geometry::{Bounds, Sign, next_corner};
+use crate::model::rays::Ray;
+use crate::model::{OperandId, Operands, RegionId, TriangleId, TriangleIndex};
+
+/// Each mark is compared with each other one, which stops paying beyond this many.
+pub const MOST_MARKS: usize = 4000;
+
+/// The side of an operand on which the whole result is settled, whatever the other operands do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Settles {
+    Inside,
+    Outside,
+}
+
+/// For each operand of one region, the side on which it settles the result.
+pub struct Pruner<'a> {
+    operands: &'a Operands,
+    settles: Vec<Option<(Settles, RegionId)>>,
+    /// Every triangle that a ray has to count.
+    index: TriangleIndex,
+}
+
+/// Notes each operand that settles the result, given whether the result is settled where this node is solid or empty.
+fn find_settling(
+    expression: &Expression,
+    when_solid: bool,
+    when_empty: bool,
+    found: &mut impl FnMut(OperandId, Settles),
+) {
+    for (position, child) in expression.children().iter().enumerate() {
+        let is_only = expression.children().len() == 1;
+        let (solid, empty) = match expression {
+            Expression::Union(_) | Expression::Region(..) => (when_solid, when_empty && is_only),
+            Expression::Difference(_) if position > 0 => (when_empty, false),
+            Expression::Difference(_) | Expression::Intersection(_) => (false, when_empty),
+            _ => (false, false),
+        };
+        find_settling(child, solid, empty, found);
+    }
+    match *expression {
+        Expression::Operand(operand) if when_solid => found(operand, Settles::Inside),
+        Expression::Operand(operand) if when_empty => found(operand, Settles::Outside),
+        _ => {}
+    }
+}
+
+impl<'a> Pruner<'a> {
+    pub fn new(operands: &'a Operands, expression: &Expression, index: TriangleIndex) -> Self {
+        let mut regions = vec![Vec::new(); operands.names.len()];
+        operands.model.region_ids().for_each(|region| regions[operands.owner_of_region(region).index()].push(region));
+        let mut settles = vec![None; operands.names.len()];
+        find_settling(expression, true, true, &mut |operand, side| {
+            if let [region] = regions[operand.index()][..] {
+                settles[operand.index()] = Some((side, region));
+            }
+        });
+        Self { operands, settles, index }
+    }
+
+    /// Marks that cover every point of the given ones that the result's surface can reach.
+    pub fn pruned(&self, triangle: TriangleId, marks: impl Iterator<Item = Mark>) -> Vec<Mark> {
+        let model = &self.operands.model;
+        let Some(view) = viewing_axis(model.corners(triangle)) else { return marks.collect() };
+        let (section, mut kept) = (self.section(triangle, view), Vec::new());
+        let mut marks: Vec<Mark> = marks.collect();
+        let key = |mark: &Mark| [mark.ends[0].min(mark.ends[1]), mark.ends[0].max(mark.ends[1])];
+        marks.sort_by_key(key);
+        marks.dedup_by_key(|mark| key(mark));
+        for mark in marks {
+            let is_on_border = mark.spots[0].edge_bits() & mark.spots[1].edge_bits() != 0;
+            if is_on_border || mark.ends[0] == mark.ends[1] {
+                kept.push(mark);
+            } else {
+                keep_between(&mark, section.hidden_stretches(&self.seen(mark.ends, view.0)), &mut kept);
+            }
+        }
+        kept
+    }
+
+    fn seen(&self, ends: [Name; 2], axis: usize) -> LooseSegment {
+        let ends = ends.map(|name| name.recipe(&self.operands.model).estimate());
+        (ends.map(|end| project(end.0, axis)), ends.map(|end| end.1))
+    }
+
+    fn section(&self, triangle: TriangleId, (axis, sense): (usize, Sign)) -> Section {
+        let (model, own) = (&self.operands.model, self.operands.owner_of_triangle(triangle));
+        let corners = model.corners(triangle);
+        let (probe, plane) = (Probe::in_triangle(corners), Plane::new(corners));
+        let sounding =
+            Ray::new(&probe, axis, &self.index.bounds()).cast(model, &self.index, |id| model.region_labels(id));
+        let origin = (project(probe.bounds().centre(), axis), 2.0 * probe.bounds().diagonal());
+        let mut section = Section { origin, screens: Vec::new(), traces: Vec::new() };
+        let (mut screens, mut marks) = (FxHashMap::default(), Vec::new());
+        // The marks in hand lack the buried triangles, which count for winding numbers all the same.
+        self.index.for_each_overlap(&Bounds::around(corners), |other| {
+            let in_plane = model.corners(other).iter().filter(|&&corner| plane.side(corner) == Sign::Zero).count();
+            if in_plane == 3 && other < triangle {
+                self.add_cover(&mut section, other, axis);
+            }
+            let owner = self.operands.owner_of_triangle(other);
+            let Some((side, region)) = self.settles[owner.index()].filter(|_| owner != own) else { return };
+            let screen = *screens.entry(owner).or_insert_with(|| {
+                let is_on_surface = sounding.through.iter().any(|&id| self.operands.owner_of_triangle(id) == owner);
+                let winding = Some(sounding.windings[0].count(region.0)).filter(|_| !is_on_surface);
+                section.screens.push(Screen { winding, hides_inside: side == Settles::Inside });
+                section.screens.len() - 1
+            });
+            marks.clear();
+            mark_pair(model, [triangle, other], &mut marks);
+            // A mark runs along the other normal crossed with this one, so the other's back is on its right.
+            let inward = if model.patch_of(other).back == region { -sense } else { sense };
+            for mark in marks.iter().filter(|mark| mark.triangle == triangle) {
+                let step = (in_plane < 2).then_some((mark.line, inward));
+                section.traces.push(Trace { segment: self.seen(mark.ends, axis), screen, step });
+            }
+        });
+        section.traces.sort_by_key(|trace| trace.screen);
+        section
+    }
+
+    /// Adds an earlier triangle of the same plane, whose pieces stand in for those under it.
+    fn add_cover(&self, section: &mut Section, cover: TriangleId, axis: usize) {
+        let (vertices, [a, b, c]) = (self.operands.model.vertices(cover), self.operands.model.corners(cover));
+        let (inward, origin) = (orient2d(a, b, c, axis), ([section.origin.0; 2], [section.origin.1; 2]));
+        let mut winding = Some(1);
+        for ends in (0..3).map(|edge| [vertices[edge], vertices[next_corner(edge)]]) {
+            let segment = self.seen(ends.map(Name::Vertex), axis);
+            winding =
+                winding.zip(side_of_end(&segment, &origin, 0)).map(|(so_far, side)| so_far * i32::from(side == inward));
+            section.traces.push(Trace {
+                segment,
+                screen: section.screens.len(),
+                step: Some((Line::Edge(edge_name(ends)), inward)),
+            });
+        }
+        section.screens.push(Screen { winding, hides_inside: true });
+    }
+}
+
+/// Keeps the parts of a mark that link its hidden stretches. If their order is in doubt, the link is kept too.
+fn keep_between(mark: &Mark, mut hidden: Vec<[Limit; 2]>, kept: &mut Vec<Mark>) {
+    let place = |limit: Limit| match limit.line {
+        Some(line) => (Name::crossing(mark.triangle, mark.line, line), Spot::Inside),
+        None => {
+            let end = usize::from(limit.shares[0] > 0.0);
+            (mark.ends[end], mark.spots[end])
+        }
+    };
+    let mut keep = |from: Limit, to: Limit| {
+        let (from, to) = (place(from), place(to));
+        kept.push(Mark { ends: [from.0, to.0], spots: [from.1, to.1], ..*mark });
+    };
+    hidden.sort_unstable_by(|first, second| first[0].shares[1].total_cmp(&second[0].shares[1]));
+    let mut reached = Limit::START;
+    for [from, to] in hidden {
+        if from.line.is_some() && from.shares[1] >= reached.shares[0] {
+            keep(reached, from);
+            reached = to;
+        } else if to.shares[0] > reached.shares[0] {
+            reached = to;
+        }
+    }
+    if reached.shares[0] < f64::INFINITY {
+        keep(reached, Limit::STOP);
+    }
+    // The border keeps all its points, so that its stretches still pair up with the neighbour's.
+    for (end, limit) in [Limit::START, Limit::STOP].into_iter().enumerate() {
+        if mark.spots[end] != Spot::Inside {
+            keep(limit, limit);
+        }
+    }
+}
