@@ -1,0 +1,150 @@
+"""Runs seeded booleans on degenerate input, and reports any panic, hang, exit 3, invalid file or wrong volume.
+
+Each case is run with --exact and with the defaults. `--first N --cases 1 --keep FOLDER` repeats case N and keeps its files.
+"""
+
+import argparse
+import itertools
+import json
+import math
+import os
+import random
+import shutil
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from solids import Point, Solid, ball, box, rod
+
+FAMILIES = ("integer grid", "shared planes", "hair-thin turns", "scales", "far from the origin")
+COMMANDS = ("union", "intersection", "difference", "assemble")
+SECONDS_PER_RUN = 60
+
+Voxels = set[tuple[int, ...]]
+
+
+@dataclass(frozen=True)
+class Case:
+    family: str
+    command: str
+    operands: list[Solid]
+    unit: float
+    """The length that was 1 on the integer grid."""
+    volume: float | None
+    """In cubic units; known when all operands are bricks."""
+
+
+def grid_solid(dice: random.Random, only_bricks: bool) -> tuple[Solid, Voxels]:
+    """A solid with corners on a small grid, and for a brick the unit cubes that it fills."""
+    x, y, z = (dice.randrange(3) for _ in range(3))
+    if only_bricks or dice.random() < 0.4:
+        high = (x + dice.randint(1, 3), y + dice.randint(1, 3), z + dice.randint(1, 3))
+        brick = box((x, y, z), high)
+        voxels: Voxels = set(itertools.product(range(x, high[0]), range(y, high[1]), range(z, high[2])))
+        return (brick.subdivided() if dice.random() < 0.3 else brick), voxels
+    radius = dice.randint(1, 2)
+    solid = ball(radius, dice.randrange(2)) if dice.random() < 0.5 else rod(radius, -1, 1, dice.choice((3, 4, 6, 8)))
+    return solid.moved((x + 1, y + 1, z + 1)), set()
+
+
+def make_case(seed: int) -> Case:
+    dice = random.Random(seed)
+    family, command, only_bricks = FAMILIES[seed % len(FAMILIES)], dice.choice(COMMANDS), dice.random() < 0.5
+    solids, voxels = map(list, zip(*(grid_solid(dice, only_bricks) for _ in range(dice.choice((2, 2, 3, 4)))), strict=True))
+    combine = {"intersection": set.intersection, "difference": set.difference}.get(command, set.union)
+    volume = float(len(combine(*voxels))) if only_bricks else None
+
+    def direction() -> Point:
+        return dice.choice(((0, 0, 1), (1, 1, 0), (dice.gauss(0, 1), dice.gauss(0, 1), dice.gauss(0, 1))))
+
+    if family == "hair-thin turns":
+        solids = [solid.turned(10 ** dice.uniform(-15, -7), direction()) for solid in solids]
+    if family == "shared planes" or (family != "integer grid" and dice.random() < 0.5):
+        degrees, axis = dice.uniform(0, 360), direction()
+        solids = [solid.turned(degrees, axis) for solid in solids]
+    unit = 10 ** dice.uniform(-9, 9) if family == "scales" else 1.0
+    distance = 10 ** dice.uniform(3, 7) if family == "far from the origin" else 0.0
+    offset = (distance * dice.random(), -distance * dice.random(), distance * dice.random())
+    return Case(family, command, [solid.scaled(unit).moved(offset) for solid in solids], unit, volume)
+
+
+class Fault(Exception):
+    """What a run did wrong."""
+
+
+def run(program: str, words: list[str], allowed: tuple[int, ...] = (0,)) -> str:
+    try:
+        done = subprocess.run([program, *words, "--threads", "1"], capture_output=True, text=True, timeout=SECONDS_PER_RUN)
+    except subprocess.TimeoutExpired:
+        raise Fault(f"no answer in {SECONDS_PER_RUN} s") from None
+    if done.returncode not in allowed:
+        raise Fault(f"exit {done.returncode}: {' '.join(done.stderr.split())[:240]}")
+    return done.stdout
+
+
+def checked_volume(program: str, path: Path) -> float:
+    """The volume of a file, which has to be valid as it was written."""
+    findings = json.loads(run(program, ["check", str(path), "--json"], (0, 1)))
+    if not findings["valid"]:
+        raise Fault(f"invalid {path.suffix}: {findings['fault_counts']}")
+    return float(findings["whole"]["volume"])
+
+
+def judge(program: str, case: Case, flags: list[str], folder: Path, expected: float | None) -> float:
+    """Runs a case, and returns the volume that it gave in cubic units."""
+    outputs = [folder / "result.vtu"]
+    if case.command != "assemble" and case.family != "far from the origin":
+        outputs.append(folder / "result.stl")
+    inputs = [str(folder / f"{number}.obj") for number in range(len(case.operands))]
+    run(program, [case.command, *inputs, *flags, "--quiet", *(word for path in outputs for word in ("-o", str(path)))])
+    volumes = [checked_volume(program, path) / case.unit**3 for path in outputs]
+    expected = volumes[0] if expected is None else expected
+    # The defaults may change a volume by 0.5%, and single precision moves it a little too.
+    for volume, share in zip(volumes, (1e-6 if flags else 6e-3, 6e-3), strict=False):
+        if not math.isclose(volume, expected, rel_tol=share, abs_tol=max(1e-5, share / 10)):
+            raise Fault(f"volume {volume!r}, expected {expected!r}")
+    return volumes[0]
+
+
+def try_case(options: argparse.Namespace, seed: int) -> list[str]:
+    """The faults of one case, a line each."""
+    case, faults = make_case(seed), []
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, expected = Path(scratch), case.volume
+        for number, solid in enumerate(case.operands):
+            solid.write_obj(folder / f"{number}.obj")
+        for mode in options.modes:
+            try:
+                expected = judge(options.program, case, ["--exact"] if mode == "exact" else [], folder, expected)
+            except Fault as fault:
+                faults.append(f"case {seed} ({case.family}, {case.command}, {mode}): {fault}")
+        if options.keep and (faults or options.cases == 1):
+            shutil.copytree(folder, options.keep / str(seed), dirs_exist_ok=True)
+    return faults
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--program", default="target/release/meshwright")
+    parser.add_argument("--cases", type=int, default=10_000)
+    parser.add_argument("--first", type=int, default=0, help="the number, and seed, of the first case")
+    parser.add_argument("--modes", nargs="+", choices=("exact", "default"), default=("exact", "default"))
+    parser.add_argument("--jobs", type=int, default=os.cpu_count())
+    parser.add_argument("--keep", type=Path, help="copy the files of failed cases here")
+    options = parser.parse_args()
+    failed = 0
+    with ProcessPoolExecutor(options.jobs) as pool:
+        for faults in pool.map(partial(try_case, options), range(options.first, options.first + options.cases), chunksize=4):
+            failed += bool(faults)
+            for fault in faults:
+                print(fault, flush=True)
+    print(f"{options.cases - failed} passed, {failed} failed")
+    return int(failed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
