@@ -62,23 +62,18 @@ pub struct Scene {
     pub notes: Vec<Note>,
     /// How far the number formats of imported files may have moved a coordinate.
     pub precision: f64,
-    /// Every file that was read, the scene first.
-    pub files: Vec<PathBuf>,
 }
 
 /// Runs a scene and builds its primitives.
 pub fn load(path: &Path, settings: &SceneSettings) -> Result<Scene> {
     with_deep_stack(|| {
         let (description, sources) = describe(path, settings)?;
-        let files = files_of(&description, &sources);
         let title = path.file_stem().unwrap_or_default().to_string_lossy();
-        let scene =
-            build::build(description, &title, settings, &sources).map_err(|mistake| sources.explain(mistake))?;
-        Ok(Scene { files, ..scene })
+        build::build(description, &title, settings, &sources).map_err(|mistake| sources.explain(mistake))
     })
 }
 
-/// The files that [`load`] would read, found without building any geometry.
+/// The files that [`load`] would read, the scene first, found without building any geometry.
 pub fn files(path: &Path, settings: &SceneSettings) -> Result<Vec<PathBuf>> {
     with_deep_stack(|| describe(path, settings).map(|(description, sources)| files_of(&description, &sources)))
 }

@@ -70,7 +70,8 @@ impl Builder<'_> {
             let boolean::Outcome { mut model, notes } =
                 self.combine(flattened, tolerance).map_err(|error| span.blame(error))?;
             model.region_names.iter_mut().for_each(String::clear);
-            self.notes.extend(notes.into_iter().map(|note| Note {
+            // Where solids touch is told of the whole, in which they may no longer.
+            self.notes.extend(notes.into_iter().filter(|note| note.kind != "solids_touch").map(|note| Note {
                 message: format!("{label}: {}", note.message),
                 place: note.place.map(|place| context.to_world.transform_point3(Point::from(place)).to_array()),
                 ..note

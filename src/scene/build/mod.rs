@@ -58,7 +58,7 @@ pub fn build(description: Description, title: &str, settings: &SceneSettings, so
     let Flattened { operands, sound, precision, expression } =
         Flattened::new(part).map_err(|error| shapes[root].span.blame(error))?;
     let notes = [builder.lasting_notes, builder.notes].concat();
-    Ok(Scene { operands, sound, expression, bounds, has_loose_parts, notes, precision, files: Vec::new() })
+    Ok(Scene { operands, sound, expression, bounds, has_loose_parts, notes, precision })
 }
 
 /// Whether sheets, wires or points simply stand in the scene, and none is the operand of a boolean.

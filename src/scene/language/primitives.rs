@@ -35,7 +35,7 @@ pub fn square(arguments: &Arguments) -> Checked<Option<Kind>> {
 /// A sphere or a circle.
 pub fn round(arguments: &Arguments, facets: Facets) -> Checked<Option<Kind>> {
     let radius = Bits(arguments.or_default(arguments.radius("r", "d")?, &["r", "d"], 1.0)?);
-    Ok((radius.0 > 0.0).then(|| match arguments.module {
+    Ok((radius.0 > 0.0).then_some(match arguments.module {
         "sphere" => Kind::Sphere { radius, facets },
         _ => Kind::Circle { radius, facets },
     }))
