@@ -11,12 +11,16 @@ use super::pieces::Surface;
 use super::shells::{Role, Shell, find_shells};
 use super::soup::{Probes, contour};
 use super::stitch::close_cracks;
-use crate::boolean;
+use crate::error::{Error, Result};
 use crate::geometry::{Point, triangle};
 use crate::model::{Model, PatchId, TriangleId, point_key};
+use crate::{boolean, words};
 
 /// A closed surface is believed if it disagrees with the winding number on no more than this share of the solid.
 const BELIEVED_MISMATCH: f64 = 0.05;
+
+/// With more disagreement than this, no result is better than the one at hand.
+const WORST_MISMATCH: f64 = 0.2;
 
 /// With more than this share of the area in fills and sheets, the borders may not be those of holes at all.
 const DOUBTFUL_SHARE: f64 = 0.25;
@@ -39,16 +43,17 @@ pub struct Closed {
 pub struct KnownFills(FxHashMap<Vec<[u64; 3]>, Vec<[Point; 3]>>);
 
 /// Closes a surface along its own borders if that agrees with its winding number, and by that number otherwise.
-pub fn close(mut model: Model, tolerance: f64, fills: &mut KnownFills, changes: &mut Changes) -> Closed {
-    close_cracks(&mut model, changes);
+pub fn close(mut model: Model, tolerance: f64, fills: &mut KnownFills, changes: &mut Changes) -> Result<Closed> {
+    close_cracks(&mut model, tolerance, changes);
     let mut account = Changes::default();
     let mut surface = Surface::new(model, &mut account);
     surface.weigh_by_sight(tolerance);
     let mut plan = Plan::new(surface, tolerance, account);
     if plan.holes.is_empty() {
-        return plan.carry_out(fills, changes);
+        return Ok(plan.carry_out(fills, changes));
     }
-    let field = Field::new(plan.oriented_faces().into_iter().map(|face| face.0));
+    let faces = plan.oriented_faces();
+    let field = Field::new(faces.iter().map(|face| face.0));
     let probes = Probes::new(&field);
     let mut mismatch = probes.mismatch(&plan.solid());
     let is_doubtful = plan.fill_area() + plan.sheet_area() > DOUBTFUL_SHARE * plan.surface.model.area();
@@ -61,13 +66,22 @@ pub fn close(mut model: Model, tolerance: f64, fills: &mut KnownFills, changes: 
             (plan, mismatch) = (cut, after);
         }
     }
-    if mismatch > BELIEVED_MISMATCH
-        && is_soup
-        && let Some(skin) = contour(&plan.oriented_faces(), &field, &probes, changes)
-    {
-        return Closed { skin, sheets: Vec::new() };
+    if mismatch > BELIEVED_MISMATCH && is_soup {
+        let mut account = Changes::default();
+        let skin = contour(&faces, &field, &probes, &mut account);
+        if probes.mismatch(&Field::new(skin.iter().map(|face| face.0))) < mismatch.min(WORST_MISMATCH) {
+            changes.absorb(account);
+            return Ok(Closed { skin, sheets: Vec::new() });
+        }
     }
-    plan.carry_out(fills, changes)
+    if mismatch > WORST_MISMATCH && (is_soup || plan.solid_shells().next().is_some()) {
+        let place = words::place(plan.holes[0].centre);
+        return Err(Error::no_valid_result(
+            format!("the surface is too damaged to tell inside from outside; one of its open borders is at {place}"),
+            "if its triangles were meant to meet, give a larger --tolerance; if it is an open surface, declare it with --sheet NAME",
+        ));
+    }
+    Ok(plan.carry_out(fills, changes))
 }
 
 /// One way to close a surface.
@@ -126,11 +140,11 @@ impl Plan {
         (if weight < 0 { reversed(corners) } else { corners }, self.patch(triangle))
     }
 
-    /// How many times each piece is in the skin; a sheet's is the way it seems to face.
-    fn weights(&self, with_sheets: bool) -> Vec<i32> {
+    /// How many times each piece is in the skin.
+    fn weights(&self) -> Vec<i32> {
         let mut weights = vec![0; self.surface.pieces.len()];
-        for shell in &self.shells {
-            let turn = if shell.role == Role::Sheet { i32::from(with_sheets) } else { shell.turn };
+        for shell in self.solid_shells() {
+            let turn = shell.turn;
             shell.pieces.iter().for_each(|&piece| weights[piece] = turn * self.surface.pieces[piece].weight);
         }
         weights
@@ -138,13 +152,24 @@ impl Plan {
 
     /// The triangles that the file has, facing outward as far as that is known.
     fn oriented_faces(&self) -> Faces {
-        let weights = self.weights(true);
+        let pieces = &self.surface.pieces;
+        let mut weights: Vec<i32> =
+            pieces.iter().map(|piece| if piece.seen_from == 0 { piece.weight } else { piece.seen_from }).collect();
+        // The volume of a shell says which way it faces only if little of the shell is guessed.
+        for shell in self.solid_shells() {
+            let fill_area: f64 = shell.holes.iter().map(|&hole| self.holes[hole].area).sum();
+            let is_lone = self.shells.len() < 3;
+            if is_lone || fill_area < DOUBTFUL_SHARE * shell.area {
+                let unseen = shell.pieces.iter().filter(|&&piece| pieces[piece].seen_from == 0);
+                unseen.for_each(|&piece| weights[piece] *= shell.turn);
+            }
+        }
         let weighted = self.surface.model.triangle_ids().map(|id| (id, weights[self.surface.piece_of(id)]));
         weighted.filter(|(_, weight)| *weight != 0).map(|(id, weight)| self.face(id, weight)).collect()
     }
 
     fn carry_out(self, fills: &mut KnownFills, changes: &mut Changes) -> Closed {
-        let (surface, weights, mut closed) = (&self.surface, self.weights(false), Closed::default());
+        let (surface, weights, mut closed) = (&self.surface, self.weights(), Closed::default());
         for id in surface.model.triangle_ids() {
             let weight = weights[surface.piece_of(id)];
             closed.skin.extend(std::iter::repeat_n(self.face(id, weight), weight.unsigned_abs() as usize));

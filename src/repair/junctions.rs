@@ -72,16 +72,19 @@ impl Junctions {
             let cone = |&id| triangle::scaled_normal(model.corners(id)).dot(model.corners(id)[0] - origin);
             let cones: Vec<f64> = cluster.iter().map(|&piece| pieces[piece].triangles.iter().map(cone).sum()).collect();
             let starts: [fn(&Piece) -> i32; 3] = [|piece| piece.weight, |piece| piece.given, |piece| piece.seen_from];
-            let choices = starts.map(|start| {
-                let mut weights: Vec<i32> = cluster.iter().map(|&piece| start(&pieces[piece])).collect();
-                let imbalance = self.descend(cluster, pieces, &mut weights, &mut flows);
-                let volume: f64 = cones.iter().zip(&weights).map(|(cone, &weight)| cone * f64::from(weight)).sum();
-                (imbalance, volume.abs(), weights)
+            let weights_of =
+                |start: fn(&Piece) -> i32| -> Vec<i32> { cluster.iter().map(|&piece| start(&pieces[piece])).collect() };
+            let volume = |weights: &[i32]| {
+                cones.iter().zip(weights).map(|(cone, &weight)| cone * f64::from(weight)).sum::<f64>().abs()
+            };
+            let choices = starts.map(weights_of).map(|mut weights| {
+                (self.descend(cluster, pieces, &mut weights, &mut flows), volume(&weights), weights)
             });
-            let most = choices.iter().map(|choice| choice.1).fold(0.0, f64::max);
+            let most = choices.iter().map(|choice| choice.1).fold(volume(&weights_of(starts[2])), f64::max);
             let solid = choices.iter().filter(|choice| choice.1 >= HOLLOW_SHARE * most);
-            let best = solid.min_by(|first, second| first.0.total_cmp(&second.0)).unwrap_or(&choices[0]);
-            cluster.iter().zip(&best.2).for_each(|(&piece, &weight)| pieces[piece].weight = weight);
+            if let Some(best) = solid.min_by(|first, second| first.0.total_cmp(&second.0)) {
+                cluster.iter().zip(&best.2).for_each(|(&piece, &weight)| pieces[piece].weight = weight);
+            }
         }
     }
 

@@ -63,7 +63,7 @@ pub fn repair(model: &mut Model, limits: &RepairLimits) -> Result<Vec<Note>> {
 fn mended(mut model: Model, tolerance: f64, changes: &mut Changes) -> Result<Model> {
     let (claimed_volume, centre) = (bounds_volume(&model), model.bounds().centre());
     stitch::stitch(&mut model, tolerance, changes);
-    let sheets = regions::close_regions(&mut model, tolerance, changes);
+    let sheets = regions::close_regions(&mut model, tolerance, changes)?;
     let names = model.patches.iter().map(|patch| patch.name.clone()).collect();
     untangle(&mut model, tolerance, changes)?;
     if claimed_volume && !bounds_volume(&model) {

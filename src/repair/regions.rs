@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::changes::Changes;
 use super::close::{Faces, KnownFills, close};
 use super::edits::{cancel_repeats, drop_collapsed, reversed};
+use crate::error::Result;
 use crate::geometry::Point;
 use crate::model::adjacency::Buckets;
 use crate::model::{Model, Patch, PatchId, RegionId, TriangleId, VertexId, point_key};
@@ -12,7 +13,7 @@ use crate::model::{Model, Patch, PatchId, RegionId, TriangleId, VertexId, point_
 /// Replaces the boundary of each region by a closed one, and returns the open surfaces that were among it.
 ///
 /// Their patches are those of the model that was given, which are all still there.
-pub fn close_regions(model: &mut Model, tolerance: f64, changes: &mut Changes) -> Vec<Faces> {
+pub fn close_regions(model: &mut Model, tolerance: f64, changes: &mut Changes) -> Result<Vec<Faces>> {
     let bounding = model.triangle_ids().filter(|&id| model.patch_of(id).bounds_volume());
     let by_side =
         bounding.flat_map(|id| [model.patch_of(id).back, model.patch_of(id).front].map(|side| (side.index(), id)));
@@ -20,7 +21,7 @@ pub fn close_regions(model: &mut Model, tolerance: f64, changes: &mut Changes) -
     let (mut fills, mut skins, mut sheets) = (KnownFills::default(), Vec::new(), Vec::new());
     for region in model.region_ids().filter(|region| !boundaries.get(region.index()).is_empty()) {
         let (boundary, patches) = extract(model, region, boundaries.get(region.index()));
-        let mut closed = close(boundary, tolerance, &mut fills, changes);
+        let mut closed = close(boundary, tolerance, &mut fills, changes)?;
         closed.sheets.iter_mut().chain([&mut closed.skin]).flatten().for_each(|face| face.1 = patches[face.1.index()]);
         skins.push((region, closed.skin));
         sheets.extend(closed.sheets);
@@ -34,7 +35,7 @@ pub fn close_regions(model: &mut Model, tolerance: f64, changes: &mut Changes) -
     drop_collapsed(model);
     cancel_repeats(model);
     model.drop_unused_points();
-    sheets
+    Ok(sheets)
 }
 
 /// The boundary of one region as a plain solid, and the model's patch for each of its own.
@@ -46,8 +47,7 @@ fn extract(model: &Model, region: RegionId, triangles: &[TriangleId]) -> (Model,
             model.vertices(id).map(|old| *vertices.entry(old).or_insert_with(|| boundary.add_point(model.point(old))));
         let patch = *patches.entry(model.triangle_patches[id.index()]).or_insert_with_key(|&old| {
             sources.push(old);
-            // Names of their own keep the patches apart through the arrangement.
-            boundary.add_patch(Patch::skin(old.0.to_string()))
+            boundary.add_patch(Patch::skin(""))
         });
         boundary.add_triangle(if model.patch_of(id).back == region { own } else { reversed(own) }, patch);
     }

@@ -15,7 +15,7 @@ const SCRAP_SHARE: f64 = 0.15;
 
 /// Adds the sheets to a valid model, with the names of their patches. The model stays valid.
 ///
-/// Scraps that lie on the skin are dropped, and so is everything if the sheets would keep a mesher from the solid.
+/// Lone triangles and scraps that lie on the skin are dropped, and so are all sheets if they would stop a mesher.
 pub fn add_sheets(model: &mut Model, sheets: Vec<Faces>, names: Vec<String>, tolerance: f64, changes: &mut Changes) {
     if sheets.is_empty() {
         return;
@@ -24,10 +24,11 @@ pub fn add_sheets(model: &mut Model, sheets: Vec<Faces>, names: Vec<String>, tol
     let is_scrap = |sheet: &Faces| {
         let corners = sheet.iter().map(|face| face.0);
         let reach = tolerance + SCRAP_SHARE * corners.clone().map(triangle::area).sum::<f64>().sqrt();
-        samples(corners, 32).iter().all(|&(point, _)| {
-            let foot = |index: usize| triangle::nearest_on_triangle(point, model.corners(TriangleId::new(index)));
-            tree.nearest(point, reach, |index| foot(index).distance_squared(point)).is_some()
-        })
+        sheet.len() == 1
+            || samples(corners, 32).iter().all(|&(point, _)| {
+                let foot = |index: usize| triangle::nearest_on_triangle(point, model.corners(TriangleId::new(index)));
+                tree.nearest(point, reach, |index| foot(index).distance_squared(point)).is_some()
+            })
     };
     let (mut scraps, sheets): (Vec<Faces>, Vec<Faces>) = sheets.into_iter().partition(is_scrap);
     if !sheets.is_empty() {

@@ -13,10 +13,10 @@ use crate::spatial::PackedTree;
 const PROBES: usize = 1500;
 
 /// A soup has an inside only if the median winding number there is above this. Beside a lone sheet it is below 0.5.
-const LEAST_CORE: f64 = 0.55;
+const LEAST_CORE: f64 = 0.65;
 
 /// The fewest and the most cells along the diagonal of the grid on which a soup is rebuilt.
-const CELLS: [f64; 2] = [48.0, 110.0];
+const CELLS: [f64; 2] = [64.0, 90.0];
 
 /// Points in and around a surface, with its winding number at each.
 pub struct Probes {
@@ -60,7 +60,7 @@ impl Probes {
 }
 
 /// The surface on which the winding number is half its usual value inside, with the patches of the nearest faces.
-pub fn contour(faces: &Faces, field: &Field, probes: &Probes, changes: &mut Changes) -> Option<Faces> {
+pub fn contour(faces: &Faces, field: &Field, probes: &Probes, changes: &mut Changes) -> Faces {
     let size = field.bounds().diagonal();
     let mean_area = faces.iter().map(|face| triangle::area(face.0)).sum::<f64>() / faces.len() as f64;
     let cell = mean_area.sqrt().clamp(size / CELLS[1], size / CELLS[0]);
@@ -82,9 +82,10 @@ pub fn contour(faces: &Faces, field: &Field, probes: &Probes, changes: &mut Chan
         (faces[index].1, squared(index).sqrt(), point)
     };
     let sources: Vec<_> = triangles.par_iter().map(nearest).collect();
-    let &(_, distance, place) = sources.iter().max_by(|first, second| first.1.total_cmp(&second.1))?;
-    changes.record_many(Change::Rebuilt, faces.len(), place, distance);
-    Some(triangles.into_iter().zip(sources).map(|(corners, source)| (corners, source.0)).collect())
+    if let Some(&(_, distance, place)) = sources.iter().max_by(|first, second| first.1.total_cmp(&second.1)) {
+        changes.record_many(Change::Rebuilt, faces.len(), place, distance);
+    }
+    triangles.into_iter().zip(sources).map(|(corners, source)| (corners, source.0)).collect()
 }
 
 /// The winding number less the level, at those nodes of an endless grid that are near the surface.

@@ -21,6 +21,9 @@ const CRACK_SHARE_OF_EDGE: f64 = 0.3;
 /// A slit within one part is pulled shut only up to this share of the diagonal. Filling a wider one moves nothing.
 const WIDEST_SLIT: f64 = 1e-5;
 
+/// A vertex within this many tolerances of an edge's end is more likely a copy of that end than a T-junction.
+const CORNER_TOLERANCES: f64 = 100.0;
+
 /// Borders that leave their triangles in the same direction, to within this cosine, are two faces of a thin wall.
 const SAME_WAY: f64 = 0.9;
 
@@ -35,9 +38,16 @@ pub fn stitch(model: &mut Model, tolerance: f64, changes: &mut Changes) {
     model.retain_triangles(|id, _| !flat[id.index()]);
     drop_collapsed(model);
     model.drop_unused_points();
+    close_t_junctions(model, tolerance, CORNER_TOLERANCES * tolerance, changes);
+}
+
+/// Puts border vertices on the border edges within the tolerance, unless they are within `corner` of a long one's end.
+fn close_t_junctions(model: &mut Model, tolerance: f64, corner: f64, changes: &mut Changes) {
     for _ in 0..ROUNDS {
         let borders = Borders::new(model, |_| true);
-        let meets = |_: VertexId, _: &Lip, gap: f64| gap <= tolerance;
+        let meets = |_: VertexId, point: Point, lip: &Lip, _: f64| {
+            lip.points.iter().all(|end| end.distance(point) > corner.min(0.05 * lip.length()))
+        };
         if !borders.split_at_vertices(model, tolerance, meets, Change::TJunctions, changes) {
             break;
         }
@@ -45,7 +55,7 @@ pub fn stitch(model: &mut Model, tolerance: f64, changes: &mut Changes) {
 }
 
 /// Closes cracks that are wider than the tolerance, in a surface that is to bound a solid.
-pub fn close_cracks(model: &mut Model, changes: &mut Changes) {
+pub fn close_cracks(model: &mut Model, tolerance: f64, changes: &mut Changes) {
     let size = model.bounds().diagonal();
     let (parts, part_areas) = parts_of_vertices(model);
     for _ in 0..ROUNDS {
@@ -54,9 +64,10 @@ pub fn close_cracks(model: &mut Model, changes: &mut Changes) {
             break;
         }
     }
+    close_t_junctions(model, tolerance, 0.0, changes);
     for _ in 0..ROUNDS {
         let borders = Borders::new(model, |uses| uses == 1);
-        let meets = |vertex: VertexId, lip: &Lip, gap: f64| {
+        let meets = |vertex: VertexId, _: Point, lip: &Lip, gap: f64| {
             let is_apart = parts[vertex.index()] != parts[lip.ends[0].index()];
             (is_apart || gap <= WIDEST_SLIT * size)
                 && gap <= 0.5 * CRACK_SHARE_OF_EDGE * lip.length()
@@ -146,7 +157,7 @@ impl Borders {
         &self,
         model: &mut Model,
         reach: f64,
-        meets: impl Fn(VertexId, &Lip, f64) -> bool + Sync,
+        meets: impl Fn(VertexId, Point, &Lip, f64) -> bool + Sync,
         change: Change,
         changes: &mut Changes,
     ) -> bool {
@@ -158,7 +169,7 @@ impl Borders {
                 let foot = triangle::nearest_on_segment(point, lip.points);
                 let gap = foot.distance(point);
                 let is_between = lip.points.iter().all(|end| end.distance(foot) > 0.5 * gap);
-                if gap <= reach && is_between && !lip.ends.contains(&vertex) && meets(vertex, lip, gap) {
+                if gap <= reach && is_between && !lip.ends.contains(&vertex) && meets(vertex, point, lip, gap) {
                     found.push((gap, lip.ends, vertex));
                 }
             });
