@@ -15,6 +15,9 @@ const PROBES: usize = 1500;
 /// A soup has an inside only if the median winding number there is above this. Beside a lone sheet it is below 0.5.
 const LEAST_CORE: f64 = 0.65;
 
+/// A rebuilt surface has to pass within a cell of this share of the soup. The rest may be buried.
+const LEAST_COVERED: f64 = 0.7;
+
 /// The fewest and the most cells along the diagonal of the grid on which a soup is rebuilt.
 const CELLS: [f64; 2] = [64.0, 90.0];
 
@@ -60,6 +63,8 @@ impl Probes {
 }
 
 /// The surface on which the winding number is half its usual value inside, with the patches of the nearest faces.
+///
+/// It is empty if it would leave out too much of the soup.
 pub fn contour(faces: &Faces, field: &Field, probes: &Probes, changes: &mut Changes) -> Faces {
     let size = field.bounds().diagonal();
     let mean_area = faces.iter().map(|face| triangle::area(face.0)).sum::<f64>() / faces.len() as f64;
@@ -82,10 +87,25 @@ pub fn contour(faces: &Faces, field: &Field, probes: &Probes, changes: &mut Chan
         (faces[index].1, squared(index).sqrt(), point)
     };
     let sources: Vec<_> = triangles.par_iter().map(nearest).collect();
-    if let Some(&(_, distance, place)) = sources.iter().max_by(|first, second| first.1.total_cmp(&second.1)) {
+    let gaps = gaps(field, &triangles);
+    if (gaps.iter().filter(|gap| gap.0 <= cell).count() as f64) < LEAST_COVERED * gaps.len() as f64 {
+        return Vec::new();
+    }
+    let both_ways = sources.iter().map(|source| (source.1, source.2)).chain(gaps);
+    if let Some((distance, place)) = both_ways.max_by(|first, second| first.0.total_cmp(&second.0)) {
         changes.record_many(Change::Rebuilt, faces.len(), place, distance);
     }
     triangles.into_iter().zip(sources).map(|(corners, source)| (corners, source.0)).collect()
+}
+
+/// The distance to the rebuilt surface from each of some points of the soup.
+fn gaps(field: &Field, rebuilt: &[[Point; 3]]) -> Vec<(f64, Point)> {
+    let tree = PackedTree::new(rebuilt.len(), |index| Bounds::around(rebuilt[index]));
+    let gap = |(point, _): (Point, Point)| {
+        let squared = |index: usize| triangle::nearest_on_triangle(point, rebuilt[index]).distance_squared(point);
+        (tree.nearest(point, f64::INFINITY, squared).map_or(f64::INFINITY, |found| found.1.sqrt()), point)
+    };
+    samples(field.triangles().iter().copied(), PROBES).into_iter().map(gap).collect()
 }
 
 /// The winding number less the level, at those nodes of an endless grid that are near the surface.

@@ -21,8 +21,8 @@ const SLENDER_SHARE: f64 = 1e-6;
 
 const SNAP_ROUNDS: usize = 4;
 
-/// Lobes that are inside out are noise, and go, unless they hold this share of the surface.
-const LOBE_SHARE: f64 = 0.02;
+/// Lobes that are inside out are noise, and go, unless they hold this share of both the area and the volume.
+const LOBE_SHARE: f64 = 0.01;
 
 /// Cuts the model where it crosses itself, and drops what is buried.
 pub fn untangle(model: &mut Model, tolerance: f64, changes: &mut Changes) -> Result<()> {
@@ -42,10 +42,13 @@ pub fn untangle(model: &mut Model, tolerance: f64, changes: &mut Changes) -> Res
         inverse.retain_triangles(|id, _| model.patch_of(id).bounds_volume());
         inverse.triangles.iter_mut().for_each(|vertices| *vertices = reversed(*vertices));
         (inverse.wire_edges, inverse.loose_points) = Default::default();
-        outcome.model.append(&boolean::resolve(&inverse)?.model);
-        fuse_regions(&mut outcome.model);
-        outcome = boolean::resolve(&outcome.model)?;
-        changes.record(Change::InvertedLobes, place, 0.0);
+        let lobes = boolean::resolve(&inverse)?.model;
+        if lobes.volume() > LOBE_SHARE * outcome.model.volume() {
+            outcome.model.append(&lobes);
+            fuse_regions(&mut outcome.model);
+            outcome = boolean::resolve(&outcome.model)?;
+            changes.record(Change::InvertedLobes, place, 0.0);
+        }
     }
     if let Some(first) = crossings.first() {
         changes.record_many(Change::Crossings, crossings.len(), first.place, 0.0);
