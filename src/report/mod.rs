@@ -23,10 +23,10 @@ pub use json::quality_json;
 pub use page::{IndexRow, write_index};
 pub use picture::thumbnail;
 pub use run::{Input, Run, Stage};
-pub use summary::{Quality, Summary};
+pub use summary::Summary;
 pub use table::csv_cell;
 pub use text::{note_text, run_text};
-pub use topology::{Topology, region_topologies};
+pub use topology::region_topologies;
 
 use crate::error::{Error, Result};
 use crate::formats::replace_file;
