@@ -1,5 +1,6 @@
 //! The questions that the pipeline asks between its stages.
 
+use crate::boolean;
 use crate::error::{Error, Result};
 use crate::improve::{self, ImproveLimits};
 use crate::model::validity::{self, FaultKind};
@@ -35,16 +36,7 @@ pub fn verify(model: &Model) -> Result<Vec<Note>> {
         let message = format!("triangles meet at less than {limit}° along {edges}, which TetGen and Gmsh reject");
         notes.push(Note::warning("sharp_folds", folds.len(), message).at(first.place));
     }
-    let pinches = validity::pinches(model);
-    if let Some(&[tail, head]) = pinches.edges.first() {
-        let message = format!("solids touch along {}", counted(pinches.edges.len(), "edge"));
-        let middle = model.point(tail).midpoint(model.point(head));
-        notes.push(Note::change("solids_touch", pinches.edges.len(), message).at(middle));
-    }
-    if let Some(&first) = pinches.vertices.first() {
-        let message = format!("solids touch at {}", counted(pinches.vertices.len(), "point"));
-        notes.push(Note::change("solids_touch", pinches.vertices.len(), message).at(model.point(first)));
-    }
+    notes.extend(boolean::on_pinches(model, &validity::pinches(model)));
     Ok(notes)
 }
 
