@@ -1,10 +1,17 @@
 //! Links pieces that no intersection separates, so that one ray classifies them all.
 
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
+
+use rayon::prelude::*;
+use smallvec::SmallVec;
+
 use super::arrangement::{Arrangement, Fate};
 use super::cut::{Cut, Field};
 use super::names::Name;
+use super::shared_sets::SharedSets;
 use crate::model::adjacency::{EdgeUse, Edges};
-use crate::model::{DisjointSets, TriangleId};
+use crate::model::{TriangleId, VertexId};
 
 /// One piece that stands for its component.
 #[derive(Clone, Copy, Debug)]
@@ -41,6 +48,16 @@ impl Nodes {
     fn of_field(&self, cut: usize, field: Field) -> usize {
         (self.first_fields[cut] + field) as usize
     }
+
+    fn sample(&self, arrangement: &Arrangement, node: u32) -> Sample {
+        let Some(number) = self.first_fields.partition_point(|&first| first <= node).checked_sub(1) else {
+            let triangle = TriangleId(node - 1);
+            return Sample { triangle, corners: arrangement.model().vertices(triangle).map(Name::Vertex) };
+        };
+        let cut = &arrangement.cuts[number];
+        let piece = cut.samples[(node - self.first_fields[number]) as usize];
+        Sample { triangle: cut.triangle, corners: cut.corners(&cut.pieces[piece as usize]) }
+    }
 }
 
 impl Components {
@@ -52,39 +69,17 @@ impl Components {
             nodes.first_fields.push(nodes.count as u32);
             nodes.count += cut.samples.len();
         }
-        let mut sets = DisjointSets::new(nodes.count);
-        for id in model.triangle_ids().filter(|id| arrangement.fates[id.index()] != Fate::Whole) {
-            sets.merge(DEAD, Nodes::of_triangle(id));
-        }
+        let is_dead =
+            |node: usize| arrangement.fates.get(node.wrapping_sub(1)).is_some_and(|&fate| fate != Fate::Whole);
+        let sets = SharedSets::new(nodes.count, |node| if is_dead(node) { DEAD } else { node });
         match edges {
-            Some(edges) => link_across_edges(arrangement, edges, &nodes, &mut sets),
-            None => {
-                let seam_edges = link_around_vertices(arrangement, &mut sets);
-                link_across_edges(arrangement, &seam_edges, &nodes, &mut sets);
-            }
+            Some(edges) => link_across_edges(arrangement, edges, &nodes, &sets),
+            None => link_across_edges(arrangement, &link_around_vertices(arrangement, &sets), &nodes, &sets),
         }
-        let (numbers, count) = sets.into_numbers();
-        let mut components = Self { numbers, nodes, samples: Vec::with_capacity(count) };
-        components.pick_samples(arrangement);
-        components
-    }
-
-    /// Components are numbered in the order of their first nodes, so a whole triangle is taken where there is one.
-    fn pick_samples(&mut self, arrangement: &Arrangement) {
-        let model = arrangement.model();
-        for triangle in model.triangle_ids() {
-            if self.of_triangle(triangle) > self.samples.len() {
-                self.samples.push(Sample { triangle, corners: model.vertices(triangle).map(Name::Vertex) });
-            }
-        }
-        for (number, cut) in arrangement.cuts.iter().enumerate() {
-            for (field, &piece) in (0..).zip(&cut.samples) {
-                if self.of_field(number, field) > self.samples.len() {
-                    self.samples
-                        .push(Sample { triangle: cut.triangle, corners: cut.corners(&cut.pieces[piece as usize]) });
-                }
-            }
-        }
+        // A component is named by its first node, so its sample is a whole triangle if it has one.
+        let (numbers, roots) = sets.into_numbers();
+        let samples = roots[1..].par_iter().with_min_len(1024).map(|&root| nodes.sample(arrangement, root)).collect();
+        Self { numbers, nodes, samples }
     }
 
     /// 0 unless the triangle is whole.
@@ -102,72 +97,62 @@ impl Components {
 /// Links triangles at the vertices that no other operand touches, and returns the edges that this leaves out.
 ///
 /// Around such a vertex every other operand is constant, and a valid operand is the same along each of its patches.
-fn link_around_vertices(arrangement: &Arrangement, sets: &mut DisjointSets) -> Edges {
-    const UNSEEN: u32 = 0;
-    const ON_SEAM: u32 = u32::MAX;
-    let model = arrangement.model();
-    let mut firsts = vec![UNSEEN; model.points.len()];
-    for id in model.triangle_ids().filter(|id| !matches!(arrangement.fates[id.index()], Fate::Whole | Fate::Buried)) {
-        model.vertices(id).iter().for_each(|vertex| firsts[vertex.index()] = ON_SEAM);
-    }
-    let mut seam = Vec::new();
-    for (id, vertices) in model.triangle_ids().zip(&model.triangles) {
+fn link_around_vertices(arrangement: &Arrangement, sets: &SharedSets) -> Edges {
+    const ON_SEAM: u32 = 0;
+    let (model, fates) = (arrangement.model(), &arrangement.fates);
+    // The node of the first triangle at each vertex.
+    let firsts: Vec<AtomicU32> = model.points.par_iter().with_min_len(8192).map(|_| AtomicU32::new(u32::MAX)).collect();
+    model.triangles.par_iter().enumerate().with_min_len(8192).for_each(|(index, vertices)| {
+        let node = if matches!(fates[index], Fate::Whole | Fate::Buried) { index as u32 + 1 } else { ON_SEAM };
+        for first in vertices.iter().map(|vertex| &firsts[vertex.index()]).filter(|first| node < first.load(Relaxed)) {
+            first.fetch_min(node, Relaxed);
+        }
+    });
+    let first_at = |vertex: VertexId| firsts[vertex.index()].load(Relaxed);
+    let seam = model.triangles_where(|id, vertices| {
         let (node, mut seam_corners) = (Nodes::of_triangle(id), 0);
-        for vertex in vertices {
-            match firsts[vertex.index()] {
-                ON_SEAM => seam_corners += 1,
-                UNSEEN => firsts[vertex.index()] = node as u32,
-                first if model.triangle_patches[first as usize - 1] == model.triangle_patches[id.index()] => {
-                    sets.merge(first as usize, node);
-                }
-                _ => {}
+        for first in vertices.iter().map(|&vertex| first_at(vertex) as usize) {
+            if first == ON_SEAM as usize {
+                seam_corners += 1;
+            } else if first != node && model.triangle_patches[first - 1] == model.triangle_patches[id.index()] {
+                sets.merge(first, node);
             }
         }
-        if seam_corners >= 2 {
-            seam.push(id);
-        }
-    }
-    Edges::among(model, seam.iter().copied(), |ends| ends.iter().all(|end| firsts[end.index()] == ON_SEAM))
+        seam_corners >= 2
+    });
+    Edges::among(model, seam.iter().copied(), |ends| ends.iter().all(|&end| first_at(end) == ON_SEAM))
 }
 
 /// Links the stretches of each edge that has just two triangles, where no segment runs along it.
-fn link_across_edges(arrangement: &Arrangement, edges: &Edges, nodes: &Nodes, sets: &mut DisjointSets) {
+fn link_across_edges(arrangement: &Arrangement, edges: &Edges, nodes: &Nodes, sets: &SharedSets) {
     let model = arrangement.model();
-    let cut_of = |triangle: TriangleId| arrangement.cuts.partition_point(|cut: &Cut| cut.triangle < triangle);
     let fate = |edge: &EdgeUse| arrangement.fates[edge.triangle.index()];
-    let stretches = |edge: &EdgeUse, found: &mut Vec<Option<usize>>| {
-        found.clear();
+    let stretches = |edge: &EdgeUse| -> SmallVec<[Option<usize>; 4]> {
         match fate(edge) {
-            Fate::Whole | Fate::Buried => found.push(Some(Nodes::of_triangle(edge.triangle))),
+            Fate::Whole | Fate::Buried => smallvec::smallvec![Some(Nodes::of_triangle(edge.triangle))],
             Fate::Cut => {
-                let cut = cut_of(edge.triangle);
+                let cut = arrangement.cuts.partition_point(|cut: &Cut| cut.triangle < edge.triangle);
                 let border = arrangement.cuts[cut].border(edge.side.into());
-                found.extend(border.iter().map(|field| field.map(|field| nodes.of_field(cut, field))));
+                border.iter().map(|field| field.map(|field| nodes.of_field(cut, field))).collect()
             }
-            Fate::Covered | Fate::Ignored => {}
+            Fate::Covered | Fate::Ignored => SmallVec::new(),
         }
     };
-    let (mut one, mut other) = (Vec::new(), Vec::new());
-    for uses in edges.iter() {
-        let [first, second] = uses else { continue };
-        let patches = [first, second].map(|edge| model.triangle_patches[edge.triangle.index()]);
-        if first.forward == second.forward || patches[0] != patches[1] {
-            continue;
+    edges.par_iter().for_each(|uses| {
+        let [first, second] = uses else { return };
+        let patch = |edge: &EdgeUse| model.triangle_patches[edge.triangle.index()];
+        if first.forward == second.forward || patch(first) != patch(second) {
+            return;
         }
         if (fate(first), fate(second)) == (Fate::Whole, Fate::Whole) {
-            sets.merge(Nodes::of_triangle(first.triangle), Nodes::of_triangle(second.triangle));
-            continue;
+            return sets.merge(Nodes::of_triangle(first.triangle), Nodes::of_triangle(second.triangle));
         }
-        stretches(first, &mut one);
-        stretches(second, &mut other);
+        let (one, other) = (stretches(first), stretches(second));
         if fate(first) == Fate::Buried || fate(second) == Fate::Buried {
-            one.iter().chain(&other).flatten().for_each(|&node| _ = sets.merge(DEAD, node));
+            one.iter().chain(&other).flatten().for_each(|&node| sets.merge(DEAD, node));
         } else if one.len() == other.len() {
-            for pair in one.iter().zip(other.iter().rev()) {
-                if let (Some(own), Some(across)) = pair {
-                    sets.merge(*own, *across);
-                }
-            }
+            let pairs = one.iter().zip(other.iter().rev()).filter_map(|(own, across)| own.zip(*across));
+            pairs.for_each(|(own, across)| sets.merge(own, across));
         }
-    }
+    });
 }

@@ -1,5 +1,8 @@
 //! Builds the result from the kept pieces, with each new point at its nearest doubles.
 
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -150,14 +153,17 @@ impl Draft {
 
 /// Fills in the points that the triangles and `extras` use, renumbers both, and returns the points' histories.
 fn keep_used_points(model: &mut Model, extras: &mut [VertexId], welder: &Welder) -> Vec<History> {
-    let mut new_ids = vec![0u32; welder.histories.len()];
-    model.triangles.as_flattened().iter().chain(&*extras).for_each(|vertex| new_ids[vertex.index()] = 1);
-    let mut used = Vec::with_capacity(new_ids.len());
-    for (vertex, id) in new_ids.iter_mut().enumerate() {
-        if std::mem::replace(id, used.len() as u32) == 1 {
-            used.push(vertex as u32);
-        }
+    let marks: Vec<AtomicBool> = welder.histories.iter().map(|_| AtomicBool::new(false)).collect();
+    let mark = |vertices: &[VertexId]| vertices.iter().for_each(|vertex| marks[vertex.index()].store(true, Relaxed));
+    model.triangles.as_flattened().par_chunks(1 << 15).for_each(mark);
+    mark(extras);
+    let (mut new_ids, mut used, mut count) = (Vec::with_capacity(marks.len()), vec![0u32; marks.len()], 0);
+    for (vertex, mark) in (0..).zip(marks) {
+        new_ids.push(count as u32);
+        used[count] = vertex;
+        count += usize::from(mark.into_inner());
     }
+    used.truncate(count);
     let point = |vertex: usize| {
         welder.input.points.get(vertex).copied().unwrap_or_else(|| welder.added[vertex - welder.input.points.len()])
     };
@@ -165,5 +171,5 @@ fn keep_used_points(model: &mut Model, extras: &mut [VertexId], welder: &Welder)
     let renumber = |vertex: &mut VertexId| *vertex = VertexId(new_ids[vertex.index()]);
     model.triangles.as_flattened_mut().par_chunks_mut(1 << 15).for_each(|chunk| chunk.iter_mut().for_each(renumber));
     extras.iter_mut().for_each(renumber);
-    used.iter().map(|&vertex| welder.histories[vertex as usize]).collect()
+    used.par_iter().with_min_len(8192).map(|&vertex| welder.histories[vertex as usize]).collect()
 }

@@ -1,5 +1,7 @@
 //! Which triangles meet at a vertex or an edge. Built on demand; any number of triangles may share an edge.
 
+use rayon::prelude::*;
+
 use super::{Model, TriangleId, VertexId};
 
 /// Lists of items, one for each key from 0, in one flat array.
@@ -97,6 +99,16 @@ impl Edges {
     /// The uses of each edge; never an empty slice.
     pub fn iter(&self) -> impl Iterator<Item = &[EdgeUse]> {
         self.uses.items.chunk_by(|first, second| first.ends == second.ends)
+    }
+
+    /// As [`iter`](Self::iter), in parallel.
+    pub fn par_iter(&self) -> impl ParallelIterator<Item = &[EdgeUse]> {
+        let (starts, items) = (&self.uses.starts, &self.uses.items);
+        let blocks = (0..starts.len().div_ceil(1024)).into_par_iter();
+        blocks.flat_map_iter(move |block| {
+            let [start, end] = [block, block + 1].map(|block| starts[(1024 * block).min(starts.len() - 1)] as usize);
+            items[start..end].chunk_by(|first, second| first.ends == second.ends)
+        })
     }
 
     /// The uses of the edge between two vertices; empty if there is none.

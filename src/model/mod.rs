@@ -22,6 +22,8 @@ pub use operands::{Operand, Operands};
 pub use sets::DisjointSets;
 pub use tidy::point_key;
 
+use rayon::prelude::*;
+
 use crate::geometry::Point;
 
 /// The label that a set of triangles, wire edges or loose points share.
@@ -171,9 +173,10 @@ impl Model {
         let vertex = |id: VertexId| VertexId(id.0 + vertex_offset);
         let patch = |id: PatchId| PatchId(id.0 + patch_offset);
         let region = |id: RegionId| if id == RegionId::OUTSIDE { id } else { RegionId(id.0 + region_offset) };
-        self.points.extend_from_slice(&other.points);
-        self.triangles.extend(other.triangles.iter().map(|triangle| triangle.map(vertex)));
-        self.triangle_patches.extend(other.triangle_patches.iter().copied().map(patch));
+        self.points.par_extend(other.points.par_iter().with_min_len(1 << 16).copied());
+        self.triangles
+            .par_extend(other.triangles.par_iter().with_min_len(1 << 16).map(|triangle| triangle.map(vertex)));
+        self.triangle_patches.par_extend(other.triangle_patches.par_iter().with_min_len(1 << 16).copied().map(patch));
         self.patches.extend(other.patches.iter().map(|old| Patch {
             name: old.name.clone(),
             back: region(old.back),

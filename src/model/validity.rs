@@ -77,7 +77,10 @@ pub fn faults(model: &Model) -> Vec<Fault> {
 
 /// The edges at which some region's boundary does not close up.
 pub fn unclosed_edges(model: &Model, edges: &Edges) -> Vec<Fault> {
-    edges.iter().filter_map(|uses| closure_fault(model, uses).map(|kind| Fault::on_edge(kind, model, uses))).collect()
+    edges
+        .par_iter()
+        .filter_map(|uses| closure_fault(model, uses).map(|kind| Fault::on_edge(kind, model, uses)))
+        .collect()
 }
 
 #[inline]

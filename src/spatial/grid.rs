@@ -99,7 +99,16 @@ impl CellRange {
 
     #[inline]
     fn row_bits(&self) -> Row {
-        Row::MAX << (self.low[0] & 127) & Row::MAX >> (127 - (self.high[0] & 127))
+        /// A table, because shifts of so wide a word are slow.
+        const FROM_CELL: [Row; 256] = {
+            let (mut table, mut cell) = ([0; 256], 0);
+            while cell < Row::BITS as usize {
+                table[cell] = Row::MAX << cell;
+                cell += 1;
+            }
+            table
+        };
+        FROM_CELL[usize::from(self.low[0])] & !FROM_CELL[usize::from(self.high[0].wrapping_add(1))]
     }
 }
 
@@ -148,17 +157,30 @@ impl CellBits {
         &mut self.rows[index]
     }
 
+    /// Where in `rows` each layer of a range lies.
+    #[inline]
+    fn layers(&self, cells: CellRange) -> impl Iterator<Item = std::ops::Range<usize>> + use<> {
+        let (first, stride, length) = (self.index([cells.low[1], cells.low[2]]), self.range.length(1), cells.length(1));
+        (0..cells.length(2)).map(move |layer| first + layer * stride).map(move |start| start..start + length)
+    }
+
     /// Adds cells that lie within the set's range.
     #[inline]
     pub fn insert(&mut self, cells: CellRange) {
         let bits = cells.row_bits();
-        cells.rows().for_each(|row| *self.row_mut(row) |= bits);
+        self.layers(cells).for_each(|layer| self.rows[layer].iter_mut().for_each(|row| *row |= bits));
     }
 
     /// Whether the set holds any of these cells, which lie within its range.
     #[inline]
     pub fn touches(&self, cells: CellRange) -> bool {
         let bits = cells.row_bits();
-        cells.rows().any(|row| self.rows[self.index(row)] & bits != 0)
+        // A small range has only corner rows, and testing those takes no branch.
+        if cells.length(1) <= 2 && cells.length(2) <= 2 {
+            let row = |y: u8, z: u8| self.rows[self.index([y, z])];
+            let ([_, near_y, near_z, _], [_, far_y, far_z, _]) = (cells.low, cells.high);
+            return (row(near_y, near_z) | row(far_y, near_z) | row(near_y, far_z) | row(far_y, far_z)) & bits != 0;
+        }
+        self.layers(cells).any(|layer| self.rows[layer].iter().any(|row| row & bits != 0))
     }
 }
