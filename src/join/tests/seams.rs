@@ -92,3 +92,14 @@ fn curved_seams_lose_needles_within_the_deviation() {
     let (plain, strict, _) = unions(balls(), 0.0);
     assert_near(strict.volume(), plain.volume(), 1e-13);
 }
+
+#[test]
+fn joins_on_a_face_that_several_parts_touch_keep_the_assembly() {
+    let bricks =
+        [([0.75, 0.5, 1.0], [2.75, 1.5, 2.0]), ([0.0, 0.0, 2.0], [2.0, 1.0, 3.0]), ([2.0, 0.0, 2.0], [4.0, 1.0, 3.0])];
+    let mut operands = gather(bricks.map(|(low, high)| cuboid(low, high)));
+    assert!(!join_seams(&mut operands, &JoinLimits { share: 0.2, ..limits(0.0) }).is_empty());
+    let model = evaluate(Expression::Assembly, &operands);
+    assert_valid(&model);
+    assert_near(interface_area(&model), 2.0, 1e-13);
+}
