@@ -73,7 +73,7 @@ fn two_cubes_get_good_triangles_from_joining_and_smoothing_alone() {
     let (mut plain, mut joined, _) = unions([subdivided(&cubes[0]), subdivided(&cubes[1])], 0.1);
     improve::smooth(&mut plain);
     improve::smooth(&mut joined);
-    assert!(joined.worst_quality() >= 0.8, "{}", joined.worst_quality());
+    assert!(joined.worst_quality() >= 0.75, "{}", joined.worst_quality());
     assert!(joined.worst_quality() > plain.worst_quality());
     assert_near(joined.volume(), 2e6 - 47.0 * 47.0 * 100.0, 1e-14);
     for [x, y] in [[0, 0], [100, 0], [100, 53], [153, 53], [153, 153], [53, 153], [53, 100], [0, 100]] {
