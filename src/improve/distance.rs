@@ -4,13 +4,14 @@
 //! the whole piece is. Each triangle of one surface is cut along the other's edges until all its pieces are such.
 
 use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::rules::rounding;
 use crate::geometry::triangle::{nearest_on_triangle, scaled_normal};
 use crate::geometry::{Bounds, Point, next_corner};
-use crate::model::{Model, VertexId, point_key};
+use crate::model::adjacency::Buckets;
+use crate::model::{Model, TriangleId, VertexId, point_key};
 use crate::spatial::PackedTree;
 
 /// The bound may exceed the greatest distance found by this factor, which saves cutting pieces ever finer.
@@ -34,7 +35,7 @@ pub fn distance_within(first: &Model, second: &Model, limit: f64) -> Result<f64,
     let mut finding = Finding::default();
     for (own, other) in [(&first.triangles, &second.triangles), (&first_spans, &second_spans)] {
         let sides = [Side { model: first, triangles: own }, Side { model: second, triangles: other }];
-        let unshared = unshared(&sides);
+        let unshared = unshared(sides);
         for (source, target) in [(0, 1), (1, 0)] {
             if !unshared[source].is_empty() {
                 let target = Target::new(sides[target], limit.max(noise), noise);
@@ -61,26 +62,43 @@ impl Side<'_> {
 }
 
 /// For each side, the triangles that the other does not have.
-fn unshared([first, second]: &[Side; 2]) -> [Vec<usize>; 2] {
+fn unshared([first, second]: [Side; 2]) -> [Vec<usize>; 2] {
+    let twins = twins_of(first, second);
+    let mut is_shared = vec![false; second.triangles.len()];
+    twins.iter().flatten().for_each(|twin| is_shared[twin.index()] = true);
+    let own = (0..twins.len()).filter(|&index| twins[index].is_none());
+    [own.collect(), (0..is_shared.len()).filter(|&index| !is_shared[index]).collect()]
+}
+
+/// For each triangle of the first model, the one of the second that has the same corners.
+pub fn twins(first: &Model, second: &Model) -> Vec<Option<TriangleId>> {
+    twins_of(Side { model: first, triangles: &first.triangles }, Side { model: second, triangles: &second.triangles })
+}
+
+fn twins_of(first: Side, second: Side) -> Vec<Option<TriangleId>> {
     if first.triangles.is_empty() || second.triangles.is_empty() {
-        return [first, second].map(|side| (0..side.triangles.len()).collect());
+        return vec![None; first.triangles.len()];
     }
-    let ids: FxHashMap<_, _> = first.model.points.iter().map(|&point| point_key(point)).zip(0u32..).collect();
-    let [own, other] = [first, second].map(|side| {
-        let id_of = |&point: &Point| ids.get(&point_key(point)).copied().unwrap_or(u32::MAX);
-        let ids: Vec<u32> = side.model.points.par_iter().map(id_of).collect();
-        let key = |triangle: &[VertexId; 3]| {
-            let mut key = triangle.map(|vertex| ids[vertex.index()]);
-            key.sort_unstable();
-            key
-        };
-        side.triangles.par_iter().map(key).collect::<Vec<[u32; 3]>>()
-    });
-    let missing = |keys: &[[u32; 3]], from: &[[u32; 3]]| {
-        let known: FxHashSet<&[u32; 3]> = from.iter().filter(|key| key[2] != u32::MAX).collect();
-        (0..keys.len()).filter(|&index| !known.contains(&keys[index])).collect()
+    let sorted = |mut triangle: [VertexId; 3]| {
+        triangle.sort_unstable();
+        triangle
     };
-    rayon::join(|| missing(&own, &other), || missing(&other, &own)).into()
+    let (ids, by_least_corner) = rayon::join(
+        || {
+            let keys = second.model.points.iter().map(|&point| point_key(point));
+            let known: FxHashMap<_, _> = keys.zip((0..).map(VertexId)).collect();
+            first.model.points.par_iter().map(|&point| known.get(&point_key(point)).copied()).collect::<Vec<_>>()
+        },
+        || {
+            let least = second.triangles.iter().map(|&[a, b, c]| a.min(b).min(c).index());
+            Buckets::new(second.model.points.len(), least.zip((0..).map(TriangleId)))
+        },
+    );
+    let twin = |&[a, b, c]: &[VertexId; 3]| {
+        let wanted = sorted([ids[a.index()]?, ids[b.index()]?, ids[c.index()]?]);
+        by_least_corner.get(wanted[0].index()).iter().copied().find(|id| sorted(second.triangles[id.index()]) == wanted)
+    };
+    first.triangles.par_iter().with_min_len(4096).map(twin).collect()
 }
 
 #[derive(Clone, Debug, Default)]
@@ -114,7 +132,7 @@ impl<'a> Target<'a> {
     /// Adds some triangles of the source to what has been found.
     fn measure(&self, source: Side, indices: &[usize], mut finding: Finding) -> Finding {
         // The more is known to be reached, the less has to be cut.
-        for &index in indices.iter().step_by(indices.len() / SEEDS + 1) {
+        for &index in indices.iter().step_by(indices.len() / SEEDS + 4) {
             let [a, b, _] = source.corners(index);
             finding.reached = finding.reached.max(self.nearest(a.midpoint(b)).map_or(0.0, |nearest| nearest.1));
         }
@@ -162,10 +180,10 @@ impl<'a> Target<'a> {
             let centre = piece[0] + piece.iter().map(|&corner| corner - piece[0]).sum::<Point>() / piece.len() as f64;
             patience = patience.checked_sub(1).filter(|_| halvings < MOST_HALVINGS).ok_or(centre)?;
             let (index, distance) = self.nearest(centre).ok_or(centre)?;
-            let corners = self.side.corners(*hint.insert(index));
+            let (previous, corners) = (hint.replace(index), self.side.corners(index));
             found.reached = found.reached.max(distance);
             let mut was_cut = false;
-            let is_near = accept(&piece, corners, found)
+            let is_near = (previous != Some(index) && accept(&piece, corners, found))
                 || walls(corners).into_iter().any(|(origin, outward)| {
                     let height = |point: Point| (point - origin).dot(outward);
                     let margin = (0.25 * enough(found)).max(self.noise);

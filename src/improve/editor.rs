@@ -10,14 +10,18 @@ use super::mesh::{CreaseKind, Mesh, width};
 use super::reference::{Rails, Reference};
 use super::rules::Rules;
 use super::safety::{Caution, Vigilance};
+use super::site::Site;
 use super::volumes::{Transfers, Volumes};
 use super::witnesses::{Home, Witnesses};
 use crate::geometry::Point;
 use crate::geometry::triangle::scaled_normal;
-use crate::model::{Model, RegionId, TriangleId, VertexId};
+use crate::model::{RegionId, TriangleId, VertexId};
 
 /// The guards measure at a few places only. The rest of the deviation covers what can lie between those.
 const GUARDED_SHARE: f64 = 0.9;
+/// An edit is not measured while the shifts since the last measurement sum to less than this share of the limit.
+const UNMEASURED_SHARE: f64 = 0.9;
+const CLOSE_SHARE: f64 = 0.3;
 /// Whatever the deviation, things larger than this share of the model's diagonal are not details.
 const LARGEST_DETAIL: f64 = 1e-3;
 /// A flat face is a feature if it is this many details wide.
@@ -30,6 +34,14 @@ pub enum Refusal {
     Deviation,
     /// It would cross or fold onto something.
     Collision,
+    /// It lies outside the site.
+    Frozen,
+}
+
+/// What the guards worked out about an edit that they passed.
+pub struct Verdict {
+    transfers: Transfers,
+    strayed: f64,
 }
 
 /// A state that the editor can go back to.
@@ -78,6 +90,7 @@ pub struct Editor<'a> {
     /// For each patch, how far it may stray.
     deviations: Vec<f64>,
     largest_detail: f64,
+    site: &'a Site<'a>,
     caution: &'a Caution,
     witnesses: Witnesses<'a>,
     homes: Vec<(u32, Home)>,
@@ -91,15 +104,13 @@ pub struct Editor<'a> {
 
 impl<'a> Editor<'a> {
     /// An editor that knows the features that labels give, but not yet those of the shape.
-    pub fn new(model: &'a Model, reference: &'a Reference, limits: &ImproveLimits, caution: &'a Caution) -> Self {
+    pub fn new(site: &'a Site, reference: &'a Reference, limits: &ImproveLimits, caution: &'a Caution) -> Self {
+        let model = &site.part;
         let mut mesh = Mesh::new(model);
         features::mark_labelled(&mut mesh, model);
-        if std::ptr::eq(model, reference.model) {
-            for vertex in mesh.vertex_ids() {
-                mesh.vertex_mut(vertex).foot = mesh.star(vertex).first().copied().unwrap_or_default();
-            }
-        }
-        let bounds = model.bounds();
+        let witnesses = Witnesses::new(site, &mesh);
+        reference.place(&mut mesh, site);
+        let bounds = site.whole.bounds();
         Self {
             rules: Rules::new(bounds, limits.max_deviation, limits.feature_angle_degrees.to_radians()),
             reference,
@@ -113,9 +124,10 @@ impl<'a> Editor<'a> {
             deviations: vec![limits.max_deviation; model.patches.len()],
             largest_detail: LARGEST_DETAIL * bounds.diagonal(),
             caution,
-            witnesses: Witnesses::new(reference.model, model, &mesh),
+            site,
+            witnesses,
             homes: Vec::new(),
-            volumes: limits.max_volume_change.map(|share| Volumes::new(model, reference.model, share)),
+            volumes: limits.max_volume_change.map(|share| Volumes::new(site.whole, site.whole_reference, share)),
             transfers: Vec::new(),
             obstacles: Obstacles::new(model, &mesh),
             tree: (caution.vigilance > Vigilance::None).then(|| FaceTree::new(&mesh)),
@@ -133,7 +145,7 @@ impl<'a> Editor<'a> {
         };
         let broad: Vec<f64> = self.deviations.iter().zip(patch_sizes).map(broad).collect();
         let sizes = FeatureSizes { angle, flatness: self.rules.flatness, broad: &broad };
-        let curved_areas = features::mark_shaped(&mut self.mesh, &sizes);
+        let curved_areas = features::mark_shaped(&mut self.mesh, &sizes, |vertex| self.site.is_frozen(vertex));
         self.rails = Rails::new(&self.mesh);
         if let Some(volumes) = &self.volumes {
             let affordable = volumes.affordable_deviations(&curved_areas);
@@ -158,7 +170,7 @@ impl<'a> Editor<'a> {
     }
 
     pub fn is_bad(&self, face: TriangleId) -> bool {
-        self.mesh.score(face) < self.rules.floor
+        self.mesh.score(face) < self.rules.floor && !self.is_frozen(face)
     }
 
     /// How far a triangle may stray.
@@ -178,13 +190,14 @@ impl<'a> Editor<'a> {
 
     /// Makes the edit if it is legal, and says whether it was.
     pub fn attempt(&mut self, edit: &Edit) -> bool {
-        self.judge(edit).map(|transfers| self.commit(edit, transfers)).is_ok()
+        self.judge(edit).map(|verdict| self.commit(edit, verdict)).is_ok()
     }
 
     /// Asks every guard, the cheapest first.
-    pub fn judge(&mut self, edit: &Edit) -> Result<Transfers, Refusal> {
+    pub fn judge(&mut self, edit: &Edit) -> Result<Verdict, Refusal> {
         self.work += 1;
         let check = |is_legal: bool, refusal| if is_legal { Ok(()) } else { Err(refusal) };
+        check(!edit.old.iter().any(|&id| self.is_frozen(id)), Refusal::Frozen)?;
         let boldness = self.caution.boldness(&self.mesh, edit).ok_or(Refusal::Collision)?;
         let is_dust = edit.licence == Licence::Dust;
         let is_exact = edit.shift.max(edit.crease_shift) <= self.rules.rounding;
@@ -194,6 +207,7 @@ impl<'a> Editor<'a> {
         let share = if is_slight { 1.0 } else { boldness * if is_dust { 1.0 } else { GUARDED_SHARE * self.thrift } };
         let limit = (share * deviation).max(self.rules.rounding);
 
+        let mut strayed = edit.old.iter().map(|&id| self.mesh.face(id).strayed).fold(0.0, f64::max) + edit.shift;
         check(is_dust || !self.makes_dust(edit), Refusal::Collision)?;
         if !is_slight {
             let is_simplifying = edit.licence == Licence::Simplify;
@@ -201,7 +215,14 @@ impl<'a> Editor<'a> {
                 !(is_simplifying && self.is_refined && folds::is_on_thin_wall(&self.mesh, edit)),
                 Refusal::Collision,
             )?;
-            check(self.drift_after(edit) <= limit && self.follows_reference(edit, limit), Refusal::Deviation)?;
+            check(self.drift_after(edit) <= limit, Refusal::Deviation)?;
+            // Measuring against a part of the limit first leaves room for the next edits to go unmeasured.
+            if edit.licence != Licence::Keep || edit.crease_shift > 0.0 || strayed > UNMEASURED_SHARE * limit {
+                let close = CLOSE_SHARE * limit;
+                let is_close = edit.shift < close && self.follows_reference(edit, close);
+                check(is_close || self.follows_reference(edit, limit), Refusal::Deviation)?;
+                strayed = if is_close { close } else { limit };
+            }
         }
         let witness_limit = if is_slight && edit.licence == Licence::Keep { f64::INFINITY } else { limit };
         check(self.witnesses.rehouse(&self.mesh, edit, witness_limit, &mut self.homes), Refusal::Deviation)?;
@@ -216,7 +237,20 @@ impl<'a> Editor<'a> {
         if self.vigilance >= if is_slight || is_dust { Vigilance::All } else { Vigilance::Reshaping } {
             check(!self.tree.as_mut().is_some_and(|tree| would_cross(tree, &self.mesh, edit)), Refusal::Collision)?;
         }
-        Ok(transfers)
+        Ok(Verdict { transfers, strayed })
+    }
+
+    /// Whether a bad triangle has come up against the edge of the site.
+    pub fn is_cramped(&self) -> bool {
+        let is_hemmed_in = |id| {
+            self.mesh.face(id).vertices.iter().flat_map(|&vertex| self.mesh.star(vertex)).any(|&id| self.is_frozen(id))
+        };
+        self.site.is_cropped() && self.mesh.face_ids().any(|id| self.is_bad(id) && is_hemmed_in(id))
+    }
+
+    /// Whether a triangle is there only to be kept clear of.
+    fn is_frozen(&self, face: TriangleId) -> bool {
+        self.site.is_cropped() && self.mesh.face(face).vertices.iter().any(|&vertex| self.site.is_frozen(vertex))
     }
 
     /// From now on, tests at least these edits for crossings. No trial may be open.
@@ -266,16 +300,14 @@ impl<'a> Editor<'a> {
             Change::Collapse { .. } => !edit.old[edit.new.len()..].iter().any(|&id| mesh.face(id).has(far)),
             _ => true,
         };
-        let follows = spokes.into_iter().filter(|spoke| is_new(spoke.0)).all(|(far, up)| {
-            let segment = [centre, mesh.point(far)];
-            let middle = self.reference.foot(centre.midpoint(segment[1]), foot.triangle, limit);
-            middle.is_some_and(|middle| self.reference.runs_along(segment, up, middle.triangle, limit))
-        });
+        let mut new_spokes = spokes.into_iter().filter(|spoke| is_new(spoke.0));
+        let follows =
+            new_spokes.all(|(far, up)| self.reference.runs_along([centre, mesh.point(far)], up, foot.triangle, limit));
         self.mesh.vertex_mut(hub).foot = foot.triangle;
         follows
     }
 
-    fn commit(&mut self, edit: &Edit, transfers: Transfers) {
+    fn commit(&mut self, edit: &Edit, Verdict { transfers, strayed }: Verdict) {
         self.tally.gain += edit.gain(&self.mesh, &self.rules);
         self.tally.edits += 1;
         self.tally.reshapings += usize::from(edit.shift.max(edit.crease_shift) > self.rules.rounding);
@@ -283,7 +315,7 @@ impl<'a> Editor<'a> {
             self.tally.simplifications += 1;
             self.tally.first_simplification = self.tally.first_simplification.or(edit.place(&self.mesh));
         }
-        let new = edits::apply(&mut self.mesh, edit);
+        let new = edits::apply(&mut self.mesh, edit, strayed);
         self.witnesses.settle(edit, &new, &self.homes);
         if let Some(volumes) = &mut self.volumes {
             transfers.iter().for_each(|&transfer| volumes.book(transfer));

@@ -140,7 +140,7 @@ pub fn flip(mesh: &Mesh, rules: &Rules, edge: [VertexId; 2], licence: Licence) -
     if !edit.new.iter().all(is_upright) {
         return None;
     }
-    let [tail, head, left, right] = [tail, head, left, right].map(|vertex| mesh.point(vertex));
+    let ([tail, head], [left, right]) = (mesh.ends([tail, head]), mesh.ends([left, right]));
     let across = (head - tail).cross(left - right);
     edit.shift = ((left - tail).dot(across) / across.length()).abs();
     if licence == Licence::Dust {
@@ -153,7 +153,7 @@ pub fn flip(mesh: &Mesh, rules: &Rules, edge: [VertexId; 2], licence: Licence) -
 //     /    \              /  |   \
 //  tail -- head   =>   tail-middle-head      and the same for every other triangle on the edge
 pub fn split(mesh: &Mesh, rules: &Rules, edge: [VertexId; 2], share: f64) -> Edit {
-    let [tail, head] = edge.map(|end| mesh.point(end));
+    let [tail, head] = mesh.ends(edge);
     let middle = mesh.next_vertex();
     let mut edit = Edit::new(Change::Split { edge, middle, place: tail + share * (head - tail) }, Licence::Keep);
     edit.old.extend(mesh.faces_on(edge));
@@ -259,7 +259,7 @@ fn shift_of_fan(mesh: &Mesh, rules: &Rules, edit: &Edit, vertex: VertexId, place
     let start = mesh.point(vertex);
     let (mut off_old, mut off_new) = (0.0f64, 0.0f64);
     for &id in &edit.old {
-        let [a, b] = mesh.face(id).after(vertex).map(|corner| mesh.point(corner));
+        let [a, b] = mesh.ends(mesh.face(id).after(vertex));
         let [before, after] = [scaled_normal([start, a, b]), scaled_normal([place, a, b])];
         if before.dot(after) <= 0.0 && !(edit.licence == Licence::Dust && width([start, a, b]) < rules.dust) {
             return None;
@@ -273,7 +273,7 @@ fn shift_of_fan(mesh: &Mesh, rules: &Rules, edit: &Edit, vertex: VertexId, place
 }
 
 /// Makes an edit, and returns the ids of its new triangles in order.
-pub fn apply(mesh: &mut Mesh, edit: &Edit) -> SmallVec<[TriangleId; 10]> {
+pub fn apply(mesh: &mut Mesh, edit: &Edit, strayed: f64) -> SmallVec<[TriangleId; 10]> {
     let drift = edit.drifting_vertex(mesh).map(|vertex| greatest_drift(mesh, vertex) + edit.crease_shift);
     let drifted = |crease: Crease| Some(Crease { drift: drift.unwrap_or(crease.drift), ..crease });
     match edit.change {
@@ -308,7 +308,7 @@ pub fn apply(mesh: &mut Mesh, edit: &Edit) -> SmallVec<[TriangleId; 10]> {
         }
     }
     let mut ids = SmallVec::new();
-    for (index, &face) in edit.new.iter().enumerate() {
+    for (index, face) in edit.new.iter().map(|&face| Face { strayed, ..face }).enumerate() {
         ids.push(
             edit.old.get(index).copied().inspect(|&id| mesh.set_face(id, face)).unwrap_or_else(|| mesh.add_face(face)),
         );
@@ -325,11 +325,14 @@ pub fn greatest_drift(mesh: &Mesh, vertex: VertexId) -> f64 {
 /// Whether the angles across from an edge sum to more than a half turn, so that Delaunay's rule would flip it.
 pub fn is_encroached(mesh: &Mesh, edge: [VertexId; 2]) -> bool {
     let [first, second] = mesh.faces_on(edge)[..] else { return false };
-    let [(first_cosine, first_sine), (second_cosine, second_sine)] = [first, second].map(|id| {
-        let apex = mesh.point(mesh.face(id).apex(edge));
-        let [tail, head] = edge.map(|end| mesh.point(end));
-        ((tail - apex).dot(head - apex), 2.0 * triangle::area([apex, tail, head]))
-    });
+    let [tail, head] = mesh.ends(edge);
+    let (left, right) = (mesh.point(mesh.face(first).apex(edge)), mesh.point(mesh.face(second).apex(edge)));
+    let (first_cosine, second_cosine) = ((tail - left).dot(head - left), (tail - right).dot(head - right));
+    if first_cosine >= 0.0 && second_cosine >= 0.0 {
+        return false;
+    }
+    let sine = |apex| scaled_normal([apex, tail, head]).length();
+    let (first_sine, second_sine) = (sine(left), sine(right));
     // The margin keeps four points on one circle from flipping back and forth.
     let terms = [first_cosine * second_sine, second_cosine * first_sine];
     terms[0] + terms[1] < -1e-6 * (terms[0].abs() + terms[1].abs() + first_sine * second_sine)

@@ -168,8 +168,9 @@ pub struct FeatureSizes<'a> {
 
 /// Marks sharp edges, the rims of broad flat faces and the bends between long straight creases.
 ///
-/// Returns the area of each patch that lies in no broad flat face.
-pub fn mark_shaped(mesh: &mut Mesh, sizes: &FeatureSizes) -> Vec<f64> {
+/// Where the mesh `is_cut_off` from a larger one, faces are taken to go on. Returns the area of each patch that lies in
+/// no broad flat face.
+pub fn mark_shaped(mesh: &mut Mesh, sizes: &FeatureSizes, is_cut_off: impl Fn(VertexId) -> bool) -> Vec<f64> {
     let across = neighbours_across(mesh);
     let ids: Vec<TriangleId> = mesh.face_ids().collect();
     let sharp_cosine = sizes.angle.cos();
@@ -195,7 +196,7 @@ pub fn mark_shaped(mesh: &mut Mesh, sizes: &FeatureSizes) -> Vec<f64> {
             }
         }
     }
-    let (curved_areas, is_on_face) = mark_rims(mesh, &across, facets, sizes);
+    let (curved_areas, is_on_face) = mark_rims(mesh, &across, facets, sizes, is_cut_off);
     mark_bends(mesh, sizes, &is_on_face);
     curved_areas
 }
@@ -206,6 +207,7 @@ fn mark_rims(
     across: &[[TriangleId; 3]],
     facets: DisjointSets,
     sizes: &FeatureSizes,
+    is_cut_off: impl Fn(VertexId) -> bool,
 ) -> (Vec<f64>, Vec<bool>) {
     let (numbers, count) = facets.into_numbers();
     let facet_of = |id: TriangleId| numbers.get(id.index()).map(|&number| number as usize);
@@ -218,7 +220,10 @@ fn mark_rims(
     for &id in &ids {
         let (twice_area, perimeter, triangles) = &mut measures[numbers[id.index()] as usize];
         *twice_area += mesh.normal(id).length();
-        *perimeter += rim_of(mesh, id).map(|edge| mesh.length(edge)).sum::<f64>();
+        *perimeter += rim_of(mesh, id)
+            .filter(|edge| !edge.iter().copied().all(&is_cut_off))
+            .map(|edge| mesh.length(edge))
+            .sum::<f64>();
         *triangles += 1;
     }
     let mut curved_areas = vec![0.0; sizes.broad.len()];
@@ -228,7 +233,7 @@ fn mark_rims(
         let (twice_area, perimeter, triangles) = measures[numbers[id.index()] as usize];
         // Every lone triangle is flat, so it takes more to make one a face.
         let broad = sizes.broad[patch] * if triangles == 1 { 3.0 } else { 1.0 };
-        if twice_area < broad * perimeter {
+        if twice_area < broad * perimeter || (perimeter == 0.0 && triangles < 8) {
             curved_areas[patch] += 0.5 * mesh.normal(id).length();
             continue;
         }

@@ -9,13 +9,16 @@ use crate::geometry::triangle::scaled_normal;
 use crate::geometry::{Point, next_corner};
 use crate::model::{TriangleId, VertexId};
 
-/// The angle that two triangles may always enclose: at an edge that is no crease, at a crease, and when simplifying.
-const SMOOTH_OPENING_COSINE: f64 = -0.5;
+/// The angles that two triangles may always enclose: a right angle where there is no crease, as at the tip of a cone,
+/// and 60° at a crease or when simplifying.
+const SMOOTH_OPENING_COSINE: f64 = 0.05;
 const CREASE_OPENING_COSINE: f64 = 0.5;
 /// An edge that is already sharper than that may lose this share of its angle.
 const SHARPENING: f64 = 0.85;
 /// Triangles whose normals are more than 155° apart are the two sides of a wall.
 const OPPOSED_COSINE: f64 = -0.9;
+/// Away from creases, triangles that turn by less than about this many radians are not looked at.
+const SLIGHT_TURN: f64 = 0.2;
 /// Twice what TetGen and Gmsh ask for.
 const LEAST_OPENING: f64 = 2.0 * crate::model::validity::SHARPEST_FOLD_DEGREES.to_radians();
 
@@ -23,6 +26,11 @@ const LEAST_OPENING: f64 = 2.0 * crate::model::validity::SHARPEST_FOLD_DEGREES.t
 ///
 /// Removing dust may leave any angle but a fold, and the angles of triangles narrower than `dust` do not count.
 pub fn would_fold(mesh: &Mesh, edit: &Edit, dust: f64) -> bool {
+    let is_plain = |face: &Face| face.vertices.iter().all(|&vertex| mesh.vertex(vertex).creases.is_empty());
+    let barely_turns = |face: &Face| edit.shift < SLIGHT_TURN * width(edit.corners(mesh, face));
+    if edit.licence == Licence::Keep && edit.new.iter().all(|face| barely_turns(face) && is_plain(face)) {
+        return false;
+    }
     let (dust, always_legal) =
         if edit.licence == Licence::Dust { (dust, LEAST_OPENING.cos()) } else { (0.0, CREASE_OPENING_COSINE) };
     let is_crease = |edge| edit.licence >= Licence::Simplify || edit.crease_kind(mesh, edge) > Some(CreaseKind::Soft);
@@ -92,7 +100,10 @@ fn for_each_opening(
     let normal = |corners: [Point; 3]| {
         if dust > 0.0 && width(corners) < dust { Point::ZERO } else { scaled_normal(corners).normalize_or_zero() }
     };
-    let normals: SmallVec<[Point; 10]> = faces.iter().map(|face| normal(face.vertices.map(&point))).collect();
+    let normals: SmallVec<[Point; 10]> = faces
+        .iter()
+        .map(|face| normal([point(face.vertices[0]), point(face.vertices[1]), point(face.vertices[2])]))
+        .collect();
     for (index, face) in faces.iter().enumerate() {
         for side in 0..3 {
             let edge = [face.vertices[side], face.vertices[next_corner(side)]];

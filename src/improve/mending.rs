@@ -37,9 +37,9 @@ impl Editor<'_> {
         }
     }
 
-    /// Splits an edge in the middle, and flips the edges around the new vertex.
-    pub fn insert(&mut self, edge: [VertexId; 2], touches_good: bool) -> Option<VertexId> {
-        let (middle, split) = (self.mesh.next_vertex(), edits::split(&self.mesh, &self.rules, edge, 0.5));
+    /// Splits an edge at a share of its length, and flips the edges around the new vertex.
+    pub fn insert(&mut self, edge: [VertexId; 2], share: f64, touches_good: bool) -> Option<VertexId> {
+        let (middle, split) = (self.mesh.next_vertex(), edits::split(&self.mesh, &self.rules, edge, share));
         self.attempt(&split).then(|| {
             self.flip_outward(split.new.iter().map(|face| face.after(middle)).collect(), touches_good);
             middle

@@ -80,10 +80,13 @@ pub struct Face {
     pub patch: PatchId,
     /// The quality factor, marked up where an acute corner allows no better.
     pub score: f64,
+    /// About how far it may be from the reference, at most. It spares measuring after edits that move it little.
+    pub strayed: f64,
 }
 
 impl Face {
-    pub const GONE: Self = Self { vertices: [VertexId(u32::MAX); 3], patch: PatchId(0), score: f64::INFINITY };
+    pub const GONE: Self =
+        Self { vertices: [VertexId(u32::MAX); 3], patch: PatchId(0), score: f64::INFINITY, strayed: 0.0 };
 
     #[inline]
     pub fn exists(&self) -> bool {
@@ -120,7 +123,8 @@ impl Face {
 
     #[inline]
     pub fn renamed(&self, old: VertexId, new: VertexId) -> Self {
-        Self { vertices: self.vertices.map(|vertex| if vertex == old { new } else { vertex }), ..*self }
+        let ([a, b, c], rename) = (self.vertices, |vertex| if vertex == old { new } else { vertex });
+        Self { vertices: [rename(a), rename(b), rename(c)], ..*self }
     }
 }
 
@@ -151,16 +155,16 @@ impl Mesh {
         let faces = model.triangle_ids().map(|id| {
             model.vertices(id).iter().for_each(|vertex| vertices[vertex.index()].star.push(id));
             let score = triangle::quality(model.corners(id));
-            Face { vertices: model.vertices(id), patch: model.triangle_patches[id.index()], score }
+            Face { vertices: model.vertices(id), patch: model.triangle_patches[id.index()], score, strayed: 0.0 }
         });
         let faces: Vec<Face> = faces.collect();
         Self { points: model.points.clone(), vertices, face_count: faces.len(), faces, history: None }
     }
 
-    /// The model that this was made from, with the triangles and wires as they are now.
+    /// The model that this was made from, with the triangles and wires as they are now. Every vertex keeps its id.
     pub fn to_model(&self, original: &Model) -> Model {
         let faces = self.faces.iter().filter(|face| face.exists());
-        let mut model = Model {
+        Model {
             points: self.points.clone(),
             triangles: faces.clone().map(|face| face.vertices).collect(),
             triangle_patches: faces.map(|face| face.patch).collect(),
@@ -168,9 +172,7 @@ impl Mesh {
             region_names: original.region_names.clone(),
             wire_edges: self.wire_edges(original),
             loose_points: original.loose_points.clone(),
-        };
-        model.drop_unused_points();
-        model
+        }
     }
 
     /// The wire edges in their original order and direction.
@@ -236,19 +238,36 @@ impl Mesh {
     }
 
     #[inline]
+    pub fn ends(&self, [tail, head]: [VertexId; 2]) -> [Point; 2] {
+        [self.point(tail), self.point(head)]
+    }
+
+    /// The far corners of a triangle, as seen from its corner at a vertex.
+    #[inline]
+    pub fn spokes(&self, face: TriangleId, vertex: VertexId) -> [Point; 2] {
+        let ([a, b], hub) = (self.ends(self.face(face).after(vertex)), self.point(vertex));
+        [a - hub, b - hub]
+    }
+
+    #[inline]
     pub fn length(&self, [tail, head]: [VertexId; 2]) -> f64 {
         self.point(tail).distance(self.point(head))
     }
 
     /// The edges of a triangle, from the shortest to the longest.
     pub fn edges_by_length(&self, face: TriangleId) -> [[VertexId; 2]; 3] {
-        let mut edges = self.face(face).edges().map(|[a, b]| (self.point(a).distance_squared(self.point(b)), [a, b]));
+        let ([a, b, c], [at_a, at_b, at_c]) = (self.face(face).vertices, self.corners(face));
+        let mut edges = [
+            (at_a.distance_squared(at_b), [a, b]),
+            (at_b.distance_squared(at_c), [b, c]),
+            (at_c.distance_squared(at_a), [c, a]),
+        ];
         for [first, second] in [[0, 1], [1, 2], [0, 1]] {
             if edges[first].0 > edges[second].0 {
                 edges.swap(first, second);
             }
         }
-        edges.map(|(_, edge)| edge)
+        [edges[0].1, edges[1].1, edges[2].1]
     }
 
     /// The least height of a triangle.
@@ -293,7 +312,8 @@ impl Mesh {
     }
 
     pub fn has_edge(&self, edge: [VertexId; 2]) -> bool {
-        !self.faces_on(edge).is_empty() || self.crease(edge).is_some()
+        let [near, far] = if self.star(edge[0]).len() <= self.star(edge[1]).len() { edge } else { [edge[1], edge[0]] };
+        self.star(near).iter().any(|&id| self.face(id).has(far)) || self.crease(edge).is_some()
     }
 
     /// The vertices that share an edge or a wire with this one, in ascending order.

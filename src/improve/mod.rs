@@ -18,6 +18,7 @@ mod refining;
 mod rules;
 mod safety;
 mod shortfalls;
+mod site;
 mod sizing;
 mod smoothing;
 mod stages;
@@ -28,11 +29,16 @@ mod witnesses;
 use editor::Editor;
 use reference::Reference;
 use safety::{Caution, Vigilance};
+use site::Site;
 
 use crate::error::Result;
+use crate::geometry::triangle;
 use crate::model::Model;
 use crate::note::{Note, Progress};
 use crate::words::{self, counted};
+
+/// How far from a bad triangle edits may reach before the whole model has to be worked on.
+const RINGS_TO_GRADE_IN: usize = 6;
 
 /// What improving aims for, and how far it may go. Lengths are in the model's units.
 #[derive(Clone, Debug)]
@@ -83,6 +89,8 @@ pub struct Improvement {
     pub shortfalls: Vec<Shortfall>,
     /// The distance from the reference, the greater of both ways.
     pub deviation: f64,
+    /// Whether the model was found to have no faults, so that it need not be checked again.
+    pub is_checked: bool,
 }
 
 /// Improves a valid model. `reference` is the exact result, where joining has made the model differ from it.
@@ -94,66 +102,94 @@ pub fn improve(
 ) -> Result<Improvement> {
     let sizes = sizing::patch_sizes(model, limits)?;
     sizing::check_count(model, &sizes, budget::MOST_TRIANGLES)?;
-    let exact = reference.unwrap_or(model);
-    let unimproved =
-        |model: &Model| deviation_within(model, exact, limits.max_deviation).unwrap_or(limits.max_deviation);
-    let sized = sizes.iter().any(Option::is_some);
-    if !sized && model.worst_quality() >= limits.min_quality {
-        return Ok(Improvement { deviation: reference.map_or(0.0, |_| unimproved(model)), ..Improvement::default() });
+    let reference = reference.filter(|reference| *reference != model);
+    let mut is_at_bad_triangle = vec![false; model.points.len()];
+    for id in model.triangle_ids().filter(|&id| triangle::quality(model.corners(id)) < limits.min_quality) {
+        model.vertices(id).iter().for_each(|vertex| is_at_bad_triangle[vertex.index()] = true);
     }
-    let shape = Reference::new(exact);
+    let site = if sizes.iter().any(Option::is_some) {
+        Site::everywhere(model, reference)
+    } else if is_at_bad_triangle.contains(&true) {
+        Site::around(model, reference, is_at_bad_triangle, RINGS_TO_GRADE_IN, 2.0 * limits.max_deviation)
+    } else {
+        let deviation = reference.map_or(0.0, |reference| measured(model, reference, limits));
+        return Ok(Improvement { deviation, ..Improvement::default() });
+    };
+    let (improved, improvement) = match run_until_sound(&site, &sizes, limits, progress)? {
+        Some(outcome) => outcome,
+        None => run_until_sound(&Site::everywhere(model, reference), &sizes, limits, progress)?.unwrap_or_default(),
+    };
+    if let Some(improved) = improved {
+        *model = improved;
+    }
+    Ok(improvement)
+}
+
+/// Runs the stages, more carefully each time that the result fails its checks. `None` if the site is too small.
+fn run_until_sound(
+    site: &Site,
+    sizes: &[Option<f64>],
+    limits: &ImproveLimits,
+    progress: Progress,
+) -> Result<Option<(Option<Model>, Improvement)>> {
+    let reference = Reference::new(site.reference());
     let mut caution = Caution::default();
     for _ in 0..safety::MOST_RUNS {
         let t = std::time::Instant::now();
-        let mut editor = Editor::new(model, &shape, limits, &caution);
-        stages::run(&mut editor, &sizes, limits, progress)?;
-        let (edited, tally) = (editor.mesh.to_model(model), editor.tally);
+        let mut editor = Editor::new(site, &reference, limits, &caution);
+        stages::run(&mut editor, sizes, limits, progress)?;
         let shortfalls = shortfalls::list(&mut editor, limits.min_quality);
+        if editor.is_cramped() {
+            return Ok(None);
+        }
+        let (edited, tally, vigilance) = (editor.mesh.to_model(&site.part), editor.tally, editor.vigilance);
         let reach = limits.max_deviation.max(editor.rules.dust);
-        let vigilance = editor.vigilance;
         drop(editor);
+
+        progress("checking", 0.0);
         let t1 = t.elapsed();
-        let faulty = safety::faulty_places(&edited, model, reach);
-        let t2 = t.elapsed();
-        let deviation = match (tally.reshapings, reference) {
-            (0, None) => Ok(0.0),
-            (0, Some(_)) => Ok(unimproved(model)),
-            _ => distance::distance_within(&edited, exact, limits.max_deviation),
-        };
+        let whole = site.merged(&edited);
+        let ((mut faults, folds), deviation) = rayon::join(
+            || rayon::join(|| safety::faults(&whole), || safety::new_folds(&edited, &site.part, reach)),
+            || match tally.reshapings {
+                0 if site.is_own_reference() => Ok(0.0),
+                0 => Ok(measured(&site.part, site.reference(), limits)),
+                _ => distance::distance_within(&edited, site.reference(), limits.max_deviation),
+            },
+        );
         trace(|| {
             format!(
-                "run: edit {t1:?} valid {:?} dist {:?} faults {} {:?} strays {:?}",
-                t2 - t1,
-                t.elapsed() - t2,
-                faulty.len(),
-                faulty.first(),
+                "run: edit {t1:?} check {:?} faults {} {:?} folds {} strays {:?}",
+                t.elapsed() - t1,
+                faults.len(),
+                faults.first(),
+                folds.len(),
                 deviation.as_ref().map_err(|e| (e.len(), e[0]))
             )
         });
-        match deviation {
-            Ok(deviation) if faulty.is_empty() => {
-                let notes = notes(model, &edited, &tally, limits);
-                *model = edited;
-                return Ok(Improvement { notes, shortfalls, deviation });
-            }
-            deviation => {
-                let mut places = deviation.err().unwrap_or_default();
-                if !faulty.is_empty() {
-                    caution.vigilance = if sized && caution.vigilance == Vigilance::None {
-                        Vigilance::Reshaping
-                    } else {
-                        Vigilance::All
-                    };
-                    places.extend(faulty.into_iter().filter(|_| vigilance == Vigilance::All));
-                }
-                caution.beware(places, 3.0 * reach);
-            }
+        if let (Ok(deviation), [], []) = (&deviation, &faults[..], &folds[..]) {
+            let notes = notes(site.whole, &whole, &tally, limits);
+            return Ok(Some((Some(whole), Improvement { notes, shortfalls, deviation: *deviation, is_checked: true })));
         }
+        if !faults.is_empty() && vigilance < Vigilance::All {
+            caution.vigilance = if vigilance == Vigilance::None { Vigilance::Reshaping } else { Vigilance::All };
+            faults.clear();
+        }
+        caution.beware([faults, folds, deviation.err().unwrap_or_default()].concat(), 3.0 * reach);
     }
-    let mut editor = Editor::new(model, &shape, limits, &caution);
-    let shortfalls = shortfalls::list(&mut editor, limits.min_quality);
-    let note = Note::warning("improving_skipped", 1, "improving was skipped: every attempt at it left a fault");
-    Ok(Improvement { notes: vec![note], shortfalls, deviation: unimproved(model) })
+    let mut editor = Editor::new(site, &reference, limits, &caution);
+    let improvement = Improvement {
+        notes: vec![Note::warning("improving_skipped", 1, "improving was skipped: every attempt at it left a fault")],
+        shortfalls: shortfalls::list(&mut editor, limits.min_quality),
+        deviation: measured(&site.part, site.reference(), limits),
+        is_checked: false,
+    };
+    Ok(Some((None, improvement)))
+}
+
+/// The distance between two models that are known to be within the deviation.
+fn measured(first: &Model, second: &Model, limits: &ImproveLimits) -> f64 {
+    deviation_within(first, second, limits.max_deviation).unwrap_or(limits.max_deviation)
 }
 
 fn trace(text: impl Fn() -> String) {
@@ -182,7 +218,12 @@ fn notes(before: &Model, after: &Model, tally: &editor::Tally, limits: &ImproveL
 
 /// Laplacian smoothing on planar patches. It never lowers the worst quality.
 pub fn smooth(model: &mut Model) -> Vec<Note> {
-    match smoothing::smooth(model) {
+    smooth_within(model, f64::INFINITY)
+}
+
+/// As [`smooth`]. A face that is flat only to single precision is smoothed if that takes little of the deviation.
+pub fn smooth_within(model: &mut Model, max_deviation: f64) -> Vec<Note> {
+    match smoothing::smooth(model, max_deviation) {
         0 => Vec::new(),
         moved => {
             let message = format!("smoothed {} within flat faces and along straight edges", counted(moved, "vertex"));

@@ -30,8 +30,7 @@ impl Range {
     /// `flatness` is how far from a line or a plane a neighbour may be and still count as on it.
     pub fn of(mesh: &Mesh, vertex: VertexId, freedom: Freedom, flatness: f64) -> Option<Self> {
         let origin = mesh.point(vertex);
-        let spokes =
-            || mesh.star(vertex).iter().map(|&id| mesh.face(id).after(vertex).map(|far| mesh.point(far) - origin));
+        let spokes = || mesh.star(vertex).iter().map(|&id| mesh.spokes(id, vertex));
         match freedom {
             Freedom::Fixed => None,
             Freedom::Line(ends) => {
@@ -89,7 +88,7 @@ impl Wedge {
 
     /// The gradient of the logarithm of the quality, from `q = 16 area² / (perimeter · abc)`.
     fn slope(&self, offset: Point) -> Point {
-        let [a, b] = self.rim.map(|end| offset - end);
+        let [a, b] = [offset - self.rim[0], offset - self.rim[1]];
         let (normal, base) = (a.cross(b), self.rim[1] - self.rim[0]);
         let [length_a, length_b] = [a.length(), b.length()];
         let perimeter = length_a + length_b + base.length();
@@ -102,7 +101,7 @@ impl Wedge {
 /// The step that brings the triangles around a vertex nearest to quality `aim`, by damped Gauss-Newton steps.
 fn best_step(mesh: &Mesh, vertex: VertexId, range: &Range, aim: f64) -> Option<Point> {
     let wedge = |&id| {
-        let rim = mesh.face(id).after(vertex).map(|far| mesh.point(far) - range.origin);
+        let rim = mesh.spokes(id, vertex);
         let markup = mesh.score(id) / triangle::quality([Point::ZERO, rim[0], rim[1]]);
         Wedge { rim, normal: rim[0].cross(rim[1]), aim: if markup > 1.001 { aim / markup } else { aim } }
     };

@@ -68,7 +68,7 @@ pub fn blunt_corners(editor: &mut Editor, bad: &[TriangleId]) {
             for &id in &bad {
                 if editor.is_bad(id) {
                     for edge in editor.mesh.edges_by_length(id).into_iter().skip(1) {
-                        editor.mesh.has_edge(edge).then(|| editor.insert(edge, false));
+                        editor.mesh.has_edge(edge).then(|| editor.insert(edge, 0.5, false));
                     }
                 }
             }
@@ -139,7 +139,7 @@ fn split_around(editor: &mut Editor, id: TriangleId, kind: usize) {
         std::iter::once(&id).chain(chosen.map(|(_, id)| id)).map(|&id| mesh.edges_by_length(id)[2]).collect();
     for edge in edges {
         if editor.mesh.has_edge(edge) && refining::is_splittable(editor, edge) {
-            editor.insert(edge, true);
+            editor.insert(edge, 0.5, true);
         }
     }
 }

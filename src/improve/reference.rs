@@ -1,7 +1,9 @@
 //! The surface that edits have to stay near, with the local searches that keep asking it cheap.
 
+use super::distance;
 use super::features::{NO_NEIGHBOUR, neighbours_across};
-use super::mesh::Mesh;
+use super::mesh::{Face, Mesh};
+use super::site::Site;
 use crate::geometry::triangle::{nearest_on_segment, nearest_on_triangle, scaled_normal};
 use crate::geometry::{Point, next_corner, previous_corner};
 use crate::model::{Model, TriangleId};
@@ -13,7 +15,7 @@ const LONGEST_SECTION: usize = 4096;
 const MOST_HALVINGS: u32 = 9;
 
 pub struct Reference<'a> {
-    pub model: &'a Model,
+    model: &'a Model,
     across: Vec<[TriangleId; 3]>,
     tree: PackedTree,
 }
@@ -29,6 +31,19 @@ impl<'a> Reference<'a> {
     pub fn new(model: &'a Model) -> Self {
         let tree = PackedTree::new(model.triangles.len(), |index| model.triangle_bounds(TriangleId::new(index)));
         Self { model, across: neighbours_across(&Mesh::new(model)), tree }
+    }
+
+    /// Gives each vertex of a site's unedited mesh a foot, and marks the triangles that the reference does not have.
+    pub fn place(&self, mesh: &mut Mesh, site: &Site) {
+        let own = || site.part.triangle_ids().map(Some).collect();
+        let twins: Vec<_> = if site.is_own_reference() { own() } else { distance::twins(&site.part, self.model) };
+        for (id, twin) in site.part.triangle_ids().zip(twins) {
+            let face = *mesh.face(id);
+            match twin {
+                Some(twin) => face.vertices.into_iter().for_each(|vertex| mesh.vertex_mut(vertex).foot = twin),
+                None => mesh.set_face(id, Face { strayed: f64::INFINITY, ..face }),
+            }
+        }
     }
 
     fn foot_on(&self, triangle: TriangleId, point: Point) -> Foot {
@@ -51,12 +66,19 @@ impl<'a> Reference<'a> {
         for _ in 0..LONGEST_DESCENT {
             let Some(corners) = (current != NO_NEIGHBOUR).then(|| self.model.corners(current)) else { break };
             let normal = scaled_normal(corners);
-            let inward = [0, 1, 2]
-                .map(|side| (corners[next_corner(side)] - corners[side]).cross(point - corners[side]).dot(normal));
+            let inward =
+                |tail: usize, head: usize| (corners[head] - corners[tail]).cross(point - corners[tail]).dot(normal);
+            let inward = [inward(0, 1), inward(1, 2), inward(2, 0)];
             let side = (1..3).fold(0, |least, side| if inward[side] < inward[least] { side } else { least });
             let next = self.across[current.index()][side];
             if inward[side] >= 0.0 || next == previous {
-                let foot = self.foot_on(current, point);
+                let foot = match inward[side] > 0.0 {
+                    true => Foot {
+                        triangle: current,
+                        point: point - normal * ((point - corners[0]).dot(normal) / normal.length_squared()),
+                    },
+                    false => self.foot_on(current, point),
+                };
                 if foot.point.distance_squared(point) <= limit * limit {
                     return Some(foot);
                 }
@@ -68,11 +90,19 @@ impl<'a> Reference<'a> {
     }
 
     /// Whether a segment stays within the limit of the reference, and the reference beneath it within the limit of it.
+    /// Its tail is known to be within the limit of `near_tail`.
     ///
     /// Between two triangle meshes the greatest distance lies at a vertex or where two edges pass each other. So this
     /// cuts the reference by the plane through the segment and `up`, and measures where the cut crosses an edge.
-    pub fn runs_along(&self, segment: [Point; 2], up: Point, middle: TriangleId, limit: f64) -> bool {
+    pub fn runs_along(&self, segment: [Point; 2], up: Point, near_tail: TriangleId, limit: f64) -> bool {
         let across = (segment[1] - segment[0]).cross(up);
+        if self.follow_section(segment, across, near_tail, limit) == Some(true) {
+            return true;
+        }
+        // From a vertex of the reference the cut may set off the wrong way, so try again from the middle.
+        let Some(Foot { triangle: middle, .. }) = self.foot(segment[0].midpoint(segment[1]), near_tail, limit) else {
+            return false;
+        };
         [0, 1].into_iter().all(|end| {
             self.follow_section([segment[1 - end], segment[end]], across, middle, limit).unwrap_or_else(|| {
                 self.covers([segment[0].midpoint(segment[1]), segment[end]], middle, limit, MOST_HALVINGS)
@@ -89,17 +119,18 @@ impl<'a> Reference<'a> {
                 return Some(true);
             }
             let corners = self.model.corners(current);
-            let heights = corners.map(|corner| across.dot(corner - head));
-            let is_above = heights.map(|height| height > 0.0);
+            let height = |corner: usize| across.dot(corners[corner] - head);
+            let heights = [height(0), height(1), height(2)];
+            let is_above = [heights[0] > 0.0, heights[1] > 0.0, heights[2] > 0.0];
             let lone = (0..3).find(|&corner| {
                 is_above[corner] != is_above[next_corner(corner)]
                     && is_above[corner] != is_above[previous_corner(corner)]
             })?;
-            let [first, second] =
-                [(lone, next_corner(lone)), (previous_corner(lone), previous_corner(lone))].map(|(side, far)| {
-                    let crossing = corners[lone].lerp(corners[far], heights[lone] / (heights[lone] - heights[far]));
-                    (self.across[current.index()][side], crossing)
-                });
+            let exit = |side: usize, far: usize| {
+                let crossing = corners[lone].lerp(corners[far], heights[lone] / (heights[lone] - heights[far]));
+                (self.across[current.index()][side], crossing)
+            };
+            let (first, second) = (exit(lone, next_corner(lone)), exit(previous_corner(lone), previous_corner(lone)));
             let takes_first = if previous == NO_NEIGHBOUR {
                 (first.1 - second.1).dot(head - tail) > 0.0
             } else {

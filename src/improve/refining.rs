@@ -5,6 +5,7 @@
 
 use super::editor::Editor;
 use super::features::Licence;
+use super::mesh::Mesh;
 use super::strips;
 use crate::model::{TriangleId, VertexId};
 
@@ -63,19 +64,14 @@ fn record_finest_scales(editor: &mut Editor) {
 
 /// Splits the edge at the end of the path of ever longer edges that starts at a triangle.
 fn split_towards(editor: &mut Editor, id: TriangleId) -> bool {
-    let mesh = &editor.mesh;
-    let mut edge = mesh.edges_by_length(id)[2];
-    if !is_splittable(editor, edge) {
+    let longest = editor.mesh.edges_by_length(id)[2];
+    if !is_splittable(editor, longest) {
         return false;
     }
-    for _ in 0..LONGEST_PATH {
-        let beyond = mesh.faces_on(edge).into_iter().map(|other| mesh.edges_by_length(other)[2]);
-        match beyond.max_by(|&first, &second| mesh.length(first).total_cmp(&mesh.length(second))) {
-            Some(longer) if mesh.length(longer) > PATH_GROWTH * mesh.length(edge) => edge = longer,
-            _ => break,
-        }
-    }
-    let Some(middle) = is_splittable(editor, edge).then(|| editor.insert(edge, false)).flatten() else { return false };
+    let edge = end_of_path(&editor.mesh, longest);
+    let Some(middle) = is_splittable(editor, edge).then(|| editor.insert(edge, 0.5, false)).flatten() else {
+        return false;
+    };
     if let Some(edit) = editor.best_move(middle, 1.0, Licence::Keep)
         && edit.worst_after() > edit.worst_before(&editor.mesh).max(0.4 * editor.rules.floor)
         && editor.attempt(&edit)
@@ -83,6 +79,23 @@ fn split_towards(editor: &mut Editor, id: TriangleId) -> bool {
         editor.flip_outward(edit.new.iter().map(|face| face.after(middle)).collect(), false);
     }
     true
+}
+
+/// Goes from an edge to the longest edge of a triangle on it, and so on, for as long as they grow.
+pub fn end_of_path(mesh: &Mesh, mut edge: [VertexId; 2]) -> [VertexId; 2] {
+    for _ in 0..LONGEST_PATH {
+        let (mut next, mut length) = (None, PATH_GROWTH * mesh.length(edge));
+        for id in mesh.faces_on(edge) {
+            for other in [[edge[0], mesh.face(id).apex(edge)], [edge[1], mesh.face(id).apex(edge)]] {
+                if mesh.length(other) > length {
+                    (next, length) = (Some(other), mesh.length(other));
+                }
+            }
+        }
+        let Some(next) = next else { break };
+        edge = next;
+    }
+    edge
 }
 
 pub fn is_splittable(editor: &Editor, edge: [VertexId; 2]) -> bool {

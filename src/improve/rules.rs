@@ -83,8 +83,12 @@ pub fn best_in_corner(
     let opposite = |corner: usize| corners[(corner + 1) % 3].distance_squared(corners[(corner + 2) % 3]);
     let tip = (1..3).fold(0, |tip, corner| if opposite(corner) < opposite(tip) { corner } else { tip });
     let [next, last] = [(tip + 1) % 3, (tip + 2) % 3];
-    (is_kept([vertices[tip], vertices[next]]) && is_kept([vertices[tip], vertices[last]])).then(|| {
-        let sine = (0.5 * triangle::angle_between(corners[next] - corners[tip], corners[last] - corners[tip])).sin();
-        4.0 * sine * (1.0 - sine)
-    })
+    (is_kept([vertices[tip], vertices[next]]) && is_kept([vertices[tip], vertices[last]]))
+        .then(|| best_with_angle(triangle::angle_between(corners[next] - corners[tip], corners[last] - corners[tip])))
+}
+
+/// The quality of the isosceles triangle with this angle at its tip; no other with such an angle is better.
+pub fn best_with_angle(angle: f64) -> f64 {
+    let sine = (0.5 * angle).sin();
+    4.0 * sine * (1.0 - sine)
 }

@@ -8,7 +8,7 @@ use crate::geometry::triangle::{nearest_on_segment, nearest_on_triangle};
 use crate::geometry::{Bounds, Point};
 use crate::model::Model;
 use crate::model::validity::{self, Fault, FaultKind};
-use crate::spatial::PackedTree;
+use crate::spatial::{Group, PackedTree};
 
 /// The share of the deviation that edits may use at a place where so many runs have failed. After that, none is made.
 const BOLDNESS_AT_A_PLACE: [f64; 3] = [1.0, 0.5, 0.0];
@@ -74,20 +74,30 @@ impl Caution {
     }
 }
 
-/// The places where an edited model is invalid, or has a sharp fold that the original did not have within `reach`.
-pub fn faulty_places(edited: &Model, original: &Model, reach: f64) -> Vec<Point> {
-    let (faults, folds) = rayon::join(|| validity::faults(edited), || validity::sharp_folds(edited));
-    let mut places: Vec<Point> = faults.iter().flat_map(|fault| places_of(edited, fault)).collect();
-    if !folds.is_empty() {
-        let old_folds = validity::sharp_folds(original);
-        let old: Vec<_> = old_folds.iter().filter_map(|fold| Some(fold.edge?.map(|end| original.point(end)))).collect();
-        let tree = PackedTree::new(old.len(), |index| Bounds::around(old[index]));
-        let is_new = |&place: &Point| {
-            tree.nearest(place, reach, |index| nearest_on_segment(place, old[index]).distance_squared(place)).is_none()
-        };
-        places.extend(folds.iter().map(|fold| fold.place).filter(is_new));
+/// The places where a model is invalid.
+pub fn faults(model: &Model) -> Vec<Point> {
+    validity::faults(model).iter().flat_map(|fault| places_of(model, fault)).collect()
+}
+
+/// The places where some triangles, which need not close up, are flat or meet something.
+pub fn crossings(model: &Model) -> Vec<Point> {
+    let (mut faults, _) = validity::flat_and_crossing(model, model.triangle_ids().collect(), |_| Group::NONE);
+    if !model.loose_spans().is_empty() {
+        faults.extend(validity::faults(model).into_iter().filter(|fault| fault.kind == FaultKind::Crossing));
     }
-    places
+    faults.iter().flat_map(|fault| places_of(model, fault)).collect()
+}
+
+/// The places where an edited model has a sharp fold that the original did not have within `reach`.
+pub fn new_folds(edited: &Model, original: &Model, reach: f64) -> Vec<Point> {
+    let folds = validity::sharp_folds(edited);
+    let old_folds = if folds.is_empty() { Vec::new() } else { validity::sharp_folds(original) };
+    let old: Vec<_> = old_folds.iter().filter_map(|fold| Some(fold.edge?.map(|end| original.point(end)))).collect();
+    let tree = PackedTree::new(old.len(), |index| Bounds::around(old[index]));
+    let is_new = |&place: &Point| {
+        tree.nearest(place, reach, |index| nearest_on_segment(place, old[index]).distance_squared(place)).is_none()
+    };
+    folds.iter().map(|fold| fold.place).filter(is_new).collect()
 }
 
 fn places_of(model: &Model, fault: &Fault) -> Vec<Point> {

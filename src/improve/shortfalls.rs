@@ -1,30 +1,57 @@
 //! Says why each triangle that is still below the floor is no better.
 
+use rustc_hash::FxHashSet;
+
 use super::editor::{Editor, Refusal};
 use super::features::Licence;
 use super::mesh::CreaseKind;
+use super::rules::best_with_angle;
 use super::{Shortfall, ShortfallCause, strips};
-use crate::geometry::triangle;
+use crate::geometry::triangle::{self, angle_between};
 use crate::model::TriangleId;
+
+/// Fewer triangles than this around a tip would meet at too sharp an angle.
+const FEWEST_AROUND_A_TIP: f64 = 4.0;
+/// Below this share of the floor, a corner is too narrow for the triangles beside it to be good.
+const NARROW_TIP: f64 = 0.5;
 
 /// The triangles below the floor, the worst first.
 pub fn list(editor: &mut Editor, floor: f64) -> Vec<Shortfall> {
-    let quality = |editor: &Editor, id| triangle::quality(editor.mesh.corners(id));
-    let bad: Vec<TriangleId> = editor.mesh.face_ids().filter(|&id| quality(editor, id) < floor).collect();
+    editor.set_floor(floor, false);
+    let bad: Vec<TriangleId> = editor.mesh.face_ids().filter(|&id| editor.is_bad(id)).collect();
+    let cornered = forced_by_corners(editor, &bad);
     let shortfall = |id| Shortfall {
         place: triangle::centroid(editor.mesh.corners(id)).to_array(),
-        quality: quality(editor, id),
-        cause: cause(editor, id),
+        quality: triangle::quality(editor.mesh.corners(id)),
+        cause: if cornered.contains(&id) { ShortfallCause::AcuteCorner } else { cause(editor, id) },
     };
     let mut shortfalls: Vec<Shortfall> = bad.into_iter().map(shortfall).collect();
     shortfalls.sort_by(|first, second| first.quality.total_cmp(&second.quality));
     shortfalls
 }
 
-fn cause(editor: &mut Editor, id: TriangleId) -> ShortfallCause {
-    if editor.is_cornered(id, CreaseKind::Sharp) {
-        return ShortfallCause::AcuteCorner;
+/// The triangles that fill acute corners or the tips of spikes, and the bad ones that lead up to a very narrow tip.
+fn forced_by_corners(editor: &Editor, bad: &[TriangleId]) -> FxHashSet<TriangleId> {
+    let mesh = &editor.mesh;
+    let is_in_spike = |id| {
+        let tip = mesh.face(id).apex(mesh.edges_by_length(id)[0]);
+        let angles = mesh.star(tip).iter().take(16).map(|&id| mesh.spokes(id, tip)).map(|[a, b]| angle_between(a, b));
+        mesh.vertex(tip).creases.iter().all(|crease| crease.kind < CreaseKind::Junction)
+            && mesh.star(tip).len() < 16
+            && best_with_angle((angles.sum::<f64>() / FEWEST_AROUND_A_TIP).min(1.0)) < editor.rules.aim
+    };
+    let mut tips: Vec<TriangleId> =
+        bad.iter().copied().filter(|&id| editor.is_cornered(id, CreaseKind::Sharp) || is_in_spike(id)).collect();
+    let mut forced: FxHashSet<TriangleId> = tips.iter().copied().collect();
+    tips.retain(|&id| mesh.score(id) < NARROW_TIP * editor.rules.floor);
+    while let Some(id) = tips.pop() {
+        let around = mesh.face(id).vertices.into_iter().flat_map(|vertex| mesh.star(vertex).iter().take(32));
+        tips.extend(around.filter(|&&id| editor.is_bad(id) && !strips::is_set_aside(editor, id) && forced.insert(id)));
     }
+    forced
+}
+
+fn cause(editor: &mut Editor, id: TriangleId) -> ShortfallCause {
     if strips::is_set_aside(editor, id) {
         return ShortfallCause::ThinGap;
     }

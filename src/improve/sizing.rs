@@ -4,26 +4,29 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::ImproveLimits;
+use super::budget::MOST_TRIANGLES;
 use super::editor::Editor;
 use super::edits::{self, Edit};
 use super::features::{Freedom, Licence, freedom};
 use super::mesh::Mesh;
+use super::refining;
 use crate::error::{Error, Result};
 use crate::geometry::{Point, triangle};
-use crate::model::{Model, RegionId, VertexId};
+use crate::model::{Model, RegionId, TriangleId, VertexId};
 use crate::words;
 
 /// An edge is split above, and collapsed below, these multiples of its size. Halves of a long edge are then not short.
-const LONG: f64 = 1.4;
+const LONG: f64 = 1.45;
 const SHORT: f64 = 0.7;
 /// The size grows by at most this much for each unit of distance.
 const GRADING: f64 = 0.3;
+/// How far from its middle an edge may be split, as a share of its length.
+const JITTER: f64 = 0.1;
 const PASSES: usize = 3;
-/// Enough to halve any edge of a model that is not refused down to its size.
-const MOST_SPLITTING_ROUNDS: usize = 100;
+
 const MOST_COLLAPSING_ROUNDS: usize = 30;
 /// A vertex this near its place, as a share of its size, is left there.
-const SETTLED: f64 = 0.04;
+const SETTLED: f64 = 0.06;
 
 /// The edge length asked for on each patch. A patch's own name comes before its regions', and those before the rest.
 pub fn patch_sizes(model: &Model, limits: &ImproveLimits) -> Result<Vec<Option<f64>>> {
@@ -80,7 +83,8 @@ pub fn check_count(model: &Model, sizes: &[Option<f64>], most: usize) -> Result<
 
 /// Remeshes the patches that have a size, and refines those beside them as far as grading needs.
 pub fn remesh(editor: &mut Editor, sizes: &[Option<f64>], progress: impl Fn(f64)) {
-    let mut sizer = Sizer { first_new: editor.mesh.next_vertex(), editor, sizes };
+    let uniform = sizes[0].filter(|_| sizes.iter().all(|&size| size == sizes[0]));
+    let mut sizer = Sizer { first_new: editor.mesh.next_vertex(), editor, sizes, uniform };
     for pass in 0..PASSES {
         sizer.grade();
         if pass == 0 {
@@ -103,6 +107,8 @@ struct Sizer<'a, 'b> {
     sizes: &'a [Option<f64>],
     /// Vertices from this one on were made here, and so may move even in a patch without a size.
     first_new: VertexId,
+    /// The size, if it is the same everywhere.
+    uniform: Option<f64>,
 }
 
 impl Sizer<'_, '_> {
@@ -118,26 +124,27 @@ impl Sizer<'_, '_> {
     }
 
     fn is_remeshed(&self, vertex: VertexId) -> bool {
-        vertex >= self.first_new || self.own_size(vertex).is_finite()
+        self.uniform.is_some() || vertex >= self.first_new || self.own_size(vertex).is_finite()
     }
 
-    fn is_uniform(&self) -> bool {
-        self.sizes.iter().all(|&size| size == self.sizes[0])
+    #[inline]
+    fn size(&self, vertex: VertexId) -> f64 {
+        self.uniform.unwrap_or_else(|| self.editor.mesh.vertex(vertex).scale)
     }
 
     /// An edge's length as a multiple of its size.
+    #[inline]
     fn stretch(&self, [tail, head]: [VertexId; 2]) -> f64 {
-        let mesh = &self.editor.mesh;
-        2.0 * mesh.length([tail, head]) / (mesh.vertex(tail).scale + mesh.vertex(head).scale)
+        2.0 * self.editor.mesh.length([tail, head]) / (self.size(tail) + self.size(head))
     }
 
     /// Gives each vertex the greatest size that its patches and the grading from all other vertices allow.
     fn grade(&mut self) {
+        if self.uniform.is_some() {
+            return;
+        }
         for vertex in self.editor.mesh.vertex_ids() {
             self.editor.mesh.vertex_mut(vertex).scale = self.own_size(vertex);
-        }
-        if self.is_uniform() {
-            return;
         }
         let mesh = &mut self.editor.mesh;
         let entry = |mesh: &Mesh, vertex| Reverse((mesh.vertex(vertex).scale.to_bits(), vertex));
@@ -164,31 +171,55 @@ impl Sizer<'_, '_> {
         plain.chain(creases.filter(|&[near, far]| near < far && wanted([near, far]))).collect()
     }
 
-    /// Splits the longest edges first, which keeps the triangles from growing thin on the way.
+    /// Works depth first, so that neighbours lie close in memory.
     fn split_long_edges(&mut self) {
-        for _ in 0..MOST_SPLITTING_ROUNDS {
-            let mut long = self.edges(|edge| self.stretch(edge) > LONG);
-            let Some(greatest) = long.iter().map(|&edge| self.editor.mesh.length(edge)).reduce(f64::max) else { break };
-            long.retain(|&edge| {
-                self.editor.mesh.length(edge) > 0.6 * greatest || self.stretch(edge) < 2.0 * LONG && !self.is_uniform()
-            });
-            let before = self.editor.tally.edits;
-            for edge in long {
-                if self.editor.mesh.has_edge(edge)
-                    && let Some(middle) = self.editor.insert(edge, true)
+        let (mut waiting, mut patience) = (Vec::new(), 4 * MOST_TRIANGLES);
+        for first in (0..self.editor.mesh.face_slots()).map(TriangleId::new) {
+            waiting.push(first);
+            while let Some(id) = waiting.pop().filter(|_| patience > 0) {
+                let mesh = &self.editor.mesh;
+                let is_long = |&edge: &[VertexId; 2]| self.stretch(edge) > LONG;
+                if mesh.face(id).exists()
+                    && let Some(long) = mesh.edges_by_length(id).into_iter().rev().find(is_long)
+                    && let Some(middle) = self.split(refining::end_of_path(mesh, long))
                 {
-                    self.size_new_vertex(middle);
+                    patience -= 1;
+
+                    waiting.push(id);
+                    waiting.extend_from_slice(self.editor.mesh.star(middle));
+                    self.editor.changed.clear();
                 }
-                self.editor.changed.clear();
             }
-            if self.editor.tally.edits == before {
-                break;
+        }
+        let mesh = &self.editor.mesh;
+        let wires =
+            mesh.vertex_ids().flat_map(|near| mesh.vertex(near).creases.iter().map(move |crease| [near, crease.far]));
+        let mut wires: Vec<_> =
+            wires.filter(|&[near, far]| near < far && mesh.faces_on([near, far]).is_empty()).collect();
+        while let Some(wire) = wires.pop() {
+            if self.stretch(wire) > LONG
+                && let Some(middle) = self.split(wire)
+            {
+                wires.extend(wire.map(|end| [end, middle]));
             }
         }
     }
 
+    fn split(&mut self, edge: [VertexId; 2]) -> Option<VertexId> {
+        let share = if self.editor.mesh.crease(edge).is_some() {
+            // Both parts of a crease should hold a whole number of edges.
+            let pieces = self.stretch(edge).round().clamp(2.0, 1e9);
+            (0.5 * pieces).floor() / pieces
+        } else {
+            // Exact halves would lock a rectangle into a grid of right triangles, which no later step undoes.
+            let noise = f64::from(self.editor.mesh.next_vertex().0.wrapping_mul(0x9E37_79B9)) / f64::from(u32::MAX);
+            0.5 + JITTER * (2.0 * noise - 1.0)
+        };
+        self.editor.insert(edge, share, true).inspect(|&middle| self.size_new_vertex(middle))
+    }
+
     fn size_new_vertex(&mut self, vertex: VertexId) {
-        if self.is_uniform() {
+        if self.uniform.is_some() {
             return;
         }
         let (ring, own) = (self.editor.mesh.neighbours(vertex), self.own_size(vertex));
@@ -245,7 +276,7 @@ impl Sizer<'_, '_> {
         // Only an edge across from an obtuse angle can break Delaunay's rule.
         let obtuse = mesh.face_ids().filter_map(|id| {
             let longest = mesh.edges_by_length(id)[2];
-            let [tail, head] = longest.map(|end| mesh.point(end) - mesh.point(mesh.face(id).apex(longest)));
+            let [tail, head] = mesh.spokes(id, mesh.face(id).apex(longest));
             (tail.dot(head) < 0.0 && longest.into_iter().any(|end| self.is_remeshed(end))).then_some(longest)
         });
         let edges = obtuse.collect();
@@ -260,7 +291,7 @@ impl Sizer<'_, '_> {
                 continue;
             }
             let Some(step) = self.step_to_middle(vertex) else { continue };
-            let least = SETTLED * self.editor.mesh.vertex(vertex).scale;
+            let least = SETTLED * self.size(vertex);
             if step.length() < least {
                 continue;
             }
@@ -278,7 +309,7 @@ impl Sizer<'_, '_> {
 
     fn step_to_middle(&self, vertex: VertexId) -> Option<Point> {
         let (mesh, origin) = (&self.editor.mesh, self.editor.mesh.point(vertex));
-        let relative_size = |far| mesh.vertex(far).scale / mesh.vertex(vertex).scale;
+        let relative_size = |far| self.size(far) / self.size(vertex);
         let (mut sum, mut weights) = (Point::ZERO, 0.0);
         let mut add = |offset: Point, weight: f64| (sum, weights) = (sum + weight * offset, weights + weight);
         match freedom(mesh, vertex, Licence::Keep, self.editor.rules.corner_cosine) {
@@ -289,7 +320,7 @@ impl Sizer<'_, '_> {
             Freedom::Surface => {
                 for &id in mesh.star(vertex) {
                     let rim = mesh.face(id).after(vertex);
-                    let [a, b] = rim.map(|far| mesh.point(far) - origin);
+                    let [a, b] = mesh.spokes(id, vertex);
                     add(
                         0.5 * (a + b),
                         a.cross(b).length() / (1.0 + relative_size(rim[0]) + relative_size(rim[1])).powi(3),

@@ -2,11 +2,14 @@
 //!
 //! An edit that cuts off a peak leaves every new edge near the reference, and only the peak's own vertex can tell.
 
+use rayon::prelude::*;
+
 use super::edits::Edit;
 use super::mesh::Mesh;
+use super::site::Site;
 use crate::geometry::Point;
 use crate::geometry::triangle::nearest_on_triangle;
-use crate::model::{Model, TriangleId};
+use crate::model::TriangleId;
 use crate::spatial::PackedTree;
 
 const END: u32 = u32::MAX;
@@ -28,25 +31,29 @@ pub struct Witnesses<'a> {
 }
 
 impl<'a> Witnesses<'a> {
-    /// `mesh` is unedited, and made from `model`.
-    pub fn new(reference: &'a Model, model: &Model, mesh: &Mesh) -> Self {
+    /// `mesh` is the site's part, unedited.
+    pub fn new(site: &'a Site, mesh: &Mesh) -> Self {
+        let (model, reference) = (&site.part, site.reference());
         let points = &reference.points[..];
         let mut witnesses = Self { points, links: vec![END; points.len() + mesh.face_slots()], history: None };
-        if std::ptr::eq(reference, model) {
-            for vertex in mesh.vertex_ids() {
-                mesh.star(vertex).first().inspect(|&&face| witnesses.file(vertex.0, face));
-            }
-            return witnesses;
-        }
-        let tree = PackedTree::new(model.triangles.len(), |index| model.triangle_bounds(TriangleId::new(index)));
-        let mut is_filed = vec![false; points.len()];
-        for &vertex in reference.triangles.as_flattened() {
-            if !std::mem::replace(&mut is_filed[vertex.index()], true) {
-                let point = reference.point(vertex);
+        let homes: Vec<Option<TriangleId>> = if site.is_own_reference() {
+            mesh.vertex_ids().map(|vertex| mesh.star(vertex).first().copied()).collect()
+        } else {
+            let tree = PackedTree::new(model.triangles.len(), |index| model.triangle_bounds(TriangleId::new(index)));
+            let mut is_on_surface = vec![false; points.len()];
+            reference.triangles.as_flattened().iter().for_each(|vertex| is_on_surface[vertex.index()] = true);
+            let nearest = |point: Point| {
                 let distance = |index| squared_distance(point, model.corners(TriangleId::new(index)));
-                tree.nearest(point, f64::INFINITY, distance)
-                    .inspect(|&(index, _)| witnesses.file(vertex.0, TriangleId::new(index)));
-            }
+                tree.nearest(point, f64::INFINITY, distance).map(|(index, _)| TriangleId::new(index))
+            };
+            points
+                .par_iter()
+                .zip(is_on_surface)
+                .map(|(&point, is_on)| is_on.then(|| nearest(point)).flatten())
+                .collect()
+        };
+        for (witness, home) in (0..).zip(homes) {
+            home.inspect(|&face| witnesses.file(witness, face));
         }
         witnesses
     }
