@@ -85,7 +85,7 @@ impl Obstacles {
 }
 
 /// The signed solid angle under which a triangle is seen (Van Oosterom and Strackee, 1983).
-fn solid_angle(eye: Point, corners: [Point; 3]) -> f64 {
+pub fn solid_angle(eye: Point, corners: [Point; 3]) -> f64 {
     let [a, b, c] = corners.map(|corner| (corner - eye).normalize_or_zero());
     2.0 * a.dot(b.cross(c)).atan2(1.0 + a.dot(b) + b.dot(c) + c.dot(a))
 }

@@ -58,12 +58,11 @@ impl Edit {
         }
     }
 
-    /// That vertex, if it takes along a line whose place the shape of the surface does not fix.
+    /// That vertex, if it takes along a line whose place the shape of the surface does not fix: a wire, a border on a
+    /// smooth surface, or the foot of a wall that stands on one.
     pub fn drifting_vertex(&self, mesh: &Mesh) -> Option<VertexId> {
         let drifts = |crease: &Crease| {
-            crease.strand.is_some()
-                || crease.kind == CreaseKind::Drawn
-                || (crease.kind == CreaseKind::Seam && self.licence == Licence::Simplify)
+            crease.kind >= CreaseKind::Drawn || (crease.kind == CreaseKind::Seam && self.licence == Licence::Simplify)
         };
         self.vertex().filter(|&vertex| mesh.vertex(vertex).creases.iter().any(drifts))
     }
@@ -317,7 +316,7 @@ pub fn apply(mesh: &mut Mesh, edit: &Edit, strayed: f64) -> SmallVec<[TriangleId
     ids
 }
 
-/// The most that a wire or a drawn border at a vertex has strayed.
+/// The most that a crease at a vertex has strayed.
 pub fn greatest_drift(mesh: &Mesh, vertex: VertexId) -> f64 {
     mesh.vertex(vertex).creases.iter().map(|crease| crease.drift).fold(0.0, f64::max)
 }

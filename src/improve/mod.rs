@@ -16,6 +16,7 @@ mod polishing;
 mod reference;
 mod refining;
 mod rules;
+mod runs;
 mod safety;
 mod shortfalls;
 mod site;
@@ -23,19 +24,19 @@ mod sizing;
 mod smoothing;
 mod stages;
 mod strips;
+#[cfg(test)]
+mod tests;
 mod volumes;
 mod witnesses;
 
-use editor::Editor;
-use reference::Reference;
-use safety::{Caution, Vigilance};
+use runs::Ending;
 use site::Site;
 
 use crate::error::Result;
 use crate::geometry::triangle;
 use crate::model::Model;
 use crate::note::{Note, Progress};
-use crate::words::{self, counted};
+use crate::words::counted;
 
 /// How far from a bad triangle edits may reach before the whole model has to be worked on.
 const RINGS_TO_GRADE_IN: usize = 6;
@@ -101,119 +102,32 @@ pub fn improve(
     progress: Progress,
 ) -> Result<Improvement> {
     let sizes = sizing::patch_sizes(model, limits)?;
-    sizing::check_count(model, &sizes, budget::MOST_TRIANGLES)?;
+    sizing::check_count(model, &sizes)?;
     let reference = reference.filter(|reference| *reference != model);
     let mut is_at_bad_triangle = vec![false; model.points.len()];
     for id in model.triangle_ids().filter(|&id| triangle::quality(model.corners(id)) < limits.min_quality) {
         model.vertices(id).iter().for_each(|vertex| is_at_bad_triangle[vertex.index()] = true);
     }
-    let site = if sizes.iter().any(Option::is_some) {
-        Site::everywhere(model, reference)
-    } else if is_at_bad_triangle.contains(&true) {
-        Site::around(model, reference, is_at_bad_triangle, RINGS_TO_GRADE_IN, 2.0 * limits.max_deviation)
-    } else {
-        let deviation = reference.map_or(0.0, |reference| measured(model, reference, limits));
+    let is_sized = sizes.iter().any(Option::is_some);
+    if !is_sized && !is_at_bad_triangle.contains(&true) {
+        let deviation = reference.map_or(0.0, |reference| runs::measured(model, reference, limits));
         return Ok(Improvement { deviation, ..Improvement::default() });
+    }
+    let mut site = match is_sized {
+        true => Site::everywhere(model, reference),
+        false => Site::around(model, reference, is_at_bad_triangle, RINGS_TO_GRADE_IN, 2.0 * limits.max_deviation),
     };
-    let (improved, improvement) = match run_until_sound(&site, &sizes, limits, progress)? {
-        Some(outcome) => outcome,
-        None => run_until_sound(&Site::everywhere(model, reference), &sizes, limits, progress)?.unwrap_or_default(),
-    };
-    if let Some(improved) = improved {
-        *model = improved;
-    }
-    Ok(improvement)
-}
-
-/// Runs the stages, more carefully each time that the result fails its checks. `None` if the site is too small.
-fn run_until_sound(
-    site: &Site,
-    sizes: &[Option<f64>],
-    limits: &ImproveLimits,
-    progress: Progress,
-) -> Result<Option<(Option<Model>, Improvement)>> {
-    let reference = Reference::new(site.reference());
-    let mut caution = Caution::default();
-    for _ in 0..safety::MOST_RUNS {
-        let t = std::time::Instant::now();
-        let mut editor = Editor::new(site, &reference, limits, &caution);
-        stages::run(&mut editor, sizes, limits, progress)?;
-        let shortfalls = shortfalls::list(&mut editor, limits.min_quality);
-        if editor.is_cramped() {
-            return Ok(None);
+    // A site that is everywhere is never cramped, so this goes round twice at most.
+    loop {
+        match runs::run_until_sound(&site, &sizes, limits, progress)? {
+            Ending::Cramped => site = Site::everywhere(model, reference),
+            Ending::Unchanged(improvement) => return Ok(improvement),
+            Ending::Improved(improved, improvement) => {
+                *model = *improved;
+                return Ok(improvement);
+            }
         }
-        let (edited, tally, vigilance) = (editor.mesh.to_model(&site.part), editor.tally, editor.vigilance);
-        let reach = limits.max_deviation.max(editor.rules.dust);
-        drop(editor);
-
-        progress("checking", 0.0);
-        let t1 = t.elapsed();
-        let whole = site.merged(&edited);
-        let ((mut faults, folds), deviation) = rayon::join(
-            || rayon::join(|| safety::faults(&whole), || safety::new_folds(&edited, &site.part, reach)),
-            || match tally.reshapings {
-                0 if site.is_own_reference() => Ok(0.0),
-                0 => Ok(measured(&site.part, site.reference(), limits)),
-                _ => distance::distance_within(&edited, site.reference(), limits.max_deviation),
-            },
-        );
-        trace(|| {
-            format!(
-                "run: edit {t1:?} check {:?} faults {} {:?} folds {} strays {:?}",
-                t.elapsed() - t1,
-                faults.len(),
-                faults.first(),
-                folds.len(),
-                deviation.as_ref().map_err(|e| (e.len(), e[0]))
-            )
-        });
-        if let (Ok(deviation), [], []) = (&deviation, &faults[..], &folds[..]) {
-            let notes = notes(site.whole, &whole, &tally, limits);
-            return Ok(Some((Some(whole), Improvement { notes, shortfalls, deviation: *deviation, is_checked: true })));
-        }
-        if !faults.is_empty() && vigilance < Vigilance::All {
-            caution.vigilance = if vigilance == Vigilance::None { Vigilance::Reshaping } else { Vigilance::All };
-            faults.clear();
-        }
-        caution.beware([faults, folds, deviation.err().unwrap_or_default()].concat(), 3.0 * reach);
     }
-    let mut editor = Editor::new(site, &reference, limits, &caution);
-    let improvement = Improvement {
-        notes: vec![Note::warning("improving_skipped", 1, "improving was skipped: every attempt at it left a fault")],
-        shortfalls: shortfalls::list(&mut editor, limits.min_quality),
-        deviation: measured(&site.part, site.reference(), limits),
-        is_checked: false,
-    };
-    Ok(Some((None, improvement)))
-}
-
-/// The distance between two models that are known to be within the deviation.
-fn measured(first: &Model, second: &Model, limits: &ImproveLimits) -> f64 {
-    deviation_within(first, second, limits.max_deviation).unwrap_or(limits.max_deviation)
-}
-
-fn trace(text: impl Fn() -> String) {
-    if std::env::var_os("IMPROVE_TRACE").is_some() {
-        eprintln!("    {}", text());
-    }
-}
-
-fn notes(before: &Model, after: &Model, tally: &editor::Tally, limits: &ImproveLimits) -> Vec<Note> {
-    let mut notes = Vec::new();
-    if tally.edits > 0 {
-        let [from, to] = [before, after].map(|model| model.triangles.len());
-        let message = format!("improved {} into {}", counted(from, "triangle"), words::grouped(to));
-        notes.push(Note::change("improved", tally.edits, message));
-    }
-    if let Some(place) = tally.first_simplification {
-        let (count, within) = (counted(tally.simplifications, "place"), words::significant(limits.max_deviation, 3));
-        let message =
-            format!("simplified sharp features that forced bad triangles in {count}, each by less than {within}");
-        notes.push(
-            Note::change("features_simplified", tally.simplifications, message).at(place).by(limits.max_deviation),
-        );
-    }
-    notes
 }
 
 /// Laplacian smoothing on planar patches. It never lowers the worst quality.

@@ -21,6 +21,8 @@ const KINDS_OF_SHAKE: usize = 10;
 const SHAKES_IN_A_ROW: usize = 3;
 /// How often the triangle in an acute corner may be halved before its tip is narrow enough to blunt.
 const HALVINGS_OF_A_TIP: usize = 7;
+/// A trial may lower the worst triangle around it to this share, as a step towards something better.
+const SETBACK: f64 = 0.93;
 /// Shaking frees a triangle that is jammed just below the floor. It does nothing for one below this share of it.
 const NEAR_MISS: f64 = 0.4;
 /// A shake that leaves more bad triangles than this is spreading, not converging.
@@ -149,7 +151,8 @@ fn lift(editor: &mut Editor, id: TriangleId, least: Licence) {
     let most = editor.licence_for(id).max(least);
     let face = *editor.mesh.face(id);
     let around = face.vertices.iter().flat_map(|&vertex| editor.mesh.star(vertex));
-    let lowest = 0.93 * around.map(|&id| editor.mesh.score(id)).fold(1.0, f64::min);
+    let worst = around.map(|&id| editor.mesh.score(id)).fold(1.0, f64::min);
+    let lowest = (SETBACK * worst).max(editor.attained.min(worst));
     let try_opening = |editor: &mut Editor, opening: Option<&Edit>, licence: Licence| {
         let trial = editor.begin_trial();
         let keep = opening.is_none_or(|edit| editor.attempt(edit)) && {

@@ -16,15 +16,10 @@ const LONGEST_PATH: usize = 64;
 const PATH_GROWTH: f64 = 1.15;
 const MOST_SPLITS_PER_TRIANGLE: usize = 12;
 
-/// Refines until no triangle is below the floor, or the mesh has `most_faces`. Returns the triangles still bad.
-pub fn refine(
-    editor: &mut Editor,
-    mut bad: Vec<TriangleId>,
-    most_faces: usize,
-    progress: impl Fn(f64),
-) -> Vec<TriangleId> {
+/// Refines until no triangle is below the floor, or the mesh has `most_faces`.
+pub fn refine(editor: &mut Editor, mut bad: Vec<TriangleId>, most_faces: usize, progress: impl Fn(f64)) {
     record_finest_scales(editor);
-    let mut stuck = Vec::new();
+
     for round in 0..MOST_ROUNDS {
         // Few models take more than a dozen rounds.
         progress(1.0 - 0.8f64.powi(round as i32));
@@ -36,16 +31,15 @@ pub fn refine(
             let splits = (0..MOST_SPLITS_PER_TRIANGLE).take_while(|_| {
                 is_unchanged(editor) && editor.mesh.face_count() < most_faces && split_towards(editor, id)
             });
-            let list = if splits.count() == 0 { &mut stuck } else { &mut editor.changed };
-            list.push(id);
+            if splits.count() > 0 {
+                editor.changed.push(id);
+            }
         }
         bad = editor.mend_all(Vec::new(), 0.8 * editor.rules.floor);
         if bad.is_empty() {
             break;
         }
     }
-    stuck.append(&mut bad);
-    editor.worst_first(stuck)
 }
 
 /// Notes at each vertex the length below which splitting would only chase a corner or a spike without end.

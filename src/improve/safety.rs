@@ -16,7 +16,7 @@ const BOLDNESS_AT_A_PLACE: [f64; 3] = [1.0, 0.5, 0.0];
 const BOLDNESS_ANYWHERE: [f64; 7] = [1.0, 1.0, 1.0, 0.7, 0.4, 0.0, 0.0];
 pub const MOST_RUNS: usize = BOLDNESS_ANYWHERE.len();
 
-/// Which edits are tested for crossings. The test costs more than all the other guards together.
+/// Which edits are tested for crossings. It is the dearest of the guards.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Vigilance {
     #[default]

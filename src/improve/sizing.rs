@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::ImproveLimits;
-use super::budget::MOST_TRIANGLES;
+use super::budget::{self, MOST_TRIANGLES};
 use super::editor::Editor;
 use super::edits::{self, Edit};
 use super::features::{Freedom, Licence, freedom};
@@ -13,6 +13,7 @@ use super::refining;
 use crate::error::{Error, Result};
 use crate::geometry::{Point, triangle};
 use crate::model::{Model, RegionId, TriangleId, VertexId};
+use crate::note::Note;
 use crate::words;
 
 /// An edge is split above, and collapsed below, these multiples of its size. Halves of a long edge are then not short.
@@ -52,18 +53,33 @@ pub fn patch_sizes(model: &Model, limits: &ImproveLimits) -> Result<Vec<Option<f
     Ok(sizes.collect())
 }
 
-/// Refuses sizes that would need more than `most` triangles and wire edges.
-pub fn check_count(model: &Model, sizes: &[Option<f64>], most: usize) -> Result<()> {
-    let equilateral = 3f64.sqrt() / 4.0;
-    let triangles = model.triangle_ids().filter_map(|id| {
+/// How many equilateral triangles of the asked size would cover each triangle that has one.
+fn demands<'a>(model: &'a Model, sizes: &'a [Option<f64>]) -> impl Iterator<Item = f64> + 'a {
+    model.triangle_ids().filter_map(|id| {
         let size = sizes[model.triangle_patches[id.index()].index()]?;
-        Some(triangle::area(model.corners(id)) / (equilateral * size * size))
-    });
+        Some(triangle::area(model.corners(id)) / (0.25 * 3f64.sqrt() * size * size))
+    })
+}
+
+/// Tells of a remeshed model that is much finer than was asked.
+pub fn missed_size(model: &Model, sizes: &[Option<f64>]) -> Option<Note> {
+    let (count, wanted) = demands(model, sizes).fold((0, 0.0), |(count, wanted), demand| (count + 1, wanted + demand));
+    (count as f64 > 2.0 * wanted + 20.0).then(|| {
+        let (made, wanted) = (words::counted(count, "triangle"), budget::roughly(wanted.ceil()));
+        let message = format!(
+            "the shape needs {made} where --size alone would give {wanted}; a larger --max-deviation may allow fewer"
+        );
+        Note::change("finer_than_size", count, message)
+    })
+}
+
+/// Refuses sizes that would need an absurd number of triangles and wire edges.
+pub fn check_count(model: &Model, sizes: &[Option<f64>]) -> Result<()> {
     let wires = model.wire_edges.iter().filter_map(|edge| {
         Some(model.point(edge.ends[0]).distance(model.point(edge.ends[1])) / sizes[edge.patch.index()]?)
     });
-    let estimate: f64 = triangles.chain(wires).sum();
-    if estimate <= most as f64 {
+    let estimate: f64 = demands(model, sizes).chain(wires).sum();
+    if estimate <= MOST_TRIANGLES as f64 {
         return Ok(());
     }
     let least = sizes.iter().flatten().copied().fold(f64::INFINITY, f64::min);
@@ -71,12 +87,12 @@ pub fn check_count(model: &Model, sizes: &[Option<f64>], most: usize) -> Result<
         format!(
             "--size {} would make about {} triangles, and the limit is {}",
             words::significant(least, 4),
-            super::budget::roughly(estimate),
-            words::grouped(most)
+            budget::roughly(estimate),
+            words::grouped(MOST_TRIANGLES)
         ),
         format!(
             "use a size of at least {}, in the model's units; or name only the part that needs it, as in --size NAME=LEN",
-            words::significant(1.05 * least * (estimate / most as f64).sqrt(), 2)
+            words::significant(1.05 * least * (estimate / MOST_TRIANGLES as f64).sqrt(), 2)
         ),
     ))
 }
