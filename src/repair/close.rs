@@ -44,8 +44,9 @@ pub struct KnownFills(FxHashMap<Vec<[u64; 3]>, Vec<[Point; 3]>>);
 
 /// Closes a surface along its own borders if that agrees with its winding number, and by that number otherwise.
 pub fn close(mut model: Model, tolerance: f64, fills: &mut KnownFills, changes: &mut Changes) -> Result<Closed> {
-    close_cracks(&mut model, tolerance, changes);
     let mut account = Changes::default();
+    let given = model.clone();
+    close_cracks(&mut model, tolerance, &mut account);
     let mut surface = Surface::new(model, &mut account);
     surface.weigh_by_sight(tolerance);
     let mut plan = Plan::new(surface, tolerance, account);
@@ -66,11 +67,14 @@ pub fn close(mut model: Model, tolerance: f64, fills: &mut KnownFills, changes: 
             (plan, mismatch) = (cut, after);
         }
     }
+    if plan.is_in_shreds() {
+        mismatch = 1.0;
+    }
     if mismatch > BELIEVED_MISMATCH && is_soup {
-        let mut account = Changes::default();
-        let skin = contour(&faces, &field, &probes, &mut account);
-        if probes.mismatch(&Field::new(skin.iter().map(|face| face.0))) < mismatch.min(WORST_MISMATCH) {
-            changes.absorb(account);
+        // Closing cracks in a very noisy soup can join the wrong lips, and so wind whole stretches the wrong way.
+        let limit = mismatch.min(WORST_MISMATCH);
+        let skin = rebuilt(&faces, limit, changes).or_else(|| rebuilt(&seen_faces(given, tolerance), limit, changes));
+        if let Some(skin) = skin {
             return Ok(Closed { skin, sheets: Vec::new() });
         }
     }
@@ -82,6 +86,26 @@ pub fn close(mut model: Model, tolerance: f64, fills: &mut KnownFills, changes: 
         ));
     }
     Ok(plan.carry_out(fills, changes))
+}
+
+/// The level surface of the winding number of some faces, if it is within `most_mismatch` of that number.
+fn rebuilt(faces: &Faces, most_mismatch: f64, changes: &mut Changes) -> Option<Faces> {
+    let field = Field::new(faces.iter().map(|face| face.0));
+    let (probes, mut account) = (Probes::new(&field), Changes::default());
+    let skin = contour(faces, &field, &probes, &mut account);
+    let is_sound = !skin.is_empty() && probes.mismatch(&Field::new(skin.iter().map(|face| face.0))) < most_mismatch;
+    is_sound.then(|| changes.absorb(account)).map(|()| skin)
+}
+
+/// The triangles of a soup, each piece facing where it is seen from.
+fn seen_faces(soup: Model, tolerance: f64) -> Faces {
+    let mut surface = Surface::new(soup, &mut Changes::default());
+    surface.weigh_by_sight(tolerance);
+    let labelled = |piece: usize| {
+        let patches = surface.pieces[piece].triangles.iter().map(|id| surface.model.triangle_patches[id.index()]);
+        surface.faces(piece).zip(patches)
+    };
+    (0..surface.pieces.len()).flat_map(labelled).collect()
 }
 
 /// One way to close a surface.
@@ -129,6 +153,12 @@ impl Plan {
 
     fn sheet_area(&self) -> f64 {
         self.shells.iter().filter(|shell| shell.role == Role::Sheet).map(|shell| shell.area).sum()
+    }
+
+    /// Whether most of the surface fell apart into many sheets, so that any solid found is only a remnant.
+    fn is_in_shreds(&self) -> bool {
+        let sheets = self.shells.iter().filter(|shell| shell.role == Role::Sheet).count();
+        sheets >= 10 && sheets < self.shells.len() && self.sheet_area() > 0.5 * self.surface.model.area()
     }
 
     fn patch(&self, triangle: TriangleId) -> PatchId {

@@ -64,8 +64,11 @@ impl Probes {
 
 /// The surface on which the winding number is half its usual value inside, with the patches of the nearest faces.
 ///
-/// It is empty if it would leave out too much of the soup.
+/// It is empty if the soup has no inside, or if it would leave out too much of the soup.
 pub fn contour(faces: &Faces, field: &Field, probes: &Probes, changes: &mut Changes) -> Faces {
+    if probes.core < LEAST_CORE {
+        return Vec::new();
+    }
     let size = field.bounds().diagonal();
     let mean_area = faces.iter().map(|face| triangle::area(face.0)).sum::<f64>() / faces.len() as f64;
     let cell = mean_area.sqrt().clamp(size / CELLS[1], size / CELLS[0]);

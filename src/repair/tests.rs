@@ -328,6 +328,12 @@ fn a_soup_with_no_clean_border_is_rebuilt_from_its_winding_number() {
 }
 
 #[test]
+fn noise_just_above_the_tolerance_makes_no_false_t_junctions() {
+    let (model, _) = repaired(scattered(&ball([0, 0, 0], 1.0, 4), 3e-6));
+    assert_eq!((model.points.len(), model.triangles.len()), (1026, 2048));
+}
+
+#[test]
 fn a_plain_sheet_is_refused_with_a_pointer_to_the_option() {
     let square = together([sheet([[0, 0, 0], [4, 0, 0], [4, 4, 0], [0, 4, 0]])]);
     let wavy = mapped(subdivided(&subdivided(&subdivided(&square))), |point| point.with_z(0.4 * (point.x * 2.0).sin()));
