@@ -37,7 +37,6 @@
 //! ```
 //!
 //! The feature `meshx` adds conversions between [`Model`] and that crate's `TriMesh`.
-#![allow(dead_code, unused_imports)]
 #![warn(missing_docs)]
 
 mod api;

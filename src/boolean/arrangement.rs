@@ -67,12 +67,12 @@ impl<'a> Arrangement<'a> {
         let zones = Zones::new(operands, &footprints, scope.expression);
         let mut strands = Strands::new(model, scope.active_patches);
         let only_contested = scope.trust == Trust::EachOperand && strands.is_empty();
-        let mut fates: Vec<Fate> = (model.triangles.par_iter().zip(&model.triangle_patches).with_min_len(8192))
-            .map(|(&vertices, patch)| match footprints.of(vertices) {
-                _ if !scope.active_patches[patch.index()] => Fate::Ignored,
-                cells if !zones.open.touches(cells) => Fate::Buried,
-                cells if only_contested && !zones.contested.touches(cells) => Fate::Whole,
-                _ if is_flat(vertices.map(|vertex| model.point(vertex))) => Fate::Ignored,
+        let mut fates: Vec<Fate> = (footprints.ranges.par_iter().enumerate().with_min_len(8192))
+            .map(|(index, &cells)| match TriangleId::new(index) {
+                _ if !scope.active_patches[model.triangle_patches[index].index()] => Fate::Ignored,
+                _ if !zones.open.touches(cells) => Fate::Buried,
+                _ if only_contested && !zones.contested.touches(cells) => Fate::Whole,
+                id if is_flat(model.corners(id)) => Fate::Ignored,
                 // For now, this says only that it may be cut.
                 _ => Fate::Cut,
             })

@@ -58,7 +58,7 @@ fn refusal(operands: &Operands, mut faults: Vec<Fault>) -> Error {
             counted(edge_count, "edge")
         ),
     };
-    let help = "leave out --exact to have it repaired, or name it with --sheet if it is meant to be an open surface";
+    let help = "leave out --exact to have it repaired, or declare an open surface with --sheet, or sheet() in a scene";
     let error = Error::input(cause, help);
     match operands.names[culprit.index()].as_str() {
         "" => error,

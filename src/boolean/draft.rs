@@ -12,7 +12,7 @@ use super::names::Name;
 use super::select::Verdict;
 use crate::geometry::Point;
 use crate::geometry::implicit::Rounded;
-use crate::model::{Model, PatchId, VertexId, point_key};
+use crate::model::{Model, TriangleId, VertexId, point_key};
 
 /// What is known about a vertex of a draft.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -124,21 +124,9 @@ impl Draft {
             }
         }
         let mut vertices = welder.weld_names(&names);
-        let mut model = Model::default();
-        let whole = input.triangles_where(|id, _| verdicts[components.of_triangle(id)].is_some());
-        let labelled = |[a, b, c]: [VertexId; 3], verdict: Verdict| {
-            (if verdict.is_flipped { [a, c, b] } else { [a, b, c] }, verdict.patch)
-        };
-        let kept = Verdict { patch: PatchId(0), is_flipped: false };
-        let whole = whole.par_iter().map(|&id| {
-            labelled(
-                input.vertices(id).map(|vertex| welder.welded[vertex.index()]),
-                verdicts[components.of_triangle(id)].unwrap_or(kept),
-            )
-        });
         let pieces =
-            pieces.par_iter().map(|&(slots, verdict)| labelled(slots.map(|slot| vertices[slot as usize]), verdict));
-        whole.chain(pieces).with_min_len(8192).unzip_into_vecs(&mut model.triangles, &mut model.triangle_patches);
+            pieces.into_iter().map(|([a, b, c], verdict)| ([a, b, c].map(|slot| vertices[slot as usize]), verdict));
+        let mut model = gather_triangles(&welder, |id| verdicts[components.of_triangle(id)], pieces);
         vertices.truncate(extra_names.len());
         let histories = keep_used_points(&mut model, &mut vertices, &welder);
         (Self { model, histories }, vertices)
@@ -149,6 +137,47 @@ impl Draft {
         let mut used = self.model.drop_unused_points().into_iter();
         self.histories.retain(|_| used.next() == Some(true));
     }
+}
+
+/// The input's triangles that have a verdict, copied in parallel blocks, and then the pieces.
+fn gather_triangles(
+    welder: &Welder,
+    verdict_of: impl Fn(TriangleId) -> Option<Verdict> + Sync,
+    pieces: impl ExactSizeIterator<Item = ([VertexId; 3], Verdict)>,
+) -> Model {
+    const BLOCK: usize = 1 << 14;
+    let input = welder.input;
+    let labelled = |[a, b, c]: [VertexId; 3], verdict: Verdict| {
+        (if verdict.is_flipped { [a, c, b] } else { [a, b, c] }, verdict.patch)
+    };
+    let block = |number: usize| (number * BLOCK..input.triangles.len().min((number + 1) * BLOCK)).map(TriangleId::new);
+    let blocks = (0..input.triangles.len().div_ceil(BLOCK)).into_par_iter();
+    let counts: Vec<usize> =
+        blocks.map(|number| block(number).filter(|&id| verdict_of(id).is_some()).count()).collect();
+    let total = counts.iter().sum::<usize>() + pieces.len();
+    let mut model = Model {
+        triangles: bytemuck::zeroed_vec(total),
+        triangle_patches: bytemuck::zeroed_vec(total),
+        ..Model::default()
+    };
+    let (mut triangles, mut patches) = (&mut model.triangles[..], &mut model.triangle_patches[..]);
+    let shares: Vec<_> = counts
+        .iter()
+        .filter_map(|&count| triangles.split_off_mut(..count).zip(patches.split_off_mut(..count)))
+        .collect();
+    shares.into_par_iter().enumerate().for_each(|(number, (triangles, patches))| {
+        let (mut slot, welded) = (0, |vertex: VertexId| welder.welded[vertex.index()]);
+        for id in block(number) {
+            let Some(verdict) = verdict_of(id) else { continue };
+            let [a, b, c] = input.vertices(id);
+            (triangles[slot], patches[slot]) = labelled([welded(a), welded(b), welded(c)], verdict);
+            slot += 1;
+        }
+    });
+    for (slot, (vertices, verdict)) in pieces.enumerate() {
+        (triangles[slot], patches[slot]) = labelled(vertices, verdict);
+    }
+    model
 }
 
 /// Fills in the points that the triangles and `extras` use, renumbers both, and returns the points' histories.

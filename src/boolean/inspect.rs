@@ -34,7 +34,7 @@ impl Draft {
         let moved = self.triangles_from(History::Moved);
         if !moved.is_empty() {
             let footprints = Footprints::new(model);
-            let near = footprints.triangles_near(model, moved.iter().map(|&id| footprints.of(model.vertices(id))));
+            let near = footprints.triangles_near(model, moved.iter().map(|&id| footprints.ranges[id.index()]));
             let group = |id| if self.history_of(model.vertices(id)) == History::Moved { Group::NONE } else { Group(0) };
             found.extend(validity::flat_and_crossing(model, near, group).0);
         }

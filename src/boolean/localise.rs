@@ -162,10 +162,10 @@ fn operand_traces(operands: &Operands, footprints: &Footprints, with_passages: b
 
 fn trace_run(operands: &Operands, footprints: &Footprints, run: Range<usize>, limits: Option<&[Vec<f64>; 2]>) -> Trace {
     let model = &operands.model;
-    let ranges: Vec<CellRange> = model.triangles[run.clone()].iter().map(|&vertices| footprints.of(vertices)).collect();
+    let ranges = &footprints.ranges[run.clone()];
     let mut surface = CellBits::new(ranges.iter().copied().fold(CellRange::EMPTY, CellRange::union));
     let (mut passages, mut previous) = (Vec::new(), CellRange::EMPTY);
-    for (id, &range) in run.map(TriangleId::new).zip(&ranges) {
+    for (id, &range) in run.map(TriangleId::new).zip(ranges) {
         if std::mem::replace(&mut previous, range) != range {
             surface.insert(range);
         }
@@ -177,7 +177,8 @@ fn trace_run(operands: &Operands, footprints: &Footprints, run: Range<usize>, li
         };
         let patch = model.patch_of(id);
         let outward = i8::from(patch.back != RegionId::OUTSIDE) - i8::from(patch.front != RegionId::OUTSIDE);
-        let corners = model.corners(id).map(|corner| project(corner, 0));
+        let [a, b, c] = model.corners(id);
+        let corners = [project(a, 0), project(b, 0), project(c, 0)];
         for z in range.low[2]..range.high[2] {
             for y in range.low[1]..range.high[1] {
                 if let Some(facing) = covers(&corners, [y_limits[usize::from(y)], z_limits[usize::from(z)]]) {

@@ -1,5 +1,7 @@
 //! Finds what each triangle has in common with the others: the points and segments along which it will be cut.
 
+use smallvec::SmallVec;
+
 use super::names::{EdgeName, Line, Name, edge_name};
 use crate::geometry::meeting::{End, Meeting, Spot, Stop, clip_in_plane, coplanar_touch, meeting};
 use crate::geometry::{Point, next_corner};
@@ -65,18 +67,22 @@ fn name_of_end(model: &Model, pair: [TriangleId; 2], end: End) -> Name {
     }
 }
 
-/// Draws each triangle's edges on the other.
+/// Draws each triangle's edges on the other, and on itself, since which of the two comes first may change across them.
 fn mark_coplanar(model: &Model, pair: [TriangleId; 2], corners: &[[Point; 3]; 2], marks: &mut Vec<Mark>) {
     if !coplanar_touch(&corners[0], &corners[1]) {
         return;
     }
     for (own, other) in [(0, 1), (1, 0)] {
-        let mut whole_edges = 0;
+        let (mut whole_edges, mut on_itself) = (0, SmallVec::<[Mark; 3]>::new());
         for edge in 0..3 {
             let ends = edge_of(model.vertices(pair[other]), edge);
             if let Some(stops) = clip_in_plane(&corners[own], ends.map(|end| model.point(end))) {
                 whole_edges += usize::from(stops.map(|stop| stop.end) == [Some(0), Some(1)]);
-                marks.push(mark_in_plane(model, pair[own], ends, stops));
+                let mark = mark_in_plane(model, pair[own], ends, stops);
+                let corner_of = |end: u8| model.vertices(pair[other]).iter().position(|&vertex| vertex == ends[usize::from(end)]);
+                let spots = stops.map(|stop| stop.end.and_then(corner_of).map_or(Spot::Edge(edge), |corner| Spot::Corner(corner as u8)));
+                marks.push(mark);
+                on_itself.push(Mark { triangle: pair[other], spots, ..mark });
             }
         }
         if own == 0 && whole_edges == 3 {
@@ -84,6 +90,7 @@ fn mark_coplanar(model: &Model, pair: [TriangleId; 2], corners: &[[Point; 3]; 2]
             let (spots, line) = ([Spot::Corner(0); 2], Line::Face(pair[0]));
             return marks.push(Mark { triangle: pair[1], ends: [corner; 2], spots, line, is_covered: true });
         }
+        marks.extend(on_itself);
     }
 }
 

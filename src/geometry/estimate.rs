@@ -21,28 +21,28 @@ pub trait Number: Sized {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub fn offset<N: Number>(head: Point, tail: Point) -> [N; 3] {
     [N::difference(head.x, tail.x), N::difference(head.y, tail.y), N::difference(head.z, tail.z)]
 }
 
 /// `a·d − b·c`.
-#[inline]
+#[inline(always)]
 pub fn determinant<N: Number>([a, b]: [&N; 2], [c, d]: [&N; 2]) -> N {
     a.times(d).minus(&b.times(c))
 }
 
-#[inline]
+#[inline(always)]
 pub fn cross<N: Number>([a, b, c]: &[N; 3], [x, y, z]: &[N; 3]) -> [N; 3] {
     [determinant([b, c], [y, z]), determinant([c, a], [z, x]), determinant([a, b], [x, y])]
 }
 
-#[inline]
+#[inline(always)]
 pub fn dot<N: Number>([a, b, c]: &[N; 3], [x, y, z]: &[N; 3]) -> N {
     a.times(x).plus(&b.times(y)).plus(&c.times(z))
 }
 
-#[inline]
+#[inline(always)]
 pub fn normal<N: Number>([a, b, c]: [Point; 3]) -> [N; 3] {
     cross(&offset(b, a), &offset(c, a))
 }

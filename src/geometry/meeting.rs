@@ -85,14 +85,12 @@ fn section(corners: &[Point; 3], sides: [Sign; 3]) -> (Passage, Passage, Spot) {
 
 /// How two triangles meet, by the order of their sections along the planes' common line (Guigue and Devillers, 2003).
 pub fn meeting(first: &[Point; 3], second: &[Point; 3]) -> Meeting {
-    let sides_of =
-        |corners: &[Point; 3], plane: Plane| [plane.side(corners[0]), plane.side(corners[1]), plane.side(corners[2])];
     let is_level = |sides: [Sign; 3]| sides[0] == sides[1] && sides[1] == sides[2];
-    let first_sides = sides_of(first, Plane::new(*second));
+    let first_sides = Plane::new(*second).sides(first);
     if is_level(first_sides) {
         return if first_sides[0] == Sign::Zero { Meeting::Coplanar } else { Meeting::Apart };
     }
-    let second_sides = sides_of(second, Plane::new(*first));
+    let second_sides = Plane::new(*first).sides(second);
     if is_level(second_sides) {
         return Meeting::Apart;
     }
@@ -168,7 +166,8 @@ fn is_folded_flat([apex, tail, head]: [Point; 3], other: Point) -> bool {
 #[inline]
 fn fans_cross(first: [Point; 3], second: [Point; 3]) -> bool {
     let Some((axis, sense)) = viewing_axis(first) else { return false };
-    let [hub, a, b, c, d] = [first[0], first[1], first[2], second[1], second[2]].map(|point| project(point, axis));
+    let seen = |point: Point| project(point, axis);
+    let [hub, a, b, c, d] = [seen(first[0]), seen(first[1]), seen(first[2]), seen(second[1]), seen(second[2])];
     let [a, b] = if sense == Sign::Positive { [a, b] } else { [b, a] };
     let (past_a, past_b) = ([turn(hub, a, c), turn(hub, a, d)], [turn(hub, b, c), turn(hub, b, d)]);
     if past_a == [Sign::Negative; 2] || past_b == [Sign::Positive; 2] {

@@ -29,12 +29,17 @@ impl Plane {
     }
 
     /// Positive where the normal points.
-    #[inline]
+    #[inline(always)]
     pub fn side(&self, point: Point) -> Sign {
         let reach = point - self.corners[0];
         // Shewchuk (1997) bounds the error of this evaluation by a little over 7 roundoffs.
         let error = 8.0 * ROUNDOFF * self.weight.dot(reach.abs()) + UNDERFLOW;
         Sign::beyond(self.normal.dot(reach), error).unwrap_or_else(|| exact_side(self.corners, point))
+    }
+
+    #[inline(always)]
+    pub fn sides(&self, points: &[Point; 3]) -> [Sign; 3] {
+        [self.side(points[0]), self.side(points[1]), self.side(points[2])]
     }
 
     /// The side of a point known only to within `slack` on each axis, if that settles it.
@@ -72,12 +77,15 @@ pub fn orient2d(a: Point, b: Point, c: Point, axis: usize) -> Sign {
 /// A point seen from the positive end of `axis`.
 #[inline]
 pub fn project(point: Point, axis: usize) -> [f64; 2] {
-    let ([first, second], coordinates) = (other_axes(axis), point.to_array());
-    [coordinates[first], coordinates[second]]
+    match axis {
+        0 => [point.y, point.z],
+        1 => [point.z, point.x],
+        _ => [point.x, point.y],
+    }
 }
 
 /// The turn from `a` through `b` to `c` in the plane: positive if anticlockwise.
-#[inline]
+#[inline(always)]
 pub fn turn(a: [f64; 2], b: [f64; 2], c: [f64; 2]) -> Sign {
     let (left, right) = ((b[0] - a[0]) * (c[1] - a[1]), (b[1] - a[1]) * (c[0] - a[0]));
     let error = 4.0 * ROUNDOFF * (left.abs() + right.abs()) + UNDERFLOW;

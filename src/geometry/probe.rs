@@ -2,7 +2,9 @@
 
 use std::cell::OnceCell;
 
-use super::estimate::ROUNDOFF;
+use glam::DVec2;
+
+use super::estimate::{ROUNDOFF, UNDERFLOW};
 use super::implicit::{ExactPoint, FinePoint, Recipe};
 use super::meeting::spot_from_sides;
 use super::predicates::{Plane, project, shifted_turn, turn_of_estimates, viewing_axis};
@@ -96,6 +98,21 @@ impl Probe {
     /// The line is shifted by (ε, ε²) across the axis, so it meets no edge and every closed surface evenly.
     #[inline]
     pub fn pierces(&self, corners: &[Point; 3], axis: usize) -> Option<Sign> {
+        let seen = |corner: usize| DVec2::from(project(corners[corner] - self.near, axis));
+        let (a, b, c) = (seen(0), seen(1), seen(2));
+        let (turns, reach) =
+            (Point::new(a.perp_dot(b), b.perp_dot(c), c.perp_dot(a)), a.abs().max(b.abs()).max(c.abs()));
+        let error = 12.0 * ROUNDOFF * reach.x * reach.y + 2.1 * self.slack * (reach.x + reach.y) + UNDERFLOW;
+        match (turns.cmpgt(Point::splat(error)).bitmask(), turns.cmplt(Point::splat(-error)).bitmask()) {
+            (0b111, _) => Some(Sign::Positive),
+            (_, 0b111) => Some(Sign::Negative),
+            (1.., 1..) => None,
+            _ => self.pierces_exactly(corners, axis),
+        }
+    }
+
+    #[inline(never)]
+    fn pierces_exactly(&self, corners: &[Point; 3], axis: usize) -> Option<Sign> {
         let side = |edge: usize| {
             let (tail, head) = (corners[edge], corners[next_corner(edge)]);
             self.turn(tail, head, axis).or(|| shifted_turn(project(tail, axis), project(head, axis)))

@@ -6,11 +6,11 @@ use super::{Model, TriangleId, VertexId};
 use crate::geometry::Bounds;
 use crate::spatial::{CellBits, CellRange, Grid};
 
-/// The cell of each vertex of a model.
+/// The cells of each triangle's box.
 pub struct Footprints {
     pub bounds: Bounds,
     pub grid: Grid,
-    vertex_cells: Vec<[u8; 4]>,
+    pub ranges: Vec<CellRange>,
 }
 
 impl Footprints {
@@ -27,24 +27,17 @@ impl Footprints {
         let grids = std::iter::successors(Some(finest), |side| (*side > 1).then_some(side * 3 / 4))
             .map(|side| Grid::new(bounds, side));
         let grid = grids.into_iter().find(is_coarse_enough).unwrap_or(Grid::new(bounds, 1));
-        Self {
-            bounds,
-            grid,
-            vertex_cells: model.points.par_iter().with_min_len(8192).map(|&point| grid.cell(point)).collect(),
-        }
-    }
-
-    /// The cells of a triangle's box.
-    #[inline]
-    pub fn of(&self, [a, b, c]: [VertexId; 3]) -> CellRange {
-        CellRange::around([self.vertex_cells[a.index()], self.vertex_cells[b.index()], self.vertex_cells[c.index()]])
+        let cells: Vec<[u8; 4]> = model.points.par_iter().with_min_len(8192).map(|&point| grid.cell(point)).collect();
+        let range =
+            |&[a, b, c]: &[VertexId; 3]| CellRange::around([cells[a.index()], cells[b.index()], cells[c.index()]]);
+        Self { bounds, grid, ranges: model.triangles.par_iter().with_min_len(8192).map(range).collect() }
     }
 
     /// The triangles whose boxes have a cell in common with any of the ranges.
     pub fn triangles_near(&self, model: &Model, ranges: impl Iterator<Item = CellRange>) -> Vec<TriangleId> {
         let mut cells = CellBits::new(self.grid.whole());
         ranges.for_each(|range| cells.insert(range));
-        model.triangles_where(|_, vertices| cells.touches(self.of(vertices)))
+        model.triangles_where(|id, _| cells.touches(self.ranges[id.index()]))
     }
 }
 
@@ -53,8 +46,14 @@ impl Model {
     pub(crate) fn triangles_where(&self, test: impl Fn(TriangleId, [VertexId; 3]) -> bool + Sync) -> Vec<TriangleId> {
         const CHUNK: usize = 1 << 14;
         let in_chunk = |(number, chunk): (usize, &[[VertexId; 3]])| {
-            let numbered = (number * CHUNK..).map(TriangleId::new).zip(chunk);
-            numbered.filter(|(id, vertices)| test(*id, **vertices)).map(|(id, _)| id).collect::<Vec<_>>()
+            let mut found = Vec::new();
+            for (offset, &vertices) in chunk.iter().enumerate() {
+                let id = TriangleId::new(number * CHUNK + offset);
+                if test(id, vertices) {
+                    found.push(id);
+                }
+            }
+            found
         };
         self.triangles.par_chunks(CHUNK).enumerate().map(in_chunk).collect::<Vec<_>>().concat()
     }

@@ -1,5 +1,7 @@
 //! A coarse grid with one bit to a cell, for ruling out most of a large model before anything is indexed.
 
+use wide::u8x16;
+
 use crate::geometry::{Bounds, Point};
 
 /// The cells of one row along x, a bit each.
@@ -67,7 +69,10 @@ impl CellRange {
 
     #[inline]
     pub fn around([a, b, c]: [[u8; 4]; 3]) -> Self {
-        Self { low: a, high: a }.union(Self { low: b, high: b }).union(Self { low: c, high: c })
+        let widen = |cell: [u8; 4]| bytemuck::cast::<_, u8x16>([u32::from_ne_bytes(cell), 0, 0, 0]);
+        let narrow = |lanes: u8x16| bytemuck::cast::<_, [u32; 4]>(lanes)[0].to_ne_bytes();
+        let (a, b, c) = (widen(a), widen(b), widen(c));
+        Self { low: narrow(a.min(b).min(c)), high: narrow(a.max(b).max(c)) }
     }
 
     #[inline]
@@ -172,7 +177,7 @@ impl CellBits {
     }
 
     /// Whether the set holds any of these cells, which lie within its range.
-    #[inline]
+    #[inline(always)]
     pub fn touches(&self, cells: CellRange) -> bool {
         let bits = cells.row_bits();
         // A small range has only corner rows, and testing those takes no branch.

@@ -68,6 +68,19 @@ fn an_operand_that_crosses_itself_counts_its_overlap_once() {
 }
 
 #[test]
+fn coplanar_shells_resolve_in_any_order_of_their_triangles() {
+    let mut both = subdivided(&cuboid([0.75, 0.5, 1.0], [2.75, 1.5, 2.0]));
+    both.append(&subdivided(&cuboid([2, 0, 1], [4, 1, 2])));
+    both.triangle_patches.fill(crate::model::PatchId(0));
+    for seed in 0..20 {
+        fastrand::Rng::with_seed(seed).shuffle(&mut both.triangles);
+        let resolved = resolve(&both).unwrap().model;
+        assert_valid(&resolved);
+        assert_close(resolved.volume(), 4.0 - 0.75 * 0.5);
+    }
+}
+
+#[test]
 fn an_open_operand_is_refused_with_the_place_of_its_hole() {
     let mut open = cuboid([0, 0, 0], [2, 2, 2]);
     open.retain_triangles(|id, _| id.0 != 2 && id.0 != 3);
