@@ -1,6 +1,7 @@
 """Runs seeded booleans on degenerate input, and reports any panic, hang, exit 3, invalid file or wrong volume.
 
-Each case is run with --exact and with the defaults. `--first N --cases 1 --keep FOLDER` repeats case N and keeps its files.
+Each case is run with --exact and with the defaults. To repeat case N and keep its files:
+`--first N --cases 1 --keep FOLDER`.
 """
 
 import argparse
@@ -54,7 +55,9 @@ def grid_solid(dice: random.Random, only_bricks: bool) -> tuple[Solid, Voxels]:
 def make_case(seed: int) -> Case:
     dice = random.Random(seed)
     family, command, only_bricks = FAMILIES[seed % len(FAMILIES)], dice.choice(COMMANDS), dice.random() < 0.5
-    solids, voxels = map(list, zip(*(grid_solid(dice, only_bricks) for _ in range(dice.choice((2, 2, 3, 4)))), strict=True))
+    solids, voxels = map(
+        list, zip(*(grid_solid(dice, only_bricks) for _ in range(dice.choice((2, 2, 3, 4)))), strict=True)
+    )
     combine = {"intersection": set.intersection, "difference": set.difference}.get(command, set.union)
     volume = float(len(combine(*voxels))) if only_bricks else None
 
@@ -78,7 +81,9 @@ class Fault(Exception):
 
 def run(program: str, words: list[str], allowed: tuple[int, ...] = (0,)) -> str:
     try:
-        done = subprocess.run([program, *words, "--threads", "1"], capture_output=True, text=True, timeout=SECONDS_PER_RUN)
+        done = subprocess.run(
+            [program, *words, "--threads", "1"], capture_output=True, text=True, timeout=SECONDS_PER_RUN
+        )
     except subprocess.TimeoutExpired:
         raise Fault(f"no answer in {SECONDS_PER_RUN} s") from None
     if done.returncode not in allowed:
@@ -138,7 +143,9 @@ def main() -> int:
     options = parser.parse_args()
     failed = 0
     with ProcessPoolExecutor(options.jobs) as pool:
-        for faults in pool.map(partial(try_case, options), range(options.first, options.first + options.cases), chunksize=4):
+        for faults in pool.map(
+            partial(try_case, options), range(options.first, options.first + options.cases), chunksize=4
+        ):
             failed += bool(faults)
             for fault in faults:
                 print(fault, flush=True)

@@ -79,8 +79,11 @@ fn mark_coplanar(model: &Model, pair: [TriangleId; 2], corners: &[[Point; 3]; 2]
             if let Some(stops) = clip_in_plane(&corners[own], ends.map(|end| model.point(end))) {
                 whole_edges += usize::from(stops.map(|stop| stop.end) == [Some(0), Some(1)]);
                 let mark = mark_in_plane(model, pair[own], ends, stops);
-                let corner_of = |end: u8| model.vertices(pair[other]).iter().position(|&vertex| vertex == ends[usize::from(end)]);
-                let spots = stops.map(|stop| stop.end.and_then(corner_of).map_or(Spot::Edge(edge), |corner| Spot::Corner(corner as u8)));
+                let corner_of =
+                    |end: u8| model.vertices(pair[other]).iter().position(|&vertex| vertex == ends[usize::from(end)]);
+                let spots = stops.map(|stop| {
+                    stop.end.and_then(corner_of).map_or(Spot::Edge(edge), |corner| Spot::Corner(corner as u8))
+                });
                 marks.push(mark);
                 on_itself.push(Mark { triangle: pair[other], spots, ..mark });
             }

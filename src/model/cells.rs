@@ -98,11 +98,6 @@ impl Cells {
         self.cell_windings.len()
     }
 
-    /// The cell that each shell faces.
-    pub fn shell_cells(&self) -> &[u32] {
-        &self.shell_cells
-    }
-
     /// The shells behind and in front of a triangle.
     #[inline]
     pub fn shells(&self, triangle: TriangleId) -> [u32; 2] {
@@ -134,7 +129,7 @@ mod tests {
         model.append(&cuboid([2, 2, 1], [3, 3, 2]));
         model.merge_equal_points();
         let cells = Cells::new(&model);
-        assert_eq!((cells.cell_count(), cells.shell_cells().len()), (4, 5));
+        assert_eq!((cells.cell_count(), cells.shell_cells.len()), (4, 5));
         let at = |x: f64| cells.cell_at(&model, &Probe::at(Point::new(x, x, 1.5)));
         assert_eq!(cells.cells(TriangleId(0)), [at(5.0), 0]);
         assert_eq!(cells.cells(TriangleId(12)), [at(1.5), at(5.0)]);
