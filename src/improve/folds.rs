@@ -9,9 +9,9 @@ use crate::geometry::triangle::scaled_normal;
 use crate::geometry::{Point, next_corner};
 use crate::model::{TriangleId, VertexId};
 
-/// The angles that two triangles may always enclose: a right angle where there is no crease, as at the tip of a cone,
+/// The angles that two triangles may always enclose: 75° where there is no crease, as at the tip of a cone,
 /// and 60° at a crease or when simplifying.
-const SMOOTH_OPENING_COSINE: f64 = 0.05;
+const SMOOTH_OPENING_COSINE: f64 = 0.26;
 const CREASE_OPENING_COSINE: f64 = 0.5;
 /// An edge that is already sharper than that may lose this share of its angle.
 const SHARPENING: f64 = 0.85;

@@ -137,8 +137,9 @@ impl Editor<'_> {
             for (index, edit) in edits.iter().enumerate() {
                 let (gain, before, after) =
                     (edit.gain(&self.mesh, &self.rules), edit.worst_before(&self.mesh), edit.worst_after());
-                let pays =
-                    gain > least_gain && after > 0.7 * before && (after >= settle_for || licence > Licence::Keep);
+                let pays = gain > least_gain
+                    && after > 0.7 * before
+                    && (after >= settle_for || licence > Licence::Keep || self.merges_facets(id, edit));
                 if pays || (self.removes_detail(id, edit) && after > 0.2 * before) {
                     ranked.push((if self.is_free(edit) { gain + gain.abs() } else { gain }, index));
                 }
@@ -151,6 +152,11 @@ impl Editor<'_> {
         let is_pressed = self.mesh.width(id) < CROWDED_CREASES * self.deviation_at(id)
             && self.mesh.crease(self.mesh.edges_by_length(id)[2]).is_some();
         is_pressed && self.snap_apex(id, most, |editor, trial| editor.gain_in(trial) > least_gain)
+    }
+
+    /// Whether the edit thins out facets that are narrower than a detail, as those near the tip of a cone are.
+    fn merges_facets(&self, id: TriangleId, edit: &Edit) -> bool {
+        matches!(edit.change, Change::Collapse { gone, kept } if !self.is_free(edit) && self.mesh.length([gone, kept]) < self.detail_at(id))
     }
 
     fn removes_detail(&self, id: TriangleId, edit: &Edit) -> bool {

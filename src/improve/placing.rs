@@ -159,6 +159,10 @@ impl Editor<'_> {
                 self.rails.nearest(place, reach)?
             } else {
                 let foot = self.reference.foot(place, self.mesh.vertex(vertex).foot, reach)?;
+                // On a thin wall, the nearest point may be on its other side.
+                if self.reference.normal(foot.triangle).dot(range.axes[0].cross(range.axes[1])) <= 0.0 {
+                    return None;
+                }
                 self.mesh.vertex_mut(vertex).foot = foot.triangle;
                 foot.point
             };

@@ -23,6 +23,9 @@ const SHAKES_IN_A_ROW: usize = 3;
 const HALVINGS_OF_A_TIP: usize = 7;
 /// A trial may lower the worst triangle around it to this share, as a step towards something better.
 const SETBACK: f64 = 0.93;
+/// Edges shorter than each of these shares of the deviation are melted in turn, up to so many of them.
+const MELTED_SHARES: [f64; 3] = [0.3, 0.7, 1.5];
+const MOST_MELTED: usize = 40;
 /// Shaking frees a triangle that is jammed just below the floor. It does nothing for one below this share of it.
 const NEAR_MISS: f64 = 0.4;
 /// A shake that leaves more bad triangles than this is spreading, not converging.
@@ -77,6 +80,34 @@ pub fn blunt_corners(editor: &mut Editor, bad: &[TriangleId]) {
             bad.extend_from_slice(&editor.changed[start..]);
         }
         editor.end_trial(trial, bad.is_empty());
+    }
+}
+
+/// Collapses the nests of triangles smaller than the deviation that are still bad, wherever that ends well.
+pub fn melt_nests(editor: &mut Editor, bad: &[TriangleId]) {
+    for &id in bad {
+        for share in MELTED_SHARES {
+            if !is_worth_trying(editor, id) || editor.mesh.width(id) > share * editor.deviation_at(id) {
+                continue;
+            }
+            let (trial, shortest) = (editor.begin_trial(), share * editor.deviation_at(id));
+            let (mut waiting, most_edits) = (editor.mesh.face(id).vertices.to_vec(), editor.tally.edits + MOST_MELTED);
+
+            while let Some(kept) = waiting.pop().filter(|_| editor.tally.edits < most_edits) {
+                let mut ring = editor.mesh.neighbours(kept);
+                ring.retain(|&mut far| editor.mesh.length([kept, far]) < shortest);
+                ring.sort_by_key(|&far| editor.mesh.length([kept, far]).to_bits());
+                let mut edges = ring.into_iter().flat_map(|far| [[far, kept], [kept, far]]);
+                waiting.extend(edges.find_map(|edge| {
+                    let collapse = edits::collapse(&editor.mesh, &editor.rules, edge, Licence::Simplify)?;
+                    editor.attempt(&collapse).then_some(edge[1])
+                }));
+            }
+            let changed = editor.changed[trial.changed..].to_vec();
+            let keep = !changed.is_empty()
+                && run_waves(editor, [changed, vec![id]].concat(), Licence::Simplify, MOST_WAVES_IN_A_SHAKE).is_empty();
+            editor.end_trial(trial, keep);
+        }
     }
 }
 

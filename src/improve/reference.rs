@@ -46,6 +46,10 @@ impl<'a> Reference<'a> {
         }
     }
 
+    pub fn normal(&self, triangle: TriangleId) -> Point {
+        scaled_normal(self.model.corners(triangle))
+    }
+
     fn foot_on(&self, triangle: TriangleId, point: Point) -> Foot {
         Foot { triangle, point: nearest_on_triangle(point, self.model.corners(triangle)) }
     }

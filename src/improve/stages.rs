@@ -45,9 +45,10 @@ pub fn run(editor: &mut Editor, sizes: &[Option<f64>], limits: &ImproveLimits, p
 
     (editor.thrift, editor.is_frugal) = (1.0, false);
     climb(editor, floor, |share| progress("polishing", share));
-    let cornered = editor.set_floor(floor.min(STEPS[0]), false);
-    (editor.attained, editor.most_work) = (0.0, editor.work + budget::work_to_blunt(cornered.len()));
-    polishing::blunt_corners(editor, &cornered);
+    let left = editor.set_floor(floor.min(STEPS[0]), false);
+    (editor.attained, editor.most_work) = (0.0, editor.work + budget::work_to_blunt(left.len()));
+    polishing::blunt_corners(editor, &left);
+    polishing::melt_nests(editor, &left);
     Ok(())
 }
 
