@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use super::rules::rounding;
 use crate::geometry::triangle::{nearest_on_triangle, scaled_normal};
-use crate::geometry::{Bounds, Point, next_corner};
+use crate::geometry::{Bounds, Point};
 use crate::model::adjacency::Buckets;
 use crate::model::{Model, TriangleId, VertexId, point_key};
 use crate::spatial::PackedTree;
@@ -129,6 +129,21 @@ impl<'a> Target<'a> {
         self.tree.nearest(point, self.limit, distance).map(|(index, squared)| (index, squared.sqrt()))
     }
 
+    /// A triangle that a point lies straight above or below, within a distance. It is much quicker to find.
+    fn beneath(&self, point: Point, distance: f64) -> Option<usize> {
+        let mut found = None;
+        self.tree.for_each_overlap(&Bounds { low: point, high: point }.grown(distance), |index| {
+            if found.is_none() {
+                let [a, b, c] = self.side.corners(index);
+                let normal = scaled_normal([a, b, c]);
+                let is_inside = |tail: Point, head: Point| (head - tail).cross(point - tail).dot(normal) > 0.0;
+                let is_close = (point - a).dot(normal).powi(2) <= distance * distance * normal.length_squared();
+                found = (is_close && is_inside(a, b) && is_inside(b, c) && is_inside(c, a)).then_some(index);
+            }
+        });
+        found
+    }
+
     /// Adds some triangles of the source to what has been found.
     fn measure(&self, source: Side, indices: &[usize], mut finding: Finding) -> Finding {
         // The more is known to be reached, the less has to be cut.
@@ -156,12 +171,7 @@ impl<'a> Target<'a> {
     }
 
     /// Shows each piece, with the number of times that it has been halved, to be near; or returns a point that is not.
-    fn cover(
-        &self,
-        pieces: &mut Vec<(Piece, u32)>,
-        hint: &mut Option<usize>,
-        found: &mut Finding,
-    ) -> Result<(), Point> {
+    fn cover(&self, pieces: &mut Vec<(Piece, u32)>, hint: &mut Option<Tile>, found: &mut Finding) -> Result<(), Point> {
         let mut patience = 4096 + 64 * self.side.triangles.len();
         while let Some((mut piece, halvings)) = pieces.pop() {
             let enough = |found: &Finding| match halvings {
@@ -170,38 +180,42 @@ impl<'a> Target<'a> {
                 }
                 _ => self.limit,
             };
-            let accept = |piece: &Piece, corners: [Point; 3], found: &mut Finding| {
-                let bound = bound_within(piece, corners, enough(found));
-                bound.inspect(|&bound| found.bound = found.bound.max(bound)).is_some()
+            let accept = |piece: &Piece, tile: &Tile, found: &mut Finding| {
+                tile.bound_within(piece, enough(found)).inspect(|&bound| found.bound = found.bound.max(bound)).is_some()
             };
-            if hint.is_some_and(|index| accept(&piece, self.side.corners(index), found)) {
+            if hint.as_ref().is_some_and(|tile| accept(&piece, tile, found)) {
                 continue;
             }
             let centre = piece[0] + piece.iter().map(|&corner| corner - piece[0]).sum::<Point>() / piece.len() as f64;
             patience = patience.checked_sub(1).filter(|_| halvings < MOST_HALVINGS).ok_or(centre)?;
-            let (index, distance) = self.nearest(centre).ok_or(centre)?;
-            let (previous, corners) = (hint.replace(index), self.side.corners(index));
+            // What is only beneath the centre may not be the best, so a piece that has given trouble asks for that.
+            let (index, distance) = match self.beneath(centre, enough(found)).filter(|_| halvings == 0) {
+                Some(index) => (index, 0.0),
+                None => self.nearest(centre).ok_or(centre)?,
+            };
+            let tile = &*hint.insert(Tile::new(self.side.corners(index)));
             found.reached = found.reached.max(distance);
             let mut was_cut = false;
-            let is_near = (previous != Some(index) && accept(&piece, corners, found))
-                || walls(corners).into_iter().any(|(origin, outward)| {
-                    let height = |point: Point| (point - origin).dot(outward);
+            let is_near = accept(&piece, tile, found)
+                || (0..3).any(|side| {
+                    let height = |point: Point| tile.beyond(side, point);
                     let margin = (0.25 * enough(found)).max(self.noise);
-                    let straddles = [1.0, -1.0].map(|side| piece.iter().any(|&corner| side * height(corner) > margin));
-                    straddles == [true; 2] && {
+                    let straddles = piece.iter().any(|&corner| height(corner) > margin)
+                        && piece.iter().any(|&corner| height(corner) < -margin);
+                    straddles && {
                         let [inner, outer] = cut(&piece, height);
                         pieces.push((outer, halvings));
                         (piece, was_cut) = (inner, true);
-                        accept(&piece, corners, found)
+                        accept(&piece, tile, found)
                     }
                 });
             if is_near {
                 continue;
             }
-            let distance = |&corner: &Point| nearest_on_triangle(corner, corners).distance_squared(corner);
+            let distance = |&corner: &Point| nearest_on_triangle(corner, tile.corners).distance_squared(corner);
             let farthest = piece.iter().copied().max_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(centre);
             found.reached = found.reached.max(self.nearest(farthest).ok_or(farthest)?.1);
-            if !accept(&piece, corners, found) {
+            if !accept(&piece, tile, found) {
                 pieces.extend(halve(&piece).map(|half| (half, halvings + 1 - u32::from(was_cut && halvings == 0))));
             }
         }
@@ -209,26 +223,43 @@ impl<'a> Target<'a> {
     }
 }
 
-/// The greatest distance from a corner of the piece to a triangle, if it is within the limit.
-#[inline]
-fn bound_within(piece: &Piece, corners: [Point; 3], limit: f64) -> Option<f64> {
-    let mut greatest = 0.0f64;
-    for &corner in piece {
-        greatest = greatest.max(nearest_on_triangle(corner, corners).distance_squared(corner));
-        if greatest > limit * limit {
-            return None;
-        }
-    }
-    Some(greatest.sqrt())
+/// A triangle of the target, made ready for measuring against.
+struct Tile {
+    corners: [Point; 3],
+    /// The unit normal; zero if the triangle is too flat to have one that can be trusted.
+    normal: Point,
+    /// The outward unit normals of the planes that stand on its edges, or on the ends of a flat one.
+    walls: [Point; 3],
 }
 
-/// The planes that stand on a triangle's edges, or on the ends of a flat one, each as a point and an outward normal.
-fn walls(corners: [Point; 3]) -> [(Point, Point); 3] {
-    let normal = scaled_normal(corners);
-    [0, 1, 2].map(|side| {
-        let along = corners[next_corner(side)] - corners[side];
-        (corners[side], if normal == Point::ZERO { -along } else { along.cross(normal) }.normalize_or_zero())
-    })
+impl Tile {
+    fn new(corners @ [a, b, c]: [Point; 3]) -> Self {
+        let scaled = scaled_normal(corners);
+        let is_sound = scaled.length_squared() > 1e-12 * (a.distance_squared(b) + b.distance_squared(c)).powi(2);
+        let wall = |along: Point| if scaled == Point::ZERO { -along } else { along.cross(scaled) }.normalize_or_zero();
+        let normal = if is_sound { scaled.normalize_or_zero() } else { Point::ZERO };
+        Self { corners, normal, walls: [wall(b - a), wall(c - b), wall(a - c)] }
+    }
+
+    /// How far a point lies outside one of the walls.
+    #[inline]
+    fn beyond(&self, side: usize, point: Point) -> f64 {
+        (point - self.corners[side]).dot(self.walls[side])
+    }
+
+    /// The greatest distance from a corner of the piece, if it is within the limit.
+    fn bound_within(&self, piece: &Piece, limit: f64) -> Option<f64> {
+        let mut greatest = 0.0f64;
+        for &corner in piece {
+            let outside = self.beyond(0, corner).max(self.beyond(1, corner)).max(self.beyond(2, corner));
+            greatest = greatest.max(match self.normal != Point::ZERO {
+                true if outside > limit => return None,
+                true if outside <= 0.0 => (corner - self.corners[0]).dot(self.normal).abs(),
+                _ => nearest_on_triangle(corner, self.corners).distance(corner),
+            });
+        }
+        (greatest <= limit).then_some(greatest)
+    }
 }
 
 /// The parts of a piece below and above zero height.

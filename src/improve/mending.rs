@@ -22,7 +22,7 @@ impl Editor<'_> {
     pub fn flip_outward(&mut self, mut edges: Vec<[VertexId; 2]>, touches_good: bool) {
         let mut patience = 64 * edges.len() + 4096;
         while let Some(edge) = edges.pop().filter(|_| patience > 0) {
-            if self.mesh.crease(edge).is_some() || !edits::is_encroached(&self.mesh, edge) {
+            if !edits::is_encroached(&self.mesh, edge) {
                 continue;
             }
             let Some(flip) = edits::flip(&self.mesh, &self.rules, edge, Licence::Keep) else { continue };

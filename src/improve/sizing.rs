@@ -23,6 +23,8 @@ const SHORT: f64 = 0.7;
 const GRADING: f64 = 0.3;
 /// How far from its middle an edge may be split, as a share of its length.
 const JITTER: f64 = 0.1;
+const TRIANGLES_AROUND_A_NEEDLE: f64 = 8.0;
+const SPLITS_BETWEEN_REPORTS: usize = 1 << 14;
 const PASSES: usize = 3;
 
 const MOST_COLLAPSING_ROUNDS: usize = 30;
@@ -57,8 +59,12 @@ pub fn patch_sizes(model: &Model, limits: &ImproveLimits) -> Result<Vec<Option<f
 fn demands<'a>(model: &'a Model, sizes: &'a [Option<f64>]) -> impl Iterator<Item = f64> + 'a {
     model.triangle_ids().filter_map(|id| {
         let size = sizes[model.triangle_patches[id.index()].index()]?;
-        Some(triangle::area(model.corners(id)) / (0.25 * 3f64.sqrt() * size * size))
+        Some(demand(model.corners(id), size))
     })
+}
+
+fn demand(corners: [Point; 3], size: f64) -> f64 {
+    triangle::area(corners) / (0.25 * 3f64.sqrt() * size * size)
 }
 
 /// Tells of a remeshed model that is much finer than was asked.
@@ -78,7 +84,12 @@ pub fn check_count(model: &Model, sizes: &[Option<f64>]) -> Result<()> {
     let wires = model.wire_edges.iter().filter_map(|edge| {
         Some(model.point(edge.ends[0]).distance(model.point(edge.ends[1])) / sizes[edge.patch.index()]?)
     });
-    let estimate: f64 = demands(model, sizes).chain(wires).sum();
+    // A needle of a part has next to no area, and still needs triangles all along it.
+    let along = model.triangle_ids().filter_map(|id| {
+        let size = sizes[model.triangle_patches[id.index()].index()]?;
+        Some(TRIANGLES_AROUND_A_NEEDLE * model.triangle_bounds(id).diagonal() / size)
+    });
+    let estimate = demands(model, sizes).chain(wires).sum::<f64>().max(along.fold(0.0, f64::max));
     if estimate <= MOST_TRIANGLES as f64 {
         return Ok(());
     }
@@ -100,6 +111,9 @@ pub fn check_count(model: &Model, sizes: &[Option<f64>]) -> Result<()> {
 /// Remeshes the patches that have a size, and refines those beside them as far as grading needs.
 pub fn remesh(editor: &mut Editor, sizes: &[Option<f64>], progress: impl Fn(f64)) {
     let uniform = sizes[0].filter(|_| sizes.iter().all(|&size| size == sizes[0]));
+    let mesh = &editor.mesh;
+    let expected: f64 =
+        mesh.face_ids().filter_map(|id| Some(demand(mesh.corners(id), sizes[mesh.face(id).patch.index()]?))).sum();
     let mut sizer = Sizer { first_new: editor.mesh.next_vertex(), editor, sizes, uniform };
     for pass in 0..PASSES {
         sizer.grade();
@@ -108,11 +122,13 @@ pub fn remesh(editor: &mut Editor, sizes: &[Option<f64>], progress: impl Fn(f64)
             sizer.collapse_short_edges();
             sizer.flip_everywhere();
         }
-        sizer.split_long_edges();
+        // The first splitting takes about as long as a whole pass.
+        let report = |done: f64| progress((pass as f64 + done) / (PASSES + 1) as f64);
+        sizer.split_long_edges(|faces| report(if pass == 0 { (faces as f64 / expected).min(1.0) } else { 1.0 }));
         sizer.collapse_short_edges();
         sizer.flip_everywhere();
         sizer.even_out();
-        progress((pass + 1) as f64 / PASSES as f64);
+        report(2.0);
     }
     sizer.flip_everywhere();
 }
@@ -188,8 +204,8 @@ impl Sizer<'_, '_> {
     }
 
     /// Works depth first, so that neighbours lie close in memory.
-    fn split_long_edges(&mut self) {
-        let (mut waiting, mut patience) = (Vec::new(), 4 * MOST_TRIANGLES);
+    fn split_long_edges(&mut self, report: impl Fn(usize)) {
+        let (mut waiting, mut patience) = (Vec::new(), MOST_TRIANGLES);
         for first in (0..self.editor.mesh.face_slots()).map(TriangleId::new) {
             waiting.push(first);
             while let Some(id) = waiting.pop().filter(|_| patience > 0) {
@@ -200,6 +216,9 @@ impl Sizer<'_, '_> {
                     && let Some(middle) = self.split(refining::end_of_path(mesh, long))
                 {
                     patience -= 1;
+                    if patience.is_multiple_of(SPLITS_BETWEEN_REPORTS) {
+                        report(self.editor.mesh.face_count());
+                    }
 
                     waiting.push(id);
                     waiting.extend_from_slice(self.editor.mesh.star(middle));

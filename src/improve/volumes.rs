@@ -53,17 +53,14 @@ impl<'a> Volumes<'a> {
         let mut transfers = Transfers::new();
         let Some(&first) = edit.old.first() else { return Some(transfers) };
         let origin = mesh.corners(first)[0];
-        let mut enter = |patch: PatchId, corners: [Point; 3], sign: f64| {
-            let volume = sign * triangle::scaled_normal(corners).dot(corners[0] - origin) / 6.0;
-            for (region, side) in regions_of(&self.patches[patch.index()]) {
-                match transfers.iter_mut().find(|transfer| transfer.0 == region) {
-                    Some(transfer) => transfer.1 += side * volume,
-                    None => transfers.push((region, side * volume)),
-                }
-            }
-        };
-        edit.old.iter().for_each(|&id| enter(mesh.face(id).patch, mesh.corners(id), -1.0));
-        edit.new.iter().for_each(|face| enter(face.patch, edit.corners(mesh, face), 1.0));
+        let mut by_patch: SmallVec<[(PatchId, f64); 4]> = SmallVec::new();
+        let swept = |corners: [Point; 3]| triangle::scaled_normal(corners).dot(corners[0] - origin) / 6.0;
+        edit.old.iter().for_each(|&id| add_to(&mut by_patch, mesh.face(id).patch, -swept(mesh.corners(id))));
+        edit.new.iter().for_each(|face| add_to(&mut by_patch, face.patch, swept(edit.corners(mesh, face))));
+        for (patch, volume) in by_patch {
+            regions_of(&self.patches[patch.index()])
+                .for_each(|(region, side)| add_to(&mut transfers, region, side * volume));
+        }
         let fits = |&(region, volume): &(RegionId, f64)| {
             let (excess, allowed) = (self.excess[region.index()], self.allowed[region.index()]);
             (excess + volume).abs() <= allowed.max(excess.abs())
@@ -73,6 +70,14 @@ impl<'a> Volumes<'a> {
 
     pub fn book(&mut self, (region, volume): (RegionId, f64)) {
         self.excess[region.index()] += volume;
+    }
+}
+
+#[inline]
+fn add_to<Key: PartialEq>(sums: &mut SmallVec<[(Key, f64); 4]>, key: Key, amount: f64) {
+    match sums.iter_mut().find(|sum| sum.0 == key) {
+        Some(sum) => sum.1 += amount,
+        None => sums.push((key, amount)),
     }
 }
 
