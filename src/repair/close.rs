@@ -73,7 +73,8 @@ pub fn close(mut model: Model, tolerance: f64, fills: &mut KnownFills, changes: 
     if mismatch > BELIEVED_MISMATCH && is_soup {
         // Closing cracks in a very noisy soup can join the wrong lips, and so wind whole stretches the wrong way.
         let limit = mismatch.min(WORST_MISMATCH);
-        let skin = rebuilt(&faces, limit, changes).or_else(|| rebuilt(&seen_faces(given, tolerance), limit, changes));
+        let skin = rebuilt(&faces, &given, limit, changes)
+            .or_else(|| rebuilt(&seen_faces(given.clone(), tolerance), &given, limit, changes));
         if let Some(skin) = skin {
             return Ok(Closed { skin, sheets: Vec::new() });
         }
@@ -89,10 +90,10 @@ pub fn close(mut model: Model, tolerance: f64, fills: &mut KnownFills, changes: 
 }
 
 /// The level surface of the winding number of some faces, if it is within `most_mismatch` of that number.
-fn rebuilt(faces: &Faces, most_mismatch: f64, changes: &mut Changes) -> Option<Faces> {
+fn rebuilt(faces: &Faces, soup: &Model, most_mismatch: f64, changes: &mut Changes) -> Option<Faces> {
     let field = Field::new(faces.iter().map(|face| face.0));
     let (probes, mut account) = (Probes::new(&field), Changes::default());
-    let skin = contour(faces, &field, &probes, &mut account);
+    let skin = contour(faces, soup, &field, &probes, &mut account);
     let is_sound = !skin.is_empty() && probes.mismatch(&Field::new(skin.iter().map(|face| face.0))) < most_mismatch;
     is_sound.then(|| changes.absorb(account)).map(|()| skin)
 }

@@ -8,6 +8,7 @@ use super::changes::{Change, Changes};
 use super::close::Faces;
 use super::field::{Field, samples, spread};
 use crate::geometry::{Bounds, Point, triangle};
+use crate::model::Model;
 use crate::spatial::PackedTree;
 
 const PROBES: usize = 1500;
@@ -17,6 +18,9 @@ const LEAST_CORE: f64 = 0.65;
 
 /// A rebuilt surface has to pass within a cell of this share of the soup. The rest may be buried.
 const LEAST_COVERED: f64 = 0.7;
+
+/// No more than this share of a rebuilt surface may be over two cells from the soup.
+const MOST_INVENTED: f64 = 0.1;
 
 /// The fewest and the most cells along the diagonal of the grid on which a soup is rebuilt.
 const CELLS: [f64; 2] = [64.0, 90.0];
@@ -64,8 +68,8 @@ impl Probes {
 
 /// The surface on which the winding number is half its usual value inside, with the patches of the nearest faces.
 ///
-/// It is empty if the soup has no inside, or if it would leave out too much of the soup.
-pub fn contour(faces: &Faces, field: &Field, probes: &Probes, changes: &mut Changes) -> Faces {
+/// It is empty if the soup has no inside, or if it would leave out or invent too much.
+pub fn contour(faces: &Faces, soup: &Model, field: &Field, probes: &Probes, changes: &mut Changes) -> Faces {
     if probes.core < LEAST_CORE {
         return Vec::new();
     }
@@ -90,25 +94,27 @@ pub fn contour(faces: &Faces, field: &Field, probes: &Probes, changes: &mut Chan
         (faces[index].1, squared(index).sqrt(), point)
     };
     let sources: Vec<_> = triangles.par_iter().map(nearest).collect();
-    let gaps = gaps(field, &triangles);
-    if (gaps.iter().filter(|gap| gap.0 <= cell).count() as f64) < LEAST_COVERED * gaps.len() as f64 {
+    let gaps = gaps(soup, &triangles);
+    let covered = gaps.iter().filter(|gap| gap.0 <= cell).count() as f64 / gaps.len() as f64;
+    let invented = sources.iter().filter(|source| source.1 > 2.0 * cell).count() as f64 / sources.len() as f64;
+    if covered < LEAST_COVERED || invented > MOST_INVENTED {
         return Vec::new();
     }
     let both_ways = sources.iter().map(|source| (source.1, source.2)).chain(gaps);
     if let Some((distance, place)) = both_ways.max_by(|first, second| first.0.total_cmp(&second.0)) {
-        changes.record_many(Change::Rebuilt, faces.len(), place, distance);
+        changes.record_many(Change::Rebuilt, soup.triangles.len(), place, distance);
     }
     triangles.into_iter().zip(sources).map(|(corners, source)| (corners, source.0)).collect()
 }
 
 /// The distance to the rebuilt surface from each of some points of the soup.
-fn gaps(field: &Field, rebuilt: &[[Point; 3]]) -> Vec<(f64, Point)> {
+fn gaps(soup: &Model, rebuilt: &[[Point; 3]]) -> Vec<(f64, Point)> {
     let tree = PackedTree::new(rebuilt.len(), |index| Bounds::around(rebuilt[index]));
     let gap = |(point, _): (Point, Point)| {
         let squared = |index: usize| triangle::nearest_on_triangle(point, rebuilt[index]).distance_squared(point);
         (tree.nearest(point, f64::INFINITY, squared).map_or(f64::INFINITY, |found| found.1.sqrt()), point)
     };
-    samples(field.triangles().iter().copied(), PROBES).into_iter().map(gap).collect()
+    samples(soup.triangle_ids().map(|id| soup.corners(id)), PROBES).into_iter().map(gap).collect()
 }
 
 /// The winding number less the level, at those nodes of an endless grid that are near the surface.
