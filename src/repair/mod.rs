@@ -25,7 +25,7 @@ mod stitch;
 mod tests;
 mod untangle;
 
-use self::changes::{Change, Changes};
+use self::changes::Changes;
 use self::untangle::{Obstacles, make_meshable, untangle};
 use crate::error::{Error, Result};
 use crate::geometry::Point;

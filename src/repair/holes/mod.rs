@@ -12,7 +12,7 @@ use self::borders::{Border, Rim};
 use super::changes::Change;
 use super::edits::sides;
 use super::pieces::Surface;
-use crate::geometry::{Bounds, Point, triangle};
+use crate::geometry::{Point, triangle};
 use crate::model::{Model, TriangleId, VertexId};
 use crate::spatial::PackedTree;
 
