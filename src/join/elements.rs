@@ -109,11 +109,3 @@ pub fn pairs_across<T: Send>(
     };
     (0..groups.len()).into_par_iter().filter(|&item| groups[item] > 0).flat_map_iter(search).collect()
 }
-
-/// Puts the triangles in the order of their patches, so that those that edits added follow their operand's others.
-pub fn sort_by_patch(model: &mut Model) {
-    let patches = model.triangle_patches.iter().map(|patch| patch.index());
-    let sorted = Buckets::new(model.patches.len(), patches.zip(model.triangles.iter().copied()));
-    model.triangles = (0..model.patches.len()).flat_map(|patch| sorted.get(patch)).copied().collect();
-    model.triangle_patches.sort_unstable();
-}

@@ -64,7 +64,6 @@ pub fn imprint(model: &mut Model, zone: &[usize], parts: Option<&Parts>, reach: 
     } else {
         model.rename_vertices(|vertex| survivors[vertex.index()]);
         retriangulate(model, &imprint.marks);
-        elements::sort_by_patch(model);
         model.drop_unused_points();
     }
 }

@@ -69,7 +69,6 @@ pub fn join_seams(operands: &mut Operands, limits: &JoinLimits) -> Vec<Note> {
     if total == 0 {
         return Vec::new();
     }
-    elements::sort_by_patch(model);
     model.drop_unused_points();
     let message = format!(
         "made {} along the seams: {point_point} point-point, {vertex_edge} vertex-edge, {edge_edge} edge-edge, \
