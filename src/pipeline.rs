@@ -90,7 +90,7 @@ impl Run<'_> {
         let rules = self.rules(&parts, scene.has_loose_parts);
         let recipe = Recipe { expression: scene.expression, rules, skins: SkinNames::default() };
         if parts.is_empty() {
-            self.verify(Model::default())
+            self.verify(Model::default(), false)
         } else if self.options.exact {
             self.combine_exactly(parts, &recipe)
         } else {
@@ -114,10 +114,10 @@ impl Run<'_> {
         }
         let joined = self.join_seams(operands, recipe, &exact, &limits)?;
         let mut model = joined.unwrap_or_else(|| exact.clone());
-        self.smooth(&mut model)?;
-        self.improve(&mut model, Some(&exact), &limits)?;
+        self.smooth(&mut model, &limits)?;
+        let is_checked = self.improve(&mut model, Some(&exact), &limits)?;
         self.journal.record.before = Some(exact);
-        self.verify(model)
+        self.verify(model, is_checked)
     }
 
     /// `--exact`. Inputs can be huge, so it copies no model and makes no pass of its own.
@@ -152,12 +152,11 @@ impl Run<'_> {
         }
         let mut model = named(model);
         self.journal.record.before = (operation != Operation::Repair).then(|| model.clone());
-        match operation {
-            Operation::Smooth => self.smooth(&mut model)?,
-            Operation::Improve => self.improve(&mut model, None, &limits)?,
-            _ => {}
+        if operation == Operation::Smooth {
+            self.smooth(&mut model, &limits)?;
         }
-        self.verify(model)
+        let is_checked = operation == Operation::Improve && self.improve(&mut model, None, &limits)?;
+        self.verify(model, is_checked)
     }
 
     fn rules(&self, parts: &[Part], has_loose_parts: bool) -> Rules {
@@ -230,28 +229,32 @@ impl Run<'_> {
         Ok(joined)
     }
 
-    fn smooth(&mut self, model: &mut Model) -> Result<()> {
+    fn smooth(&mut self, model: &mut Model, limits: &Limits) -> Result<()> {
         self.journal.stage("smooth", |notes| {
-            notes.extend(improve::smooth(model));
+            notes.extend(improve::smooth_within(model, limits.improve.max_deviation));
             Ok(())
         })
     }
 
-    fn improve(&mut self, model: &mut Model, reference: Option<&Model>, limits: &Limits) -> Result<()> {
+    /// Says whether the model has passed the exact check as it now is.
+    fn improve(&mut self, model: &mut Model, reference: Option<&Model>, limits: &Limits) -> Result<bool> {
         let limits = &limits.improve;
         if model.is_empty() || (limits.min_quality == 0.0 && limits.size.is_none() && limits.named_sizes.is_empty()) {
-            return Ok(());
+            return Ok(false);
         }
-        checks::sizes_name_something(model, &limits.named_sizes)?;
         let progress = self.journal.progress;
         let improvement = self.journal.stage("improve", |_| improve::improve(model, reference, limits, progress))?;
+        let is_checked = improvement.is_checked;
         self.journal.add_improvement(improvement, limits);
-        Ok(())
+        Ok(is_checked)
     }
 
-    fn verify(&mut self, model: Model) -> Result<Model> {
+    fn verify(&mut self, model: Model, is_checked: bool) -> Result<Model> {
         self.journal.stage("verify", |notes| {
-            notes.extend(checks::verify(&model)?);
+            if !is_checked {
+                checks::verify(&model)?;
+            }
+            notes.extend(checks::cautions(&model));
             Ok(())
         })?;
         self.journal.record.verified = true;

@@ -9,8 +9,8 @@ use crate::note::Note;
 use crate::report::region_topologies;
 use crate::words::{self, counted};
 
-/// The exact check behind the promise, and what else the user should know of a result.
-pub fn verify(model: &Model) -> Result<Vec<Note>> {
+/// The exact check behind the promise.
+pub fn verify(model: &Model) -> Result<()> {
     let faults = validity::faults(model);
     if let Some(first) = faults.first() {
         let what = match first.kind {
@@ -29,6 +29,11 @@ pub fn verify(model: &Model) -> Result<Vec<Note>> {
              --min-quality 0 or --exact",
         ));
     }
+    Ok(())
+}
+
+/// What the user should know of a valid result.
+pub fn cautions(model: &Model) -> Vec<Note> {
     let mut notes = Vec::from_iter(emptiness(model));
     let folds = validity::sharp_folds(model);
     if let Some(first) = folds.first() {
@@ -37,7 +42,7 @@ pub fn verify(model: &Model) -> Result<Vec<Note>> {
         notes.push(Note::warning("sharp_folds", folds.len(), message).at(first.place));
     }
     notes.extend(boolean::on_pinches(model, &validity::pinches(model)));
-    Ok(notes)
+    notes
 }
 
 pub fn emptiness(model: &Model) -> Option<Note> {
@@ -63,24 +68,6 @@ pub fn accept_joined(
     }
     let deviation = improve::deviation_within(&joined, exact, limits.max_deviation);
     Ok((joined, deviation.ok_or("it would have passed --max-deviation")?))
-}
-
-/// Refuses a `--size NAME=LEN` whose name is not in the model.
-pub fn sizes_name_something(model: &Model, sizes: &[(String, f64)]) -> Result<()> {
-    const MOST_NAMES_LISTED: usize = 20;
-    let names = || model.region_names.iter().chain(model.patches.iter().map(|patch| &patch.name));
-    let Some((unknown, _)) = sizes.iter().find(|(wanted, _)| !names().any(|name| name == wanted)) else {
-        return Ok(());
-    };
-    let mut known: Vec<&str> = names().map(String::as_str).collect();
-    known.sort_unstable();
-    known.dedup();
-    let rest = if known.len() > MOST_NAMES_LISTED { ", ..." } else { "" };
-    known.truncate(MOST_NAMES_LISTED);
-    Err(Error::usage(
-        format!("--size names `{unknown}`, but the result has no such region or patch"),
-        format!("use one of: {}{rest}", known.join(", ")),
-    ))
 }
 
 /// Drops the sheets that lie outside every solid.
