@@ -99,20 +99,23 @@ def checked_volume(program: str, path: Path) -> float:
     return float(findings["whole"]["volume"])
 
 
+def compare(volume: float, expected: float, share: float) -> None:
+    if not math.isclose(volume, expected, rel_tol=share, abs_tol=max(1e-5, share / 10)):
+        raise Fault(f"volume {volume!r}, expected {expected!r}")
+
+
 def judge(program: str, case: Case, flags: list[str], folder: Path, expected: float | None) -> float:
     """Runs a case, and returns the volume that it gave in cubic units."""
-    outputs = [folder / "result.vtu"]
-    if case.command != "assemble" and case.family != "far from the origin":
-        outputs.append(folder / "result.stl")
     inputs = [str(folder / f"{number}.obj") for number in range(len(case.operands))]
-    run(program, [case.command, *inputs, *flags, "--quiet", *(word for path in outputs for word in ("-o", str(path)))])
-    volumes = [checked_volume(program, path) / case.unit**3 for path in outputs]
-    expected = volumes[0] if expected is None else expected
-    # The defaults may change a volume by 0.5%, and single precision moves it a little too.
-    for volume, share in zip(volumes, (1e-6 if flags else 6e-3, 6e-3), strict=False):
-        if not math.isclose(volume, expected, rel_tol=share, abs_tol=max(1e-5, share / 10)):
-            raise Fault(f"volume {volume!r}, expected {expected!r}")
-    return volumes[0]
+    run(program, [case.command, *inputs, *flags, "--quiet", "-o", str(folder / "result.vtu")])
+    volume = checked_volume(program, folder / "result.vtu") / case.unit**3
+    # The defaults may change a volume by 0.5%.
+    compare(volume, volume if expected is None else expected, 1e-6 if flags else 5e-3)
+    # Single precision cannot hold a small solid far from the origin, or a mere speck, and the program refuses those.
+    if case.command != "assemble" and case.family != "far from the origin" and volume > 1e-6:
+        run(program, ["convert", str(folder / "result.vtu"), "--quiet", "-o", str(folder / "result.stl")])
+        compare(checked_volume(program, folder / "result.stl") / case.unit**3, volume, 1e-3)
+    return volume
 
 
 def try_case(options: argparse.Namespace, seed: int) -> list[str]:
