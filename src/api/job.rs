@@ -11,6 +11,7 @@ use crate::formats::{self, Loaded};
 use crate::model::{Model, Operand, Operands};
 use crate::note::Note;
 use crate::pipeline::{Journal, Length, Operation, Options, Part, Run};
+use crate::report::Summary;
 use crate::scene::{self, Extent, Scene, SceneSettings};
 use crate::{report, words};
 
@@ -66,7 +67,7 @@ impl Input {
         let mut model = Operands::gather([operand]).model;
         model.merge_equal_points();
         model.complete_names();
-        Ok(Outcome { name: label, model, record: journal.record })
+        Ok(Outcome { name: label, model, record: journal.record, summary: Default::default() })
     }
 
     fn into_part(self, index: usize) -> Result<(Part, Vec<Note>)> {
@@ -184,9 +185,12 @@ impl Job {
                 run.build_scene(scene)?
             }
         };
-        outputs::write_all(&model, &self.outputs, is_copy, &mut run)?;
+        // Writing keeps only one thread busy, so the others measure meanwhile.
+        let write = || outputs::write_all(&model, &self.outputs, is_copy, &mut run);
+        let (written, summary) = rayon::join(write, || Summary::of(&model));
+        written?;
         let name = self.outputs.first().map_or_else(|| command.to_owned(), |path| path.display().to_string());
-        let outcome = Outcome { name, model, record: run.journal.record };
+        let outcome = Outcome { name, model, summary: summary.into(), record: run.journal.record };
         let report = Report::new([&outcome]);
         for path in &self.reports {
             progress("report", 0.0);

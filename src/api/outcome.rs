@@ -1,6 +1,7 @@
 //! What a job hands back, and the reports that can be made of it.
 
 use std::path::Path;
+use std::sync::OnceLock;
 
 use super::outputs;
 use crate::error::Result;
@@ -14,6 +15,7 @@ use crate::report::{self, Run, Summary};
 pub struct Outcome {
     pub(crate) name: String,
     pub(crate) model: Model,
+    pub(crate) summary: OnceLock<Summary>,
     pub(crate) record: Run,
 }
 
@@ -50,7 +52,7 @@ impl Outcome {
 
     /// A few lines for a terminal, without the warnings. The wording may change between releases.
     pub fn summary(&self, colour: bool) -> String {
-        report::run_text(&Summary::of(&self.model), &self.record, colour)
+        report::run_text(self.summary.get_or_init(|| Summary::of(&self.model)), &self.record, colour)
     }
 
     fn section(&self) -> report::Report<'_> {

@@ -29,6 +29,7 @@ pub enum History {
 }
 
 /// A result that is closed, but that rounding may have spoilt where it moved a vertex.
+#[derive(Clone)]
 pub struct Draft {
     pub model: Model,
     pub histories: Vec<History>,

@@ -5,14 +5,16 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::draft::{Draft, History};
 use super::inspect::least_height;
 use super::names::edge_name;
-use crate::geometry::{Point, next_corner, previous_corner};
+use crate::geometry::{Point, next_corner, previous_corner, triangle};
 use crate::model::validity::Fault;
 use crate::model::{DisjointSets, TriangleId, VertexId, WireEdge, point_key};
 
 impl Draft {
     /// Drops what has shrunk to an edge or a point, and pairs of triangles that have closed onto each other.
-    pub fn drop_collapsed(&mut self) {
-        let mut doomed = Vec::new();
+    ///
+    /// Returns the places of those pairs.
+    pub fn drop_collapsed(&mut self) -> Vec<Point> {
+        let (mut doomed, mut films) = (Vec::new(), Vec::new());
         let mut keyed = Vec::new();
         for id in self.triangles_from(History::Moved) {
             let [a, b, c] = self.model.vertices(id);
@@ -32,6 +34,7 @@ impl Draft {
             let ([back, front], other) = (labels(&same[0]), labels(&same[1]));
             if back != front && other == [front, back] {
                 doomed.extend([same[0].2, same[1].2]);
+                films.push(triangle::centroid(self.model.corners(same[0].2)));
             }
         }
         let wire_count = self.model.wire_edges.len();
@@ -41,6 +44,7 @@ impl Draft {
             self.model.retain_triangles(|id, _| doomed.binary_search(&id).is_err());
             self.compact();
         }
+        films
     }
 
     /// Collapses the faulty triangles' edges that are shorter than `reach`, and says whether there were any.

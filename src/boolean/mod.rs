@@ -114,5 +114,11 @@ pub fn round_to_single(model: &Model) -> Result<Outcome> {
             format!("single precision has steps of {spacing} where the model lies, too coarse for its size of {size}");
         return Err(Error::no_valid_result(message, format!("move the model to the origin, or {help}")));
     }
+    let (before, after) = (model.volume(), outcome.model.volume());
+    if (after - before).abs() > 1e-3 * before {
+        let [before, after] = [before, after].map(|volume| significant(volume, 4));
+        let message = format!("parts are too thin for single precision: the volume went from {before} to {after}");
+        outcome.notes.push(Note::warning("rounding_changed_volume", 1, message));
+    }
     Ok(outcome)
 }

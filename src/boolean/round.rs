@@ -16,7 +16,10 @@ use crate::note::Note;
 use crate::words::{self, counted, significant};
 
 /// How often the surface may be snapped and arranged again.
-const MOST_ROUNDS: i32 = 24;
+const MOST_ROUNDS: usize = 32;
+
+/// How often snapping may start afresh on a coarser grid.
+const MOST_RESTARTS: i32 = 5;
 
 /// How many passes of small edits come before each snap.
 const MOST_PASSES: usize = 8;
@@ -44,75 +47,71 @@ impl Scale {
         Self { precision, unit: epsilon * power_of_two, diagonal: bounds.diagonal() }
     }
 
-    /// The grid spacing of a round. New points are rounded far more finely than it, so they seldom cross again.
-    fn spacing(&self, round: i32) -> f64 {
+    /// The grid spacing after so many snaps and fresh starts.
+    ///
+    /// Slivers as wide as the grid cross in features that are smaller again by their aspect ratio. So a fresh start in
+    /// doubles takes a grid near the square root of their spacing, where such features can be rounded.
+    fn spacing(&self, snaps: i32, restarts: i32) -> f64 {
         let (wish, most) = match self.precision {
-            Precision::Double => (12 + 2 * round, 1e-6 * self.diagonal),
-            Precision::Single => (2 + round / 2, 1e-4 * self.diagonal),
+            Precision::Double if restarts == 0 => (12 + 2 * snaps, 1e-6 * self.diagonal),
+            Precision::Double => (26 + 2 * restarts + snaps, 1e-6 * self.diagonal),
+            Precision::Single => (2 + snaps / 2 + 2 * restarts, 1e-4 * self.diagonal),
         };
-        let least = 1 + round / 3;
-        (least..=wish)
+        let spacing = |power: i32| self.unit * 2f64.powi(power);
+        let least = spacing(1 + snaps / 3 + 2 * restarts);
+        (0..=wish)
             .rev()
-            .map(|power| self.unit * 2f64.powi(power))
-            .find(|&spacing| spacing <= most)
-            .unwrap_or(self.unit * 2f64.powi(least))
+            .map(spacing)
+            .find(|&spacing| spacing <= most * 2f64.powi(restarts))
+            .map_or(least, |found| found.max(least))
     }
+}
+
+/// What mending has met and done.
+#[derive(Default)]
+struct Account {
+    /// How many faults there were at first, and where one was.
+    first: Option<(usize, Point)>,
+    /// The greatest scale at which anything was moved.
+    moved: f64,
 }
 
 /// Makes a draft valid in a precision, and proves it so.
 pub fn finish(mut draft: Draft, precision: Precision) -> Result<Outcome> {
     let scale = Scale::new(&draft, precision);
-    let (mut first_faults, mut moved, mut faults): (Option<(usize, Point)>, f64, Vec<Fault>) = (None, 0.0, Vec::new());
+    let (mut account, mut faults) = (Account::default(), Vec::new());
+    let (mut before_snapping, mut snaps, mut restarts) = (None, 0, 0);
     for round in 0..MOST_ROUNDS {
         if precision == Precision::Single {
             draft.move_points(|point| point.as_vec3().as_dvec3());
         }
-        let spacing = scale.spacing(round);
+        let spacing = scale.spacing(snaps, restarts);
         let reach = if round == 0 { spacing.min(16.0 * scale.unit) } else { spacing / 2.0 };
-        for pass in 0..=MOST_PASSES {
-            draft.drop_collapsed();
-            faults = draft.crossings();
-            let Some(first) = faults.first() else { break };
-            first_faults.get_or_insert((faults.len(), first.place));
-            if pass == MOST_PASSES
-                || !(draft.collapse_short_edges(&faults, reach) || draft.flip_flat_triangles(&faults, reach))
-            {
-                break;
-            }
-            moved = moved.max(reach);
-        }
+        faults = mend_locally(&mut draft, reach, &mut account);
         if faults.is_empty() {
-            let seam = draft.triangles_from(History::Seam);
-            let edges = Edges::touching(&draft.model, &seam, |vertex| draft.is_on_seam(vertex));
-            if let Some(fault) = validity::unclosed_edges(&draft.model, &edges).first() {
-                let message = format!("the result does not close near {}", words::place(fault.place));
-                return Err(Error::no_valid_result(
-                    message,
-                    "an operand is open or crosses itself; leave out --trust-input",
-                ));
-            }
-            if draft.has_thin_parts(&edges, 8.0 * moved.max(scale.unit)) {
-                faults = validity::inside_out_shells(&draft.model, &Cells::new(&draft.model));
-                draft.suspect(&faults);
-            }
-            if faults.is_empty() {
-                let pinches = pinches_among(&draft.model, &seam, &edges, |vertex| draft.is_on_seam(vertex));
-                let mended = first_faults.map(|(count, place)| {
-                    let message = format!(
-                        "mended {} that rounding made, at a scale of {}",
-                        counted(count, "fault"),
-                        significant(moved.max(scale.unit), 2)
-                    );
-                    Note::change("rounding_mended", count, message).at(place).by(moved.max(scale.unit))
-                });
-                let notes = mended.into_iter().chain(remarks::on_pinches(&draft.model, &pinches)).collect();
-                return Ok(Outcome { model: draft.model, notes });
+            match judge(&mut draft, 8.0 * account.moved.max(scale.unit))? {
+                Ok(touching) => {
+                    let notes = account.note(&scale).into_iter().chain(touching).collect();
+                    return Ok(Outcome { model: draft.model, notes });
+                }
+                Err(inverted) => faults = inverted,
             }
         } else {
+            before_snapping.get_or_insert_with(|| draft.clone());
             draft.snap(&faults, spacing);
-            moved = moved.max(spacing);
+            account.moved = account.moved.max(spacing);
         }
         draft = arranged_again(draft)?;
+        snaps += 1;
+        // On too fine a grid each arrangement makes more slivers than the last.
+        let has_swollen =
+            |old: &&Draft| draft.model.triangles.len() > (2 + restarts as usize) * (old.model.triangles.len() + 500);
+        if let Some(old) = before_snapping.as_ref().filter(has_swollen) {
+            if restarts == MOST_RESTARTS {
+                break;
+            }
+            (draft, snaps, restarts) = (old.clone(), 0, restarts + 1);
+        }
     }
     let place = faults.first().map_or(Point::ZERO, |fault| fault.place);
     let (format, help) = match precision {
@@ -128,6 +127,51 @@ pub fn finish(mut draft: Draft, precision: Precision) -> Result<Outcome> {
         ),
         help,
     ))
+}
+
+/// Collapses and flips what is faulty and smaller than `reach`, and returns the faults that remain.
+fn mend_locally(draft: &mut Draft, reach: f64, account: &mut Account) -> Vec<Fault> {
+    let mut faults = Vec::new();
+    for pass in 0..=MOST_PASSES {
+        let films = draft.drop_collapsed();
+        faults = draft.crossings();
+        let place = faults.first().map(|fault| fault.place).or(films.first().copied());
+        account.first = account.first.or(place.map(|place| (faults.len() + films.len(), place)));
+        if pass == MOST_PASSES
+            || !(draft.collapse_short_edges(&faults, reach) || draft.flip_flat_triangles(&faults, reach))
+        {
+            break;
+        }
+        account.moved = account.moved.max(reach);
+    }
+    faults
+}
+
+/// Of a draft in which nothing crosses: where its solids touch, or else its shells that have turned inside out.
+fn judge(draft: &mut Draft, reach: f64) -> Result<std::result::Result<Option<Note>, Vec<Fault>>> {
+    let seam = draft.triangles_from(History::Seam);
+    let edges = Edges::touching(&draft.model, &seam, |vertex| draft.is_on_seam(vertex));
+    if let Some(fault) = validity::unclosed_edges(&draft.model, &edges).first() {
+        let message = format!("the result does not close near {}", words::place(fault.place));
+        return Err(Error::no_valid_result(message, "an operand is open or crosses itself; leave out --trust-input"));
+    }
+    let (is_thin, pinches) = rayon::join(
+        || draft.has_thin_parts(&edges, reach),
+        || pinches_among(&draft.model, &seam, &edges, |vertex| draft.is_on_seam(vertex)),
+    );
+    let inverted =
+        if is_thin { validity::inside_out_shells(&draft.model, &Cells::new(&draft.model)) } else { Vec::new() };
+    draft.suspect(&inverted);
+    Ok(if inverted.is_empty() { Ok(remarks::on_pinches(&draft.model, &pinches)) } else { Err(inverted) })
+}
+
+impl Account {
+    fn note(&self, scale: &Scale) -> Option<Note> {
+        let ((count, place), moved) = (self.first?, self.moved.max(scale.unit));
+        let message =
+            format!("mended {} that rounding made, at a scale of {}", counted(count, "fault"), significant(moved, 2));
+        Some(Note::change("rounding_mended", count, message).at(place).by(moved))
+    }
 }
 
 fn arranged_again(draft: Draft) -> Result<Draft> {

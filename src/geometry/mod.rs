@@ -29,6 +29,12 @@ pub fn next_corner(corner: usize) -> usize {
     if corner == 2 { 0 } else { corner + 1 }
 }
 
+/// The three sides of a triangle, each from its corner to the next.
+#[inline]
+pub fn sides<T: Copy>([a, b, c]: [T; 3]) -> [[T; 2]; 3] {
+    [[a, b], [b, c], [c, a]]
+}
+
 /// The corner before this one, around a triangle.
 #[inline]
 pub fn previous_corner(corner: usize) -> usize {

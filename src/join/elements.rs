@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::plane::Plane;
+pub use crate::geometry::sides;
 use crate::geometry::{Bounds, Point};
 use crate::model::adjacency::Buckets;
 use crate::model::{Model, VertexId};
@@ -33,12 +34,6 @@ pub fn corners(model: &Model, index: usize) -> [Point; 3] {
 #[inline]
 pub fn is_triangle([a, b, c]: Element) -> bool {
     a != b && b != c && c != a
-}
-
-/// The three sides, each from its corner to the next.
-#[inline]
-pub fn sides<T: Copy>([a, b, c]: [T; 3]) -> [[T; 2]; 3] {
-    [[a, b], [b, c], [c, a]]
 }
 
 /// An edge with its lesser vertex first.

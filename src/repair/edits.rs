@@ -4,6 +4,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::changes::{Change, Changes};
+pub use crate::geometry::sides;
 use crate::geometry::{Bounds, Point, triangle};
 use crate::model::adjacency::Buckets;
 use crate::model::{Model, Patch, TriangleId, VertexId};
@@ -14,11 +15,6 @@ pub type Edge = [VertexId; 2];
 
 pub fn edge(first: VertexId, second: VertexId) -> Edge {
     [first.min(second), first.max(second)]
-}
-
-/// The three sides of a triangle, in its direction.
-pub fn sides<T: Copy>([a, b, c]: [T; 3]) -> [[T; 2]; 3] {
-    [[a, b], [b, c], [c, a]]
 }
 
 pub fn reversed<T>([a, b, c]: [T; 3]) -> [T; 3] {

@@ -90,3 +90,20 @@ fn pruning_crowded_triangles_changes_nothing() {
         }
     }
 }
+
+#[test]
+fn bricks_turned_by_a_hair_assemble_without_running_away() {
+    let mut random = fastrand::Rng::with_seed(9);
+    for _ in 0..25 {
+        let mut brick = || {
+            let axis = Point::from([(); 3].map(|()| random.f64() - 0.5)).normalize();
+            let turn = glam::DMat3::from_axis_angle(axis, 10f64.powf(-9.0 - 6.0 * random.f64()));
+            let low = [(); 3].map(|()| random.i32(0..2));
+            let brick = turned(cuboid(low, [3, 3, 2 + random.i32(0..2)]), 31.0);
+            mapped(brick, |point| turn * point)
+        };
+        let bricks = [brick(), brick(), brick(), brick()];
+        let [fused, assembled] = [Union, Assembly].map(|operation| outcome(operation, &bricks, Rules::default()).model);
+        assert!((assembled.volume() - fused.volume()).abs() < 1e-4 && assembled.triangles.len() < 20_000);
+    }
+}
