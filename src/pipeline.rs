@@ -231,7 +231,7 @@ impl Run<'_> {
 
     fn smooth(&mut self, model: &mut Model, limits: &Limits) -> Result<()> {
         self.journal.stage("smooth", |notes| {
-            notes.extend(improve::smooth_within(model, limits.improve.max_deviation));
+            notes.extend(improve::smooth(model, limits.improve.max_deviation));
             Ok(())
         })
     }

@@ -115,7 +115,7 @@ impl Editor<'_> {
 
     /// Makes the best single edit for a bad triangle among those that leave no triangle below `settle_for`.
     ///
-    /// An edge shorter than a detail is collapsed even if that leaves bad triangles: it would force a nest of tiny ones.
+    /// An edge shorter than a detail is collapsed even if that leaves bad triangles, as it would force tiny ones.
     pub fn mend(&mut self, id: TriangleId, settle_for: f64) -> bool {
         let least_gain = LEAST_GAIN * self.rules.penalty(self.mesh.score(id));
         let most = self.licence_for(id);
@@ -156,7 +156,8 @@ impl Editor<'_> {
 
     /// Whether the edit thins out facets that are narrower than a detail, as those near the tip of a cone are.
     fn merges_facets(&self, id: TriangleId, edit: &Edit) -> bool {
-        matches!(edit.change, Change::Collapse { gone, kept } if !self.is_free(edit) && self.mesh.length([gone, kept]) < self.detail_at(id))
+        let Change::Collapse { gone, kept } = edit.change else { return false };
+        !self.is_free(edit) && self.mesh.length([gone, kept]) < self.detail_at(id)
     }
 
     fn removes_detail(&self, id: TriangleId, edit: &Edit) -> bool {

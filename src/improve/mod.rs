@@ -131,12 +131,9 @@ pub fn improve(
 }
 
 /// Laplacian smoothing on planar patches. It never lowers the worst quality.
-pub fn smooth(model: &mut Model) -> Vec<Note> {
-    smooth_within(model, f64::INFINITY)
-}
-
-/// As [`smooth`]. A face that is flat only to single precision is smoothed if that takes little of the deviation.
-pub fn smooth_within(model: &mut Model, max_deviation: f64) -> Vec<Note> {
+///
+/// A face that is flat only to single precision is smoothed if that takes little of the deviation.
+pub fn smooth(model: &mut Model, max_deviation: f64) -> Vec<Note> {
     match smoothing::smooth(model, max_deviation) {
         0 => Vec::new(),
         moved => {

@@ -73,7 +73,8 @@ pub fn missed_size(model: &Model, sizes: &[Option<f64>]) -> Option<Note> {
     (count as f64 > 2.0 * wanted + 20.0).then(|| {
         let (made, wanted) = (words::counted(count, "triangle"), budget::roughly(wanted.ceil()));
         let message = format!(
-            "the shape needs {made} where --size alone would give {wanted}; a larger --max-deviation may allow fewer"
+            "the shape needs {made} where --size alone would give {wanted}; \
+             a larger --max-deviation may allow fewer"
         );
         Note::change("finer_than_size", count, message)
     })

@@ -19,7 +19,7 @@ use crate::model::{Model, VertexId};
 const MOST_SWEEPS: usize = 50;
 /// A vertex this near the centroid, as a share of its shortest edge, has arrived.
 const SETTLED: f64 = 2e-3;
-/// Smoothing has no deviation to spend, so "flat" may be off by no more than a small share of this share of the diagonal.
+/// The deviation, as a share of the diagonal, from which it follows how far from flat a flat face may be.
 const NOMINAL_DEVIATION: f64 = 1e-4;
 /// The least bend that makes an edge a crease. Anything less is judged by distances from the plane.
 const CREASE_ANGLE: f64 = 0.01;
