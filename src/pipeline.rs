@@ -135,6 +135,7 @@ impl Run<'_> {
     fn rework(&mut self, operation: Operation, mut parts: Vec<Part>) -> Result<Model> {
         let limits = Limits::new(self.options, limits::result_bounds(operation, &parts), &parts);
         let keeps_loose_parts = self.options.non_regular || parts.iter().any(|part| part.is_sheet);
+        let has_declared_sheets = parts.iter().any(|part| checks::has_sheets(&part.operand.model));
         if self.options.exact {
             self.journal.stage("boolean", |notes| {
                 let outcome = boolean::resolve(&parts[0].operand.model)?;
@@ -148,7 +149,7 @@ impl Run<'_> {
         }
         let mut model = gather(parts).model;
         if !keeps_loose_parts {
-            self.journal.add(checks::drop_stray_sheets(&mut model));
+            self.journal.add(checks::drop_stray_sheets(&mut model, has_declared_sheets));
         }
         let mut model = named(model);
         self.journal.record.before = (operation != Operation::Repair).then(|| model.clone());

@@ -70,15 +70,23 @@ pub fn accept_joined(
     Ok((joined, deviation.ok_or("it would have passed --max-deviation")?))
 }
 
-/// Drops the sheets that lie outside every solid.
-pub fn drop_stray_sheets(model: &mut Model) -> Option<Note> {
-    let is_stray = |id| model.patch_of(id).back == RegionId::OUTSIDE && !model.patch_of(id).bounds_volume();
+pub fn has_sheets(model: &Model) -> bool {
+    model.triangle_ids().any(|id| !model.patch_of(id).bounds_volume())
+}
+
+/// Drops the sheets that lie outside every solid, and unless the input labelled them as sheets, those inside too.
+///
+/// Fins that repair finds are damage as a rule, and in a file without labels they would read as open edges again.
+pub fn drop_stray_sheets(model: &mut Model, were_declared: bool) -> Option<Note> {
+    let is_stray =
+        |id| !model.patch_of(id).bounds_volume() && (!were_declared || model.patch_of(id).back == RegionId::OUTSIDE);
     let first = model.triangle_ids().find(|&id| is_stray(id))?;
     let strays: Vec<bool> = model.triangle_ids().map(is_stray).collect();
     let (place, count) = (model.corners(first)[0], strays.iter().filter(|&&is_stray| is_stray).count());
     model.retain_triangles(|id, _| !strays[id.index()]);
     model.drop_unused_points();
     model.drop_unused_labels();
-    let message = format!("dropped {} outside every solid; --non-regular keeps sheets", counted(count, "triangle"));
+    let message =
+        format!("dropped {} of sheets that bound no volume; --non-regular keeps them", counted(count, "triangle"));
     Some(Note::warning("sheets_dropped", count, message).at(place))
 }

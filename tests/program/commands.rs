@@ -157,6 +157,17 @@ fn smoothing_centres_a_vertex_in_its_face() {
 }
 
 #[test]
+fn repair_drops_an_unlabelled_crack_unless_asked_to_keep_it() {
+    let sandbox = Sandbox::default();
+    let tetrahedron = "v 0 0 0\nv 9 0 0\nv 0 9 0\nv 0 0 9\nf 1 3 2\nf 1 2 4\nf 2 3 4\nf 3 1 4\n";
+    sandbox.write("cracked.obj", format!("{tetrahedron}v 1 1 1\nv 3 1 1\nv 3 3 1\nv 1 3 1\nf 5 6 7\nf 5 7 8\n"));
+    for (flag, area) in [("", 0.0), ("--non-regular", 4.0)] {
+        sandbox.succeed(format!("repair cracked.obj -o out.vtu --report r.json {flag}").trim());
+        assert_near(number(&sandbox.json("r.json")["whole"]["loose"]["sheet_area"]), area, 1e-12);
+    }
+}
+
+#[test]
 fn a_declared_sheet_stays_open() {
     let sandbox = Sandbox::default();
     sandbox.write("fin.obj", "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nf 1 2 3 4\n");
