@@ -1,4 +1,4 @@
-//! Benchmarks of each stage, through the public API: `cargo bench -- boolean`.
+//! Benchmarks of each stage, through the public API: `cargo bench -- exact`.
 
 mod formats;
 mod improve;
