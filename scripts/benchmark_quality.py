@@ -3,7 +3,6 @@
 
 import argparse
 import json
-import os
 import subprocess
 import tempfile
 import time
@@ -72,10 +71,9 @@ def measure(case: Case, program: Path, threads: int, runs: int, folder: Path) ->
     timings = []
     for _ in range(runs):
         start = time.perf_counter()
-        _, status, usage = os.wait4(os.posix_spawn(program, command, os.environ), 0)
-        if status:
-            raise SystemExit(f"{case.name}: the program failed")
-        timings.append((time.perf_counter() - start, usage.ru_maxrss / 1024))
+        # GNU time measures the peak, because a child of this process would be charged with this process's own.
+        done = subprocess.run(["/usr/bin/time", "-f%M", *command], check=True, capture_output=True, text=True)
+        timings.append((time.perf_counter() - start, int(done.stderr.split()[-1]) / 1024))
     run, quality = report["run"], report["whole"]["quality"]
     share = (run["deviation"] or 0) / run["max_deviation"]
     before = run["before"]["whole"]["quality"]["min"]

@@ -26,7 +26,7 @@ Workload = tuple[str, list[Solid]]
 
 
 def pair(fineness: int) -> Workload:
-    ring = torus(1, 0.4, 300 * fineness, 100 * fineness, ripple=0.2)
+    ring = torus(1, 0.4, 400 * fineness, 150 * fineness, ripple=0.2)
     return "union", [ring, ring.turned(50).moved((0.3, 0.1, 0.2))]
 
 
