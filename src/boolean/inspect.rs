@@ -1,12 +1,12 @@
 //! The exact check of a draft, confined to what the run made or moved.
 
 use super::draft::{Draft, History};
-use crate::geometry::{Point, triangle};
+use crate::geometry::Point;
 use crate::model::adjacency::{EdgeUse, Edges};
 use crate::model::footprints::Footprints;
 use crate::model::loose_faults::loose_faults;
 use crate::model::validity::{self, Fault};
-use crate::model::{Model, TriangleId, TriangleIndex, VertexId};
+use crate::model::{TriangleId, TriangleIndex, VertexId};
 use crate::spatial::Group;
 
 impl Draft {
@@ -74,11 +74,4 @@ impl Draft {
             .filter(|uses| uses[0].ends.iter().any(|end| self.histories[end.index()] >= History::Checked))
             .any(is_thin)
     }
-}
-
-/// A triangle's height over its longest edge, and the corner that this edge leaves.
-pub fn least_height(model: &Model, triangle: TriangleId) -> (f64, usize) {
-    let [a, b, c] = model.corners(triangle);
-    let lengths = Point::new(a.distance(b), b.distance(c), c.distance(a));
-    (2.0 * triangle::area([a, b, c]) / lengths.max_element(), lengths.max_position())
 }

@@ -6,9 +6,10 @@ use rustc_hash::FxHashSet;
 use super::arrangement::Arrangement;
 use super::classify::regions_of;
 use super::decision::{Decider, Loose, Presence};
-use super::names::{Name, edge_name};
+use super::names::Name;
 use super::select::{PatchTable, keeps_loose};
 use crate::geometry::probe::Probe;
+use crate::model::adjacency::undirected;
 use crate::model::adjacency::{Edges, triangles_at_vertices};
 use crate::model::rays::Ray;
 use crate::model::{LoosePoint, Model, Operands, PatchId, RegionId, TriangleIndex, VertexId, WireEdge};
@@ -141,7 +142,7 @@ pub fn add_kept(
         let is_part_of_more = face.is_some() || (is_point && wire_ends.contains(&ends[0]));
         if (candidate.source.is_none() && is_part_of_more)
             || (!is_point && ends[0] == ends[1])
-            || !seen.insert(edge_name(ends))
+            || !seen.insert(undirected(ends))
         {
             continue;
         }

@@ -2,9 +2,10 @@
 
 use smallvec::SmallVec;
 
-use super::names::{EdgeName, Line, Name, edge_name};
+use super::names::{EdgeName, Line, Name};
 use crate::geometry::meeting::{End, Meeting, Spot, Stop, clip_in_plane, coplanar_touch, meeting};
 use crate::geometry::{Point, next_corner};
+use crate::model::adjacency::undirected;
 use crate::model::{Model, TriangleId, TriangleIndex, VertexId};
 
 /// A segment in a triangle, or a point if both ends are the same.
@@ -32,7 +33,7 @@ pub fn mark_triangles(model: &Model, index: &TriangleIndex) -> Vec<Mark> {
 }
 
 fn edge_of(vertices: [VertexId; 3], edge: u8) -> EdgeName {
-    edge_name([vertices[usize::from(edge)], vertices[next_corner(usize::from(edge))]])
+    undirected([vertices[usize::from(edge)], vertices[next_corner(usize::from(edge))]])
 }
 
 /// The marks that two triangles leave on each other, whatever they share.

@@ -3,9 +3,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::draft::{Draft, History};
-use super::inspect::least_height;
-use super::names::edge_name;
 use crate::geometry::{Point, next_corner, previous_corner, triangle};
+use crate::model::adjacency::is_collapsed;
+use crate::model::adjacency::undirected;
 use crate::model::validity::Fault;
 use crate::model::{DisjointSets, TriangleId, VertexId, WireEdge, point_key};
 
@@ -20,7 +20,7 @@ impl Draft {
             let [a, b, c] = self.model.vertices(id);
             let mut sorted = [a, b, c];
             sorted.sort_unstable();
-            match a == b || b == c || c == a {
+            match is_collapsed([a, b, c]) {
                 true => doomed.push(id),
                 false => keyed.push((sorted, u8::from(a < b) + u8::from(b < c) + u8::from(c < a) == 2, id)),
             }
@@ -53,7 +53,7 @@ impl Draft {
         let mut short = Vec::new();
         for [a, b, c] in faults.iter().flat_map(|fault| &fault.triangles).map(|&id| model.vertices(id)) {
             let edges = [[a, b], [b, c], [c, a]]
-                .map(|ends| (model.point(ends[0]).distance(model.point(ends[1])), edge_name(ends)));
+                .map(|ends| (model.point(ends[0]).distance(model.point(ends[1])), undirected(ends)));
             short.extend(edges.into_iter().filter(|edge| edge.0 < reach));
         }
         short.sort_unstable_by(|first, second| first.0.total_cmp(&second.0).then(first.1.cmp(&second.1)));
@@ -84,14 +84,15 @@ impl Draft {
         let model = &mut self.model;
         let mut routes = FxHashMap::default();
         for &id in faults.iter().flat_map(|fault| &fault.triangles) {
-            let ((height, side), vertices) = (least_height(model, id), model.vertices(id));
-            if height < reach {
+            let (vertices, [a, b, c]) = (model.vertices(id), model.corners(id));
+            if triangle::least_height([a, b, c]) < reach {
+                let side = Point::new(a.distance(b), b.distance(c), c.distance(a)).max_position();
                 routes
-                    .entry(edge_name([vertices[side], vertices[next_corner(side)]]))
+                    .entry(undirected([vertices[side], vertices[next_corner(side)]]))
                     .or_insert(vertices[previous_corner(side)]);
             }
         }
-        let side_of = |vertices: [VertexId; 3], side: usize| edge_name([vertices[side], vertices[next_corner(side)]]);
+        let side_of = |vertices: [VertexId; 3], side: usize| undirected([vertices[side], vertices[next_corner(side)]]);
         let affected =
             model.triangles_where(|_, vertices| (0..3).any(|side| routes.contains_key(&side_of(vertices, side))));
         // Each triangle is split once at most; a route that would need a second split waits for the next pass.
@@ -121,7 +122,7 @@ impl Draft {
         }
         for number in 0..model.wire_edges.len() {
             let WireEdge { ends, patch } = model.wire_edges[number];
-            if let Some(&apex) = routes.get(&edge_name(ends)) {
+            if let Some(&apex) = routes.get(&undirected(ends)) {
                 model.wire_edges[number].ends[1] = apex;
                 model.wire_edges.push(WireEdge { ends: [apex, ends[1]], patch });
             }

@@ -7,11 +7,6 @@ use crate::model::{Model, TriangleId, VertexId};
 /// An input edge, the lesser vertex first.
 pub type EdgeName = [VertexId; 2];
 
-#[inline]
-pub fn edge_name([tail, head]: [VertexId; 2]) -> EdgeName {
-    [tail.min(head), tail.max(head)]
-}
-
 /// A point of the arrangement. One point may have several names; they all round to the same doubles.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Name {

@@ -7,12 +7,13 @@ use rustc_hash::FxHashMap;
 
 use super::Expression;
 use super::marks::{Mark, mark_pair};
-use super::names::{Line, Name, edge_name};
+use super::names::{Line, Name};
 use super::section::{Limit, Screen, Section, Trace, side_of_end};
 use crate::geometry::meeting::Spot;
 use crate::geometry::predicates::{LooseSegment, Plane, orient2d, project, viewing_axis};
 use crate::geometry::probe::Probe;
 use crate::geometry::{Bounds, Sign, next_corner};
+use crate::model::adjacency::undirected;
 use crate::model::rays::Ray;
 use crate::model::{OperandId, Operands, RegionId, TriangleId, TriangleIndex};
 
@@ -144,7 +145,7 @@ impl<'a> Pruner<'a> {
             section.traces.push(Trace {
                 segment,
                 screen: section.screens.len(),
-                step: Some((Line::Edge(edge_name(ends)), inward)),
+                step: Some((Line::Edge(undirected(ends)), inward)),
             });
         }
         section.screens.push(Screen { winding, hides_inside: true });

@@ -1,10 +1,11 @@
 //! Wires and loose points in the arrangement: they mark the triangles that they meet, and are cut there in turn.
 
 use super::marks::{Mark, mark_in_plane};
-use super::names::{EdgeName, Line, Name, edge_name};
+use super::names::{EdgeName, Line, Name};
 use crate::geometry::meeting::{SegmentMeeting, Spot, Stop, segment_meeting, segments_cross, spot_of_point};
 use crate::geometry::predicates::is_on_segment;
 use crate::geometry::{Bounds, Point, Sign};
+use crate::model::adjacency::undirected;
 use crate::model::{Model, PatchId, TriangleId, TriangleIndex, VertexId};
 use crate::spatial::PackedTree;
 
@@ -50,7 +51,7 @@ impl Strands {
     /// Finds every strand's stops, and adds the marks that it leaves on triangles.
     pub fn cut(&mut self, model: &Model, index: &TriangleIndex, marks: &mut Vec<Mark>) {
         let meetings = self.tree.pairs(|first, second, found| {
-            let [one, other] = [first, second].map(|strand| edge_name(self.all[strand].ends));
+            let [one, other] = [first, second].map(|strand| undirected(self.all[strand].ends));
             let segment = |edge: EdgeName| edge.map(|end| model.point(end));
             if segments_cross(segment(one), segment(other)).is_some() {
                 found.extend([first, second].map(|strand| (strand, Name::two_edges(one, other))));
@@ -63,7 +64,7 @@ impl Strands {
         meetings.into_iter().for_each(|(strand, name)| self.all[strand].stops.push(name));
         for strand in &mut self.all {
             index.for_each_overlap(&model.span_bounds(strand.ends), |triangle| {
-                if let Some(mark) = mark_of(model, edge_name(strand.ends), triangle) {
+                if let Some(mark) = mark_of(model, undirected(strand.ends), triangle) {
                     strand.stops.extend(mark.ends);
                     marks.push(mark);
                 }

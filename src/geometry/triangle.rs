@@ -18,6 +18,18 @@ pub fn centroid([a, b, c]: [Point; 3]) -> Point {
     (a + b + c) / 3.0
 }
 
+#[inline]
+pub fn longest_edge([a, b, c]: [Point; 3]) -> f64 {
+    a.distance_squared(b).max(b.distance_squared(c)).max(c.distance_squared(a)).sqrt()
+}
+
+/// The least distance from a corner to the line through the other two.
+#[inline]
+pub fn least_height(corners: [Point; 3]) -> f64 {
+    let longest = longest_edge(corners);
+    if longest > 0.0 { scaled_normal(corners).length() / longest } else { 0.0 }
+}
+
 /// The quality factor, twice the inradius over the circumradius: 1 when equilateral, 0 when flat.
 ///
 /// It is computed as `16 area² / (perimeter · abc)`, which stays accurate for needles where `s − a` would cancel.

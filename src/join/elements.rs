@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::plane::Plane;
-pub use crate::geometry::sides;
+use crate::geometry::sides;
 use crate::geometry::{Bounds, Point};
 use crate::model::adjacency::Buckets;
 use crate::model::{Model, VertexId};
@@ -34,12 +34,6 @@ pub fn corners(model: &Model, index: usize) -> [Point; 3] {
 #[inline]
 pub fn is_triangle([a, b, c]: Element) -> bool {
     a != b && b != c && c != a
-}
-
-/// An edge with its lesser vertex first.
-#[inline]
-pub fn undirected([tail, head]: [VertexId; 2]) -> [VertexId; 2] {
-    [tail.min(head), tail.max(head)]
 }
 
 /// The items in ascending order, each once.

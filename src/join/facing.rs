@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use smallvec::SmallVec;
 
-use super::elements::sides;
 use super::plane::{Plane, point_along};
+use crate::geometry::sides;
 use crate::geometry::{Point, triangle};
 use crate::model::{Model, OperandId, Operands, RegionId, TriangleId};
 use crate::note::Note;

@@ -2,9 +2,9 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::elements::sides;
 use super::plane::{Confined, Plane, rounding_at};
 use super::sites::{Site, Surface};
+use crate::geometry::sides;
 use crate::geometry::{Point, triangle};
 use crate::model::{TriangleId, VertexId};
 

@@ -7,15 +7,17 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::elements::{self, Element, sides, undirected};
+use super::elements::{self, Element};
 use super::landing::DISTINCT_SINE;
 use super::parts::Parts;
 use super::plane::{Confined, Plane, nearest_shares, point_along, share_along, weights};
 use super::reach::Reach;
 use super::retriangulate::{Marks, retriangulate};
 use crate::geometry::predicates::{is_flat, orient3d};
+use crate::geometry::sides;
 use crate::geometry::{Bounds, Point, Sign, triangle};
 use crate::model::adjacency::Buckets;
+use crate::model::adjacency::undirected;
 use crate::model::{DisjointSets, Model, TriangleId, VertexId};
 use crate::note::Note;
 use crate::spatial::PackedTree;

@@ -1,10 +1,11 @@
 //! One join: where two sites can meet, and whether that is legal.
 
 use super::freedom::{Freedom, Freedoms, LEAST_SINE};
-use super::plane::{Plane, least_height, nearest_shares, point_along, rounding_at, share_along, weights};
+use super::plane::{Plane, nearest_shares, point_along, rounding_at, share_along, weights};
 use super::seams::JoinLimits;
 use super::sites::{Site, Surface};
 use crate::geometry::predicates::orient3d;
+use crate::geometry::triangle::least_height;
 use crate::geometry::{Point, Sign, triangle};
 use crate::model::{Model, VertexId};
 

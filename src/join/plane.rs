@@ -45,16 +45,6 @@ pub fn rounding_at(points: &[Point]) -> f64 {
     16.0 * f64::EPSILON * points.iter().map(|point| point.abs().max_element()).fold(0.0, f64::max)
 }
 
-/// The least distance from a corner of a triangle to the line through the other two.
-pub fn least_height([a, b, c]: [Point; 3]) -> f64 {
-    let longest = longest_edge([a, b, c]);
-    if longest > 0.0 { triangle::scaled_normal([a, b, c]).length() / longest } else { 0.0 }
-}
-
-pub fn longest_edge([a, b, c]: [Point; 3]) -> f64 {
-    a.distance_squared(b).max(b.distance_squared(c)).max(c.distance_squared(a)).sqrt()
-}
-
 /// Where a point falls along a segment: 0 at the tail, 1 at the head.
 #[inline]
 pub fn share_along(point: Point, [tail, head]: [Point; 2]) -> f64 {

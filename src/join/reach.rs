@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::elements;
 use crate::geometry::Bounds;
+use crate::geometry::sides;
 use crate::model::{DisjointSets, Model, VertexId};
 
 /// An edge is short if it is less than this many tolerances long.
@@ -24,7 +25,7 @@ impl Reach {
         let length = |[tail, head]: [VertexId; 2]| model.point(tail).distance(model.point(head));
         let short: Vec<[VertexId; 2]> = (0..elements::count(model))
             .into_par_iter()
-            .flat_map_iter(|index| elements::sides(elements::get(model, index)))
+            .flat_map_iter(|index| sides(elements::get(model, index)))
             .filter(|&ends| ends[0] != ends[1] && length(ends) < SHORT_EDGE * tolerance)
             .collect();
         let vertices = elements::distinct(short.as_flattened().iter().copied());

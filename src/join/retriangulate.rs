@@ -9,10 +9,14 @@ use smallvec::SmallVec;
 use spade::handles::FixedVertexHandle;
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
 
-use super::elements::{self, sides, undirected};
-use super::plane::{least_height, longest_edge, share_along, weights};
+use super::elements::{self};
+use super::plane::{share_along, weights};
 use crate::geometry::Point;
+use crate::geometry::sides;
+use crate::geometry::triangle::least_height;
+use crate::geometry::triangle::longest_edge;
 use crate::model::adjacency::Buckets;
+use crate::model::adjacency::undirected;
 use crate::model::{DisjointSets, Model, TriangleId, VertexId, WireEdge};
 
 /// The flat copy has whole coordinates up to this, and shares along its sides are multiples of `SHARE_STEP`. Together

@@ -2,13 +2,16 @@
 
 use rayon::prelude::*;
 
-use super::elements::{self, sides, undirected};
+use super::elements::{self};
 use super::joints::{Candidate, places, try_join};
-use super::plane::{Plane, least_height};
+use super::plane::Plane;
 use super::sites::{Site, Surface};
 use crate::geometry::meeting::triangles_cross;
 use crate::geometry::predicates::orient3d;
+use crate::geometry::sides;
+use crate::geometry::triangle::least_height;
 use crate::geometry::{Bounds, Point, Sign};
+use crate::model::adjacency::undirected;
 use crate::model::{Model, OperandId, Operands, TriangleId};
 use crate::note::Note;
 use crate::words;

@@ -4,11 +4,11 @@ use rayon::prelude::*;
 
 use super::elements;
 use super::imprint::{Changes, imprint};
-use super::plane::least_height;
 use super::reach::Reach;
 use crate::boolean;
 use crate::error::Result;
 use crate::geometry::Bounds;
+use crate::geometry::triangle::least_height;
 use crate::model::{Model, TriangleId, validity};
 use crate::note::Note;
 use crate::words;

@@ -117,3 +117,15 @@ impl Edges {
         &bucket[bucket.partition_point(|edge| edge.ends[1] < far)..bucket.partition_point(|edge| edge.ends[1] <= far)]
     }
 }
+
+/// An edge with its lesser vertex first.
+#[inline]
+pub fn undirected([tail, head]: [VertexId; 2]) -> [VertexId; 2] {
+    [tail.min(head), tail.max(head)]
+}
+
+/// Whether a triangle names one vertex twice.
+#[inline]
+pub fn is_collapsed([a, b, c]: [VertexId; 3]) -> bool {
+    a == b || b == c || c == a
+}

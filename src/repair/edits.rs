@@ -4,9 +4,10 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::changes::{Change, Changes};
-pub use crate::geometry::sides;
+use crate::geometry::sides;
 use crate::geometry::{Bounds, Point, triangle};
 use crate::model::adjacency::Buckets;
+use crate::model::adjacency::is_collapsed;
 use crate::model::{Model, Patch, TriangleId, VertexId};
 use crate::spatial::PackedTree;
 
@@ -19,16 +20,6 @@ pub fn edge(first: VertexId, second: VertexId) -> Edge {
 
 pub fn reversed<T>([a, b, c]: [T; 3]) -> [T; 3] {
     [a, c, b]
-}
-
-pub fn is_collapsed([a, b, c]: [VertexId; 3]) -> bool {
-    a == b || b == c || c == a
-}
-
-/// A triangle's least height.
-pub fn height(corners: [Point; 3]) -> f64 {
-    let longest = sides(corners).map(|[tail, head]| tail.distance(head)).into_iter().fold(0.0, f64::max);
-    if longest > 0.0 { 2.0 * triangle::area(corners) / longest } else { 0.0 }
 }
 
 pub fn triangle_tree(model: &Model) -> PackedTree {

@@ -5,9 +5,11 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
 use super::changes::{Change, Changes};
-use super::edits::{Edge, height, sides, triangle_tree};
+use super::edits::{Edge, triangle_tree};
 use crate::geometry::meeting::triangles_cross;
 use crate::geometry::predicates::is_flat;
+use crate::geometry::sides;
+use crate::geometry::triangle::least_height;
 use crate::geometry::{Bounds, Point, triangle};
 use crate::model::validity::{SHARPEST_FOLD_DEGREES, sharp_folds};
 use crate::model::{Model, PatchId, TriangleId, VertexId};
@@ -21,7 +23,7 @@ const NEEDLE_QUALITY: f64 = 0.05;
 /// The triangles that are less than `thinnest` high, or badly shaped and less than `slender` high.
 pub fn needles(model: &Model, thinnest: f64, slender: f64) -> Vec<TriangleId> {
     let is_needle = |id: &TriangleId| {
-        let height = height(model.corners(*id));
+        let height = least_height(model.corners(*id));
         height < thinnest || (height < slender && triangle::quality(model.corners(*id)) < NEEDLE_QUALITY)
     };
     (0..model.triangles.len()).into_par_iter().map(TriangleId::new).filter(is_needle).collect()
@@ -110,7 +112,7 @@ impl<'a> Editor<'a> {
         let mut by_length = sides(self.model.vertices(id));
         by_length.sort_by(|&first, &second| length(first).total_cmp(&length(second)));
         let ([tail, head], shortest) = (by_length[0], length(by_length[0]));
-        let thickness = height(self.model.corners(id));
+        let thickness = least_height(self.model.corners(id));
         if shortest <= 2.0 * self.slender && (self.collapse(head, tail) || self.collapse(tail, head)) {
             return Some(shortest);
         }
@@ -136,14 +138,14 @@ impl<'a> Editor<'a> {
         let (wide, patch) = self.labelled(if first == thin { second } else { first });
         let apex = apex_of(self.model.vertices(thin), ends);
         let new = ends.map(|end| (wide.map(|vertex| if vertex == end { apex } else { vertex }), patch));
-        let lowest = new.iter().map(|part| height(self.corners(part.0))).fold(f64::INFINITY, f64::min);
-        lowest > height(self.model.corners(thin)).min(self.slender) && self.replace(&old, &new, folds_fewer)
+        let lowest = new.iter().map(|part| least_height(self.corners(part.0))).fold(f64::INFINITY, f64::min);
+        lowest > least_height(self.model.corners(thin)).min(self.slender) && self.replace(&old, &new, folds_fewer)
     }
 
     /// Takes away the sliver between the two triangles of a fold, or else bends one of them away from the other.
     fn open_fold(&mut self, ends: Edge) -> Option<f64> {
         let mut around = self.holding(&ends);
-        around.sort_by(|&a, &b| height(self.model.corners(a)).total_cmp(&height(self.model.corners(b))));
+        around.sort_by(|&a, &b| least_height(self.model.corners(a)).total_cmp(&least_height(self.model.corners(b))));
         let pairs = around.iter().enumerate().flat_map(|(at, &a)| around[at + 1..].iter().map(move |&b| [a, b]));
         let [thin, wide] = pairs.into_iter().find(|pair| self.is_fold(pair.map(|id| self.model.vertices(id))))?;
         let normal = triangle::scaled_normal(self.model.corners(wide)).normalize_or_zero();
@@ -167,7 +169,7 @@ impl<'a> Editor<'a> {
         let lift = reach * (2.0 * SHARPEST_FOLD_DEGREES).to_radians();
         let middle = self.model.add_point(foot - normal * lift.copysign(normal.dot(opposite - tail)));
         let new = sides(vertices).map(|[first, second]| ([first, second, middle], patch));
-        let is_thick = new.iter().all(|part| height(self.corners(part.0)) >= self.slender.max(self.thinnest));
+        let is_thick = new.iter().all(|part| least_height(self.corners(part.0)) >= self.slender.max(self.thinnest));
         (is_thick && self.replace(&[bent], &new, 1)).then_some(lift)
     }
 

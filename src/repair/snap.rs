@@ -4,12 +4,12 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::changes::{Change, Changes};
-use super::edits::{
-    Edge, Splits, cancel_repeats, drop_collapsed, edge, is_collapsed, replace_triangles, sides, triangle_tree, weld,
-};
+use super::edits::{Edge, Splits, cancel_repeats, drop_collapsed, edge, replace_triangles, triangle_tree, weld};
 use super::planar::Polygon;
+use crate::geometry::sides;
 use crate::geometry::{Bounds, Point, triangle};
 use crate::model::adjacency::Buckets;
+use crate::model::adjacency::is_collapsed;
 use crate::model::{Model, TriangleId, VertexId, point_key};
 
 const ROUNDS: usize = 6;

@@ -3,8 +3,9 @@
 use rayon::prelude::*;
 
 use super::changes::{Change, Changes};
-use super::edits::{Edge, Splits, drop_collapsed, sides, weld};
+use super::edits::{Edge, Splits, drop_collapsed, weld};
 use crate::geometry::predicates::is_flat;
+use crate::geometry::sides;
 use crate::geometry::{Bounds, Point, triangle};
 use crate::model::adjacency::{Buckets, Edges};
 use crate::model::{DisjointSets, Model, VertexId};

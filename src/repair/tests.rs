@@ -2,8 +2,9 @@
 
 use std::f64::consts::PI;
 
-use super::edits::{reversed, sides};
+use super::edits::reversed;
 use super::*;
+use crate::geometry::sides;
 use crate::geometry::triangle;
 use crate::model::samples::{assert_valid, ball, cuboid, mapped, rod, sheet, subdivided, turned};
 use crate::model::validity::sharp_folds;

@@ -6,6 +6,7 @@ mod slivers;
 
 use super::{absorb_slivers, make_contact};
 use crate::boolean::{self, Expression, Rules};
+use crate::geometry::triangle::least_height;
 use crate::geometry::{Point, triangle};
 use crate::model::samples::{assert_valid, mapped, turned};
 use crate::model::{Model, Operand, OperandId, Operands, RegionId};
@@ -50,7 +51,7 @@ fn interface_area(model: &Model) -> f64 {
 }
 
 fn thinnest_triangle(model: &Model) -> f64 {
-    model.triangle_ids().map(|id| super::plane::least_height(model.corners(id))).fold(f64::INFINITY, f64::min)
+    model.triangle_ids().map(|id| least_height(model.corners(id))).fold(f64::INFINITY, f64::min)
 }
 
 #[track_caller]

@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 
 use self::borders::{Border, Rim};
 use super::changes::Change;
-use super::edits::sides;
 use super::pieces::Surface;
+use crate::geometry::sides;
 use crate::geometry::{Point, triangle};
 use crate::model::{Model, TriangleId, VertexId};
 use crate::spatial::PackedTree;

@@ -5,9 +5,10 @@ use std::f64::consts::{PI, SQRT_2};
 use rustc_hash::FxHashMap;
 
 use super::borders::Rim;
+use crate::geometry::sides;
+use crate::geometry::triangle::least_height;
 use crate::geometry::{Point, triangle};
 use crate::model::{Model, VertexId};
-use crate::repair::edits::{height, sides};
 
 /// Bounds the time that fairing takes. A hole that would need more gets larger triangles away from its border.
 const MOST_VERTICES: f64 = 10_000.0;
@@ -72,7 +73,7 @@ impl Fill {
         let corners = vertices.map(|vertex| self.points[vertex]);
         let centre = triangle::centroid(corners);
         let size = ((self.sizes[a] + self.sizes[b] + self.sizes[c]) / 3.0).max(least_size);
-        if corners.iter().all(|corner| SQRT_2 * corner.distance(centre) > size) && height(corners) > 0.3 * size {
+        if corners.iter().all(|corner| SQRT_2 * corner.distance(centre) > size) && least_height(corners) > 0.3 * size {
             let middle = self.points.len();
             self.points.push(centre);
             self.sizes.push(size);

@@ -1,9 +1,10 @@
 //! Triangles that span borders without any new vertex.
 
 use super::borders::{Border, Rim};
+use crate::geometry::sides;
 use crate::geometry::{Point, triangle};
 use crate::model::VertexId;
-use crate::repair::edits::{is_collapsed, sides};
+use crate::model::adjacency::is_collapsed;
 use crate::repair::pieces::Surface;
 use crate::repair::planar::Polygon;
 
