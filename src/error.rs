@@ -15,6 +15,8 @@ pub enum ErrorKind {
     Output,
     /// The inputs were read, but no valid result could be made.
     NoValidResult,
+    /// A [`CancelToken`](crate::CancelToken) stopped the run.
+    Cancelled,
 }
 
 /// A failure, with what to do about it.

@@ -54,6 +54,7 @@ mod repair;
 mod report;
 mod scene;
 mod spatial;
+mod watch;
 mod words;
 
 pub use api::{Digest, Input, Job, ModelBuilder, Outcome, PatchLabel, Report};
@@ -64,6 +65,7 @@ pub use mesher::{FilledRegion, Filling, Mesher, MesherOptions};
 pub use model::Model;
 pub use note::Note;
 pub use pipeline::{Length, Operation, Options};
+pub use watch::CancelToken;
 
 /// Runs the example in the manual as a test.
 #[cfg(doctest)]

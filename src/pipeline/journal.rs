@@ -6,22 +6,27 @@ use crate::error::Result;
 use crate::improve::{ImproveLimits, Improvement};
 use crate::note::{Note, Progress};
 use crate::report::{self, Stage};
+use crate::watch::Watch;
 use crate::words::counted;
 
 /// What each stage did, and how long it took.
 pub struct Journal<'a> {
-    pub progress: Progress<'a>,
+    pub watch: Watch<'a>,
     pub record: report::Run,
 }
 
 impl<'a> Journal<'a> {
     pub fn new(command: &str, progress: Progress<'a>) -> Self {
-        Self { progress, record: report::Run { command: command.to_owned(), ..report::Run::default() } }
+        Self {
+            watch: Watch { progress, ..Watch::default() },
+            record: report::Run { command: command.to_owned(), ..report::Run::default() },
+        }
     }
 
     /// Runs and times one stage, which adds its notes to the list that it is given.
     pub fn stage<T>(&mut self, name: &'static str, work: impl FnOnce(&mut Vec<Note>) -> Result<T>) -> Result<T> {
-        (self.progress)(name, 0.0);
+        self.watch.check()?;
+        self.watch.report(name, 0.0);
         let (start, mut notes) = (Instant::now(), Vec::new());
         let value = work(&mut notes)?;
         self.record.stages.push(Stage { name, seconds: start.elapsed().as_secs_f64(), notes });
