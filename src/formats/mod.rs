@@ -24,6 +24,7 @@ mod stl;
 mod tests;
 mod text;
 mod three_mf;
+mod unit;
 mod vtk;
 mod writing;
 mod xml;
@@ -32,11 +33,13 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
+pub use msh::MshVersion;
 pub use output::replace_file;
 pub use poly::read_tetgen_mesh;
 pub use polygon::Splitter;
 pub use spaces::Spaces;
 pub use text::decode;
+pub use unit::{Unit, mixed_units};
 pub use writing::{check_volume_path, is_single_precision, write, write_volume_mesh};
 
 use crate::error::{Error, Result};
@@ -60,7 +63,7 @@ pub struct WriteOptions {
 }
 
 /// A file's content.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Loaded {
     pub model: Model,
     /// How far the file's number format may have moved a coordinate: 0 for full doubles.

@@ -4,10 +4,12 @@ mod groups;
 mod input;
 mod layout;
 mod read;
+mod version;
 mod write;
 
 pub use layout::{Layout, physical_name};
 pub use read::read;
+pub use version::MshVersion;
 pub use write::write;
 
 /// Our section: its version, then for each entity `sides DIMENSION TAG PATCH BACK FRONT`, and for each name that had
