@@ -53,6 +53,7 @@ mod pipeline;
 mod repair;
 mod report;
 mod scene;
+mod selector;
 mod spatial;
 mod watch;
 mod words;
@@ -60,11 +61,13 @@ mod words;
 pub use api::{Digest, Input, Job, ModelBuilder, Outcome, PatchLabel, Report};
 pub use boolean::Overlap;
 pub use error::{Error, ErrorKind, Result};
+pub use formats::{MshVersion, Unit};
 pub use improve::{Shortfall, ShortfallCause};
 pub use mesher::{FilledRegion, Filling, Mesher, MesherOptions};
 pub use model::Model;
 pub use note::Note;
 pub use pipeline::{Length, Operation, Options};
+pub use selector::{Selector, parse_point};
 pub use watch::CancelToken;
 
 /// Runs the example in the manual as a test.

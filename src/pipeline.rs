@@ -59,7 +59,7 @@ impl Run<'_> {
             Operation::Union => Expression::Union(leaves),
             Operation::Intersection => Expression::Intersection(leaves),
             Operation::Difference => Expression::Difference(leaves),
-            Operation::Assemble => Expression::Assembly(leaves),
+            Operation::Assemble | Operation::Enclose => Expression::Assembly(leaves),
             Operation::Repair | Operation::Improve | Operation::Smooth => return self.rework(operation, parts),
             Operation::Convert => return Ok(named(gather(parts).model)),
         };

@@ -74,9 +74,9 @@ impl Input {
         let stem = self.path().and_then(Path::file_stem).map(|stem| stem.to_string_lossy().into_owned());
         let name = self.name.clone().or(stem).unwrap_or_else(|| format!("part_{}", index + 1));
         let label = self.path().map_or_else(|| name.clone(), |path| path.display().to_string());
-        let Loaded { mut model, precision, notes } = match self.origin {
+        let Loaded { mut model, precision, notes, .. } = match self.origin {
             Origin::File(path) => formats::read(&path)?,
-            Origin::Memory(model) => Loaded { model, precision: 0.0, notes: Vec::new() },
+            Origin::Memory(model) => Loaded { model, ..Loaded::default() },
         };
         if self.is_sheet {
             model.make_sheet();

@@ -10,7 +10,7 @@ use crate::note::Note;
 use crate::pipeline::{Options, Run};
 
 fn write_options(options: &Options) -> WriteOptions {
-    WriteOptions { ascii: options.ascii, facets: options.facets }
+    WriteOptions { ascii: options.ascii, facets: options.facets, ..WriteOptions::default() }
 }
 
 /// The file that is written along with this one.

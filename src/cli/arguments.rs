@@ -4,13 +4,14 @@ use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
-use meshwright::Length;
+use clap::{Args, CommandFactory, Parser, Subcommand};
+use meshwright::{Length, MshVersion};
 
 use super::batch::Controls;
 use super::batch::sweep::{self, Sweep};
 use super::task::Definition;
 use super::tuning::{self, Tuning};
+use super::values::{self, MesherName};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -63,6 +64,11 @@ pub enum Command {
   meshwright assemble iron=core.stl copper=coil.stl air=box.stl -o motor.poly
   meshwright assemble block.stl crack.obj --sheet crack --tolerance 0.01 -o cracked.geo")]
     Assemble(ManyInputs),
+    /// Make one region of each volume that surfaces, open or closed, enclose together
+    #[command(after_help = "Examples:
+  meshwright enclose box.stl horizon.obj fault.obj -o layers.vtu
+  meshwright enclose wall.stl lids.stl --region fluid=0,0,5 --mark leak.vtu -o pipe.msh")]
+    Enclose(ManyInputs),
     /// Make a damaged mesh valid, changing as little as possible
     #[command(after_help = "Examples:
   meshwright repair scan.stl -o scan.obj
@@ -211,17 +217,23 @@ pub struct Tetrahedralize {
     #[arg(long, value_name = "PROGRAM")]
     pub mesher_path: Option<PathBuf>,
     /// The edge length to aim for inside the volume, or a % of the diagonal [default: follow the surface's triangles]
-    #[arg(long, value_name = "LEN", value_parser = tuning::length, allow_negative_numbers = true)]
+    #[arg(long, value_name = "LEN", value_parser = values::length, allow_negative_numbers = true)]
     pub size: Option<Length>,
+    /// 1, or 2 for a node on each edge [default: 1]
+    #[arg(long, value_name = "1|2")]
+    pub order: Option<u8>,
+    /// Warn of tetrahedra with a dihedral angle below this [default: 10]
+    #[arg(long, value_name = "DEG", value_parser = values::number, allow_negative_numbers = true)]
+    pub min_dihedral: Option<f64>,
+    /// Exit 1 if --min-dihedral was not reached; the files are still written
+    #[arg(long)]
+    pub strict: bool,
+    /// The version of MSH to write: 2.2 or 4.1 [default: 4.1]
+    #[arg(long, value_name = "VERSION", value_parser = values::parsed::<MshVersion>)]
+    pub msh_version: Option<MshVersion>,
     /// Also write the figures to a .json file; may be repeated
     #[arg(long = "report", value_name = "FILE")]
     pub reports: Vec<PathBuf>,
-}
-
-#[derive(Clone, Copy, Debug, ValueEnum)]
-pub enum MesherName {
-    Tetgen,
-    Gmsh,
 }
 
 /// What every command that only looks at meshes takes.

@@ -8,6 +8,7 @@ mod manual;
 mod task;
 mod terminal;
 mod tuning;
+mod values;
 mod volume;
 
 use std::num::NonZeroUsize;
@@ -46,6 +47,7 @@ fn execute(arguments: Arguments) -> Result<Status> {
         Command::Intersection(many) => on_many(Operation::Intersection, many),
         Command::Difference(many) => on_many(Operation::Difference, many),
         Command::Assemble(many) => on_many(Operation::Assemble, many),
+        Command::Enclose(many) => on_many(Operation::Enclose, many),
         Command::Repair(one) => on_one(Operation::Repair, one),
         Command::Improve(one) => on_one(Operation::Improve, one),
         Command::Smooth(one) => on_one(Operation::Smooth, one),

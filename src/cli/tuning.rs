@@ -1,7 +1,11 @@
 //! The options that shape a result, and which commands they affect.
 
-use clap::{Args, ValueEnum};
-use meshwright::{Length, Options, Overlap};
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use meshwright::{Length, MshVersion, Options, Selector, Unit};
+
+use super::values::{self, Axes, MesherName, OverlapRule, Position, Size, length, number, parsed};
 
 /// The options as the user gave them; the library holds the defaults.
 #[derive(Clone, Debug, Args)]
@@ -29,61 +33,108 @@ pub struct Tuning {
     /// How far the facets of curved primitives may lie from the true surface [default: by each one's radius]
     #[arg(long, value_name = "LEN", value_parser = length, help_heading = "Geometry")]
     chord: Option<Length>,
+    /// Give opposite sides of the bounding box the same triangles, along these axes, such as x or xyz
+    #[arg(long, value_name = "AXES", value_parser = Axes::parse, help_heading = "Geometry")]
+    periodic: Option<Axes>,
+
+    /// Name the region that holds this point; may be repeated
+    #[arg(long = "region", value_name = "NAME=X,Y,Z", value_parser = values::region, help_heading = "Names")]
+    regions: Vec<(String, Position)>,
+    /// Leave the volume that holds this point empty; may be repeated
+    #[arg(long = "void", value_name = "X,Y,Z", value_parser = Position::parse, help_heading = "Names")]
+    #[arg(allow_hyphen_values = true)]
+    voids: Vec<Position>,
+    /// If a --region or --void point is not enclosed, write the path of the leak to this mesh file
+    #[arg(long, value_name = "FILE", help_heading = "Names")]
+    pub mark: Option<PathBuf>,
+    /// Name faces: xmin, xmax, ymin, ymax, zmin, zmax, at:X,Y,Z or from:OPERAND; may be repeated, and a later one wins
+    #[arg(long = "patch", value_name = "NAME=WHERE", value_parser = values::patch, help_heading = "Names")]
+    patches: Vec<(String, Selector)>,
+    /// Give each filled hole a patch of its own: OPERAND_cap_1 and so on, the largest first
+    #[arg(long, help_heading = "Names")]
+    name_caps: bool,
 
     /// The worst quality factor to aim for, from 0 (flat) to 1 (equilateral); 0 leaves only joining and planar
     /// smoothing [default: 0.5]
-    #[arg(long, value_name = "Q", help_heading = "Quality")]
+    #[arg(long, value_name = "Q", value_parser = number, help_heading = "Quality")]
     min_quality: Option<f64>,
-    /// Exit 1 if --min-quality was not reached; the files are still written
+    /// Exit 1 if --min-quality or --min-dihedral was not reached, or a mesher would refuse the result; the files are
+    /// still written
     #[arg(long, help_heading = "Quality")]
     pub strict: bool,
     /// Stay within this distance of the exact result, both ways [default: 0.1%, and each region's volume within 0.5%]
     #[arg(long, value_name = "LEN", value_parser = length, help_heading = "Quality")]
     max_deviation: Option<Length>,
-    /// Remesh to this edge length, everywhere or on one region or patch; may be repeated
-    #[arg(long = "size", value_name = "[NAME=]LEN", value_parser = size, help_heading = "Quality")]
-    sizes: Vec<(Option<String>, Length)>,
+    /// Remesh to this edge length, everywhere or on one region or patch; `auto` follows curvature, walls and gaps; may
+    /// be repeated
+    #[arg(long = "size", value_name = "[NAME=]LEN|auto", value_parser = Size::parse, help_heading = "Quality")]
+    sizes: Vec<Size>,
+    /// How fast the edge length may grow with distance [default: 0.3]
+    #[arg(long, value_name = "G", value_parser = number, help_heading = "Quality")]
+    grading: Option<f64>,
+    /// With --size auto: edges no longer than a wall's or gap's width over N [default: what tetrahedra need]
+    #[arg(long, value_name = "N", value_parser = number, help_heading = "Quality")]
+    across: Option<f64>,
     /// Edges that bend more than this are sharp [default: 35]
-    #[arg(long, value_name = "DEG", help_heading = "Quality")]
+    #[arg(long, value_name = "DEG", value_parser = number, help_heading = "Quality")]
     feature_angle: Option<f64>,
     /// Where two triangles cut each other, join points and edges nearer than this share of their shortest edge; 0 is
     /// off [default: 0.1]
-    #[arg(long, value_name = "SHARE", help_heading = "Quality")]
+    #[arg(long, value_name = "SHARE", value_parser = number, help_heading = "Quality")]
     join: Option<f64>,
 
+    /// Fill the result with tetrahedra; unless they are given, this sets --size auto and --min-quality 0.7
+    #[arg(long, help_heading = "Tetrahedra")]
+    tetrahedra: bool,
+    /// The mesher to run [default: one that is installed]
+    #[arg(long, help_heading = "Tetrahedra")]
+    mesher: Option<MesherName>,
+    /// The mesher's program, if it is not on the PATH under its usual name
+    #[arg(long, value_name = "PROGRAM", help_heading = "Tetrahedra")]
+    mesher_path: Option<PathBuf>,
+    /// 1, or 2 for a node on each edge [default: 1]
+    #[arg(long, value_name = "1|2", help_heading = "Tetrahedra")]
+    order: Option<u8>,
+    /// Warn of tetrahedra with a dihedral angle below this [default: 10]
+    #[arg(long, value_name = "DEG", value_parser = number, help_heading = "Tetrahedra")]
+    min_dihedral: Option<f64>,
+
+    /// Scale all operands, or one, as they are read; may be repeated
+    #[arg(long = "scale", value_name = "[NAME=]FACTOR", value_parser = values::scale, help_heading = "Formats")]
+    scales: Vec<(Option<String>, f64)>,
+    /// Convert the inputs that state their unit (STEP, 3MF) to this one: m, cm, mm, um or in
+    #[arg(long, value_name = "UNIT", value_parser = parsed::<Unit>, help_heading = "Formats")]
+    units: Option<Unit>,
+    /// The version of MSH to write: 2.2 or 4.1 [default: 4.1]
+    #[arg(long, value_name = "VERSION", value_parser = parsed::<MshVersion>, help_heading = "Formats")]
+    msh_version: Option<MshVersion>,
     /// Write STL as text, in double precision and with patch names
     #[arg(long, help_heading = "Formats")]
     ascii: bool,
     /// Write each flat patch to POLY as one polygon with holes
     #[arg(long, help_heading = "Formats")]
     facets: bool,
-}
 
-#[derive(Clone, Copy, Debug, ValueEnum)]
-enum OverlapRule {
-    Smaller,
-    First,
-    Last,
-    Split,
-    Error,
-}
+    /// Only warn of an unknown or surplus argument in a scene, which OpenSCAD would ignore
+    #[arg(long, help_heading = "Scenes")]
+    lenient: bool,
+    /// Another folder in which `use` and `include` look for files; may be repeated
+    #[arg(long = "library", alias = "library-path", value_name = "FOLDER", help_heading = "Scenes")]
+    libraries: Vec<PathBuf>,
 
-pub fn length(text: &str) -> Result<Length, String> {
-    text.parse().map_err(|error: meshwright::Error| error.help().to_owned())
-}
-
-fn size(text: &str) -> Result<(Option<String>, Length), String> {
-    match text.rsplit_once('=') {
-        Some((name, size)) => Ok((Some(name.to_owned()), length(size)?)),
-        None => Ok((None, length(text)?)),
-    }
+    /// Stop a job after this long; if it is improving by then, the valid mesh reached so far is written
+    #[arg(long, value_name = "SECONDS", value_parser = number, help_heading = "General")]
+    time_limit: Option<f64>,
 }
 
 /// Whether an option can change what a command does.
 pub fn affects(option: &str, command: &str) -> bool {
-    let combines = matches!(command, "union" | "intersection" | "difference" | "assemble" | "run");
+    let combines = matches!(command, "union" | "intersection" | "difference" | "assemble" | "enclose" | "run");
     match option {
-        "chord" => command == "run",
+        "lenient" | "library" => command == "run",
+        "region" | "void" | "mark" => matches!(command, "enclose" | "assemble"),
+        "patch" | "name-caps" | "tetrahedra" | "mesher" | "order" | "min-dihedral" => command != "convert",
+        "grading" | "across" | "periodic" => combines || command == "improve",
         "overlap" => matches!(command, "assemble" | "run"),
         "join" => combines,
         "exact" => combines || command == "repair",
@@ -94,37 +145,67 @@ pub fn affects(option: &str, command: &str) -> bool {
     }
 }
 
+/// Adds a named value, in place of an earlier one of that name.
+fn replace<T>(list: &mut Vec<(String, T)>, name: &str, value: T) {
+    list.retain(|(earlier, _)| earlier != name);
+    list.push((name.to_owned(), value));
+}
+
 impl Tuning {
     pub fn options(&self) -> Options {
-        let mut options = Options::default();
+        let mut options = if self.tetrahedra { Options::for_tetrahedra() } else { Options::default() };
         options.tolerance = self.tolerance;
         options.exact = self.exact;
         options.trust_input = self.trust_input;
-        options.overlap = match self.overlap {
-            None | Some(OverlapRule::Smaller) => Overlap::Smaller,
-            Some(OverlapRule::First) => Overlap::First,
-            Some(OverlapRule::Last) => Overlap::Last,
-            Some(OverlapRule::Split) => Overlap::Split,
-            Some(OverlapRule::Error) => Overlap::Error,
-        };
+        options.overlap = self.overlap.map_or(options.overlap, Into::into);
         options.non_regular = self.non_regular;
         options.chord = self.chord;
         options.min_quality = self.min_quality.unwrap_or(options.min_quality);
         options.max_deviation = self.max_deviation;
-        for (name, size) in &self.sizes {
+        for size in &self.sizes {
+            match size {
+                Size::Named(name, size) => replace(&mut options.named_sizes, name, *size),
+                Size::Everywhere(size) => options.size = Some(*size),
+                Size::Auto => {}
+            }
+        }
+        options.auto_size = self.sizes.contains(&Size::Auto) || (self.tetrahedra && options.size.is_none());
+        for (name, scale) in &self.scales {
             match name {
-                Some(name) => {
-                    options.named_sizes.retain(|(earlier, _)| earlier != name);
-                    options.named_sizes.push((name.clone(), *size));
-                }
-                None => options.size = Some(*size),
+                Some(name) => replace(&mut options.named_scales, name, *scale),
+                None => options.scale = *scale,
             }
         }
         options.feature_angle = self.feature_angle.unwrap_or(options.feature_angle);
         options.join = self.join.unwrap_or(options.join);
         options.ascii = self.ascii;
         options.facets = self.facets;
+        options.periodic = self.periodic.map_or(options.periodic, |axes| axes.0);
+        options.region_points = self.regions.iter().map(|(name, point)| (name.clone(), point.0)).collect();
+        options.void_points = self.voids.iter().map(|point| point.0).collect();
+        options.patches.clone_from(&self.patches);
+        options.name_caps = self.name_caps;
+        options.grading = self.grading.unwrap_or(options.grading);
+        options.across = self.across;
+        options.mesher = self.mesher.map(Into::into);
+        options.mesher_path.clone_from(&self.mesher_path);
+        options.order = self.order.unwrap_or(options.order);
+        options.min_dihedral = self.min_dihedral.unwrap_or(options.min_dihedral);
+        options.units = self.units;
+        options.msh_version = self.msh_version.unwrap_or(options.msh_version);
+        options.lenient = self.lenient;
+        options.library_paths.clone_from(&self.libraries);
+        options.time_limit = self.time_limit;
         options
+    }
+
+    /// With its paths taken to start from `folder`. A program's bare name is left for the system to look up.
+    pub fn starting_from(mut self, folder: &Path) -> Self {
+        let program = self.mesher_path.iter_mut().filter(|program| program.components().count() > 1);
+        for path in program.chain(&mut self.libraries).chain(&mut self.mark) {
+            *path = folder.join(&path);
+        }
+        self
     }
 
     /// Each option that was given, with its value, in a fixed order.
@@ -133,24 +214,43 @@ impl Tuning {
             value.iter().map(ToString::to_string).collect()
         }
         let flag = |is_set: bool| value(is_set.then_some(true));
-        let overlap = self.overlap.and_then(|rule| rule.to_possible_value());
-        let size = |(name, size): &(Option<String>, Length)| format!("{}={size}", name.as_deref().unwrap_or_default());
+        let path = |path: &PathBuf| path.display().to_string();
+        let scale = |(name, scale): &(Option<String>, f64)| format!("{}={scale}", name.as_deref().unwrap_or_default());
         let options = [
             ("tolerance", value(self.tolerance)),
             ("exact", flag(self.exact)),
             ("trust-input", flag(self.trust_input)),
-            ("overlap", value(overlap.as_ref().map(|rule| rule.get_name()))),
+            ("overlap", value(self.overlap.map(values::spelling))),
             ("sheet", self.sheets.clone()),
             ("non-regular", flag(self.non_regular)),
             ("chord", value(self.chord)),
             ("min-quality", value(self.min_quality)),
             ("strict", flag(self.strict)),
             ("max-deviation", value(self.max_deviation)),
-            ("size", self.sizes.iter().map(size).collect()),
+            ("size", self.sizes.iter().map(Size::to_string).collect()),
             ("feature-angle", value(self.feature_angle)),
             ("join", value(self.join)),
             ("ascii", flag(self.ascii)),
             ("facets", flag(self.facets)),
+            ("periodic", value(self.periodic)),
+            ("region", self.regions.iter().map(|(name, point)| format!("{name}={point}")).collect()),
+            ("void", self.voids.iter().map(Position::to_string).collect()),
+            ("mark", self.mark.iter().map(path).collect()),
+            ("patch", self.patches.iter().map(|(name, selector)| format!("{name}={selector}")).collect()),
+            ("name-caps", flag(self.name_caps)),
+            ("grading", value(self.grading)),
+            ("across", value(self.across)),
+            ("tetrahedra", flag(self.tetrahedra)),
+            ("mesher", value(self.mesher.map(values::spelling))),
+            ("mesher-path", self.mesher_path.iter().map(path).collect()),
+            ("order", value(self.order)),
+            ("min-dihedral", value(self.min_dihedral)),
+            ("scale", self.scales.iter().map(scale).collect()),
+            ("units", value(self.units)),
+            ("msh-version", value(self.msh_version)),
+            ("lenient", flag(self.lenient)),
+            ("library", self.libraries.iter().map(path).collect()),
+            ("time-limit", value(self.time_limit)),
         ];
         options.into_iter().flat_map(|(name, values)| values.into_iter().map(move |value| (name, value))).collect()
     }
@@ -164,6 +264,10 @@ impl Tuning {
             "tolerance" | "join" | "max-deviation" | "min-quality" | "size" | "feature-angle" if self.exact => {
                 Some(format!("--{option} has no effect under --exact"))
             }
+            "mesher" | "order" | "min-dihedral" if !self.tetrahedra => {
+                Some(format!("--{option} has no effect without --tetrahedra"))
+            }
+            "across" if !self.options().auto_size => Some("--across has no effect without --size auto".into()),
             _ => None,
         };
         let mut warnings: Vec<String> = self.given().into_iter().filter_map(warning).collect();

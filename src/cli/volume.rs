@@ -1,8 +1,8 @@
 //! `tetrahedralize`: hands a surface to an installed mesher.
 
-use meshwright::{Length, Mesher, MesherOptions, Report};
+use meshwright::{Length, MesherOptions, Report};
 
-use super::arguments::{MesherName, Tetrahedralize};
+use super::arguments::Tetrahedralize;
 use super::failure::{Failure, Result, Status};
 use super::task::Operand;
 use super::terminal::{self, Terminal};
@@ -19,10 +19,7 @@ pub fn tetrahedralize(request: Tetrahedralize, terminal: Terminal) -> Result<Sta
     terminal::warn_of(&loaded);
 
     let mut options = MesherOptions::default();
-    options.mesher = request.mesher.map(|name| match name {
-        MesherName::Tetgen => Mesher::TetGen,
-        MesherName::Gmsh => Mesher::Gmsh,
-    });
+    options.mesher = request.mesher.map(Into::into);
     options.program = request.mesher_path;
     options.size = request.size.map(|size: Length| size.in_units(loaded.model().diagonal()));
     let progress = terminal.progress();

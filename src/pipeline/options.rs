@@ -1,10 +1,14 @@
 //! What a user may choose about a run.
 
 use std::fmt;
+use std::path::PathBuf;
 use std::str::FromStr;
 
 use crate::boolean::Overlap;
 use crate::error::{Error, Result};
+use crate::formats::{MshVersion, Unit};
+use crate::mesher::Mesher;
+use crate::selector::Selector;
 
 /// What to make of the inputs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,6 +30,8 @@ pub enum Operation {
     Smooth,
     /// One input as it is, valid or not.
     Convert,
+    /// One region for each volume that the inputs, which are surfaces, enclose together.
+    Enclose,
 }
 
 impl Operation {
@@ -40,6 +46,7 @@ impl Operation {
             Self::Improve => "improve",
             Self::Smooth => "smooth",
             Self::Convert => "convert",
+            Self::Enclose => "enclose",
         }
     }
 
@@ -151,6 +158,49 @@ pub struct Options {
     pub ascii: bool,
     /// Write each flat patch to POLY as one polygon with holes.
     pub facets: bool,
+    /// `--region`: each name goes to the region that holds its point.
+    pub region_points: Vec<(String, [f64; 3])>,
+    /// `--void`: the volume that holds each of these points is left empty.
+    pub void_points: Vec<[f64; 3]>,
+    /// `--patch`: names for faces of the result. A later one wins.
+    pub patches: Vec<(String, Selector)>,
+    /// Give each filled hole a patch of its own: `OPERAND_cap_1` and so on, the largest first.
+    pub name_caps: bool,
+    /// `--size auto`: remesh to a size field made from curvature, short features, walls and gaps. `size` is then the
+    /// upper bound.
+    pub auto_size: bool,
+    /// How fast the edge length may grow with distance; 0.3 by default.
+    pub grading: f64,
+    /// With `auto_size`, edges are no longer than a wall's or gap's width over this. `None` is what tetrahedra need.
+    pub across: Option<f64>,
+    /// For x, y and z: whether the opposite sides of the bounding box get the same triangles, shifted.
+    pub periodic: [bool; 3],
+    /// Fill the result with tetrahedra, which the outputs then hold. [`Options::for_tetrahedra`] also sets the size
+    /// and quality that they need, as the program's option does.
+    pub tetrahedra: bool,
+    /// The mesher that makes the tetrahedra. `None` takes one that is installed.
+    pub mesher: Option<Mesher>,
+    /// The mesher's program, if it is not on the `PATH` under its usual name.
+    pub mesher_path: Option<PathBuf>,
+    /// The order of the tetrahedra: 1, or 2 for a node on each edge.
+    pub order: u8,
+    /// Tetrahedra with a dihedral angle below this many degrees get a warning; 10 by default.
+    pub min_dihedral: f64,
+    /// The version in which MSH files are written.
+    pub msh_version: MshVersion,
+    /// The factor that scales the operands as they are read; 1 by default.
+    pub scale: f64,
+    /// Factors for the operands of these names, in place of `scale`.
+    pub named_scales: Vec<(String, f64)>,
+    /// The unit to which the inputs that state theirs are converted.
+    pub units: Option<Unit>,
+    /// In a scene, an unknown or surplus argument is a warning and not an error.
+    pub lenient: bool,
+    /// `--library`: more folders in which a scene's `use` and `include` look for files.
+    pub library_paths: Vec<PathBuf>,
+    /// The seconds that a job may take. If they pass during improving, the valid mesh reached so far is the result;
+    /// before that, the job fails. It is the one thing that may make two runs differ.
+    pub time_limit: Option<f64>,
 }
 
 impl Default for Options {
@@ -170,11 +220,36 @@ impl Default for Options {
             chord: None,
             ascii: false,
             facets: false,
+            region_points: Vec::new(),
+            void_points: Vec::new(),
+            patches: Vec::new(),
+            name_caps: false,
+            auto_size: false,
+            grading: 0.3,
+            across: None,
+            periodic: [false; 3],
+            tetrahedra: false,
+            mesher: None,
+            mesher_path: None,
+            order: 1,
+            min_dihedral: 10.0,
+            msh_version: MshVersion::default(),
+            scale: 1.0,
+            named_scales: Vec::new(),
+            units: None,
+            lenient: false,
+            library_paths: Vec::new(),
+            time_limit: None,
         }
     }
 }
 
 impl Options {
+    /// The defaults of `--tetrahedra`: a graded surface with a quality of 0.7, which is then filled.
+    pub fn for_tetrahedra() -> Self {
+        Self { tetrahedra: true, auto_size: true, min_quality: 0.7, ..Self::default() }
+    }
+
     /// Refuses values that make no sense. A job does this before it runs.
     pub fn check(&self) -> Result<()> {
         let refuse = |option: &str, value: &dyn fmt::Display, help: &str| {
@@ -200,6 +275,46 @@ impl Options {
         if !(0.0..=180.0).contains(&self.feature_angle) {
             return refuse("--feature-angle", &self.feature_angle, "give an angle from 0 to 180 degrees");
         }
-        Ok(())
+        let scales = self.named_scales.iter().map(|(_, scale)| scale).chain([&self.scale]);
+        let positives = (scales.map(|scale| ("--scale", scale)).chain([("--grading", &self.grading)]))
+            .chain(self.across.iter().map(|across| ("--across", across)))
+            .chain(self.time_limit.iter().map(|seconds| ("--time-limit", seconds)));
+        for (option, number) in positives {
+            if !(*number > 0.0 && number.is_finite()) {
+                return refuse(option, number, "give a number above 0");
+            }
+        }
+        if !matches!(self.order, 1 | 2) {
+            return refuse("--order", &self.order, "give 1, or 2 for a node on each edge");
+        }
+        if !(0.0..=70.0).contains(&self.min_dihedral) {
+            let help = "give an angle from 0 to 70 degrees; a regular tetrahedron has 70.5";
+            return refuse("--min-dihedral", &self.min_dihedral, help);
+        }
+        self.check_places()
+    }
+
+    fn check_places(&self) -> Result<()> {
+        let mut points = self.void_points.clone();
+        let regions = self.region_points.iter().map(|(name, _)| ("--region", name));
+        for (option, name) in regions.chain(self.patches.iter().map(|(name, _)| ("--patch", name))) {
+            if name.trim().is_empty() {
+                return Err(Error::usage(format!("{option} was given an empty name"), "put a name before the `=`"));
+            }
+        }
+        points.extend(self.region_points.iter().map(|(_, point)| point));
+        for (name, selector) in &self.patches {
+            match selector {
+                Selector::At(point) => points.push(*point),
+                Selector::Side { axis: 3.., .. } => {
+                    return Err(Error::usage(format!("--patch {name} names no axis"), "give 0, 1 or 2 for x, y or z"));
+                }
+                _ => {}
+            }
+        }
+        match points.iter().find(|point| !point.iter().all(|number| number.is_finite())) {
+            Some([x, y, z]) => Err(Error::usage(format!("{x},{y},{z} is not a point"), "give three finite numbers")),
+            None => Ok(()),
+        }
     }
 }

@@ -17,7 +17,8 @@ use crate::cli::tuning;
 
 const SCHEMA: &str = "1";
 const LARGEST_FILE: u64 = 64 << 20;
-const ON_MANY: [Operation; 4] = [Operation::Union, Operation::Intersection, Operation::Difference, Operation::Assemble];
+const ON_MANY: [Operation; 5] =
+    [Operation::Union, Operation::Intersection, Operation::Difference, Operation::Assemble, Operation::Enclose];
 const ON_ONE: [Operation; 4] = [Operation::Repair, Operation::Improve, Operation::Smooth, Operation::Convert];
 
 pub fn read(path: &Path) -> Result<Vec<Entry>> {
@@ -124,7 +125,7 @@ impl<'a> JobTable<'a> {
     /// `None` stands for `run`.
     fn operation(&self) -> Result<Option<Operation>> {
         let key = self.get("command").ok_or_else(|| self.lacks("command", "improve"))?;
-        let (command, operations) = (key.word()?, [ON_MANY, ON_ONE].concat());
+        let (command, operations) = (key.word()?, [&ON_MANY[..], &ON_ONE].concat());
         let found = operations.iter().copied().find(|operation| operation.name() == command);
         if found.is_none() && command != "run" {
             let known: Vec<&str> = operations.iter().map(|operation| operation.name()).collect();
@@ -196,7 +197,7 @@ impl<'a> JobTable<'a> {
         let is_inherited =
             |key: &&Key| tuning::affects(&key.name(), command) && !self.own.iter().any(|own| own.name() == key.name());
         let options = self.defaults.iter().filter(is_inherited).chain(&self.own).filter(|key| key.is_option());
-        let tuning = keys::tuning(&options.copied().collect::<Vec<_>>())?;
+        let tuning = keys::tuning(&options.copied().collect::<Vec<_>>())?.starting_from(folder);
         let making = Making { outputs: paths("output")?, reports: paths("report")?, tuning };
         let Some(first_output) = making.outputs.first() else { return Err(self.lacks("output", "out/{stem}.vtu")) };
         let name = match self.get("name") {

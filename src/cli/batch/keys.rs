@@ -52,7 +52,11 @@ impl<'a> Key<'a> {
     pub fn name(&self) -> String {
         match self.spelling {
             "inputs" | "operands" | "scene" => "input".into(),
-            "jobs" | "outputs" | "reports" | "sheets" => self.spelling.trim_end_matches('s').into(),
+            "patches" => "patch".into(),
+            "libraries" => "library".into(),
+            "jobs" | "outputs" | "reports" | "sheets" | "regions" | "voids" => {
+                self.spelling.trim_end_matches('s').into()
+            }
             spelling => spelling.replace('_', "-"),
         }
     }
@@ -91,6 +95,15 @@ impl<'a> Key<'a> {
 
     pub fn words(&self) -> Result<Vec<String>> {
         self.items().into_iter().map(|item| self.word_of(item)).collect()
+    }
+
+    /// One point or a list of them, each `[x, y, z]` or `"x,y,z"`.
+    fn points(&self) -> Result<Vec<String>> {
+        let joined = |value| Ok(Self { value, ..*self }.words()?.join(","));
+        match self.items().first() {
+            Some(DeValue::Integer(_) | DeValue::Float(_)) => Ok(vec![joined(self.value)?]),
+            _ => self.items().into_iter().map(joined).collect(),
+        }
     }
 
     fn word_of(&self, value: &DeValue) -> Result<String> {
@@ -155,9 +168,14 @@ impl<'a> Key<'a> {
                 return Ok(Vec::from_iter(is_set.then(|| format!("--{name}"))));
             }
             other if !option.get_action().takes_values() => return Err(self.wrong_type(other, "true or false")),
-            DeValue::Table(_) if name == "size" => {
-                self.keys()?.iter().map(|key| Ok(format!("{}={}", key.spelling, key.word()?))).collect::<Result<_>>()?
+            DeValue::Table(_) if matches!(&*name, "size" | "scale" | "patch" | "region") => {
+                let named = |key: &Self| {
+                    let values = if name == "region" { key.points()? } else { key.words()? };
+                    Ok(values.iter().map(|value| format!("{}={value}", key.spelling)).collect())
+                };
+                self.keys()?.iter().map(named).collect::<Result<Vec<Vec<_>>>>()?.concat()
             }
+            _ if name == "void" => self.points()?,
             _ => self.words()?,
         };
         Ok(values.iter().map(|value| format!("--{name}={value}")).collect())
