@@ -15,6 +15,8 @@ pub enum ErrorKind {
     Output,
     /// The inputs were read, but no valid result could be made.
     NoValidResult,
+    /// The result is valid, but misses what [`Outcome::require_targets`](crate::Outcome::require_targets) asks.
+    Unmet,
     /// A [`CancelToken`](crate::CancelToken) stopped the run.
     Cancelled,
 }

@@ -58,7 +58,7 @@ mod spatial;
 mod watch;
 mod words;
 
-pub use api::{Digest, Input, Job, ModelBuilder, Outcome, PatchLabel, Report};
+pub use api::{Digest, Input, Job, ModelBuilder, Outcome, PatchLabel, Report, check_side_output};
 pub use boolean::Overlap;
 pub use error::{Error, ErrorKind, Result};
 pub use formats::{MshVersion, Unit};

@@ -8,9 +8,11 @@
 //! boolean stage runs, which checks its own result.
 
 mod checks;
+mod emptiness;
 mod journal;
 mod limits;
 mod options;
+mod settings;
 mod skins;
 mod stages;
 
@@ -22,6 +24,7 @@ use crate::error::Result;
 use crate::geometry::Bounds;
 use crate::model::{Model, Operand, OperandId, Operands};
 use crate::scene::Scene;
+use emptiness::Layout;
 use limits::Limits;
 use skins::SkinNames;
 
@@ -65,11 +68,18 @@ impl Run<'_> {
         };
         let skins = if operation == Operation::Assemble { SkinNames::take(&mut parts) } else { SkinNames::default() };
         let recipe = Recipe { expression, rules: self.rules(&parts, false), skins };
-        if self.options.exact {
-            return self.combine_exactly(parts, &recipe);
+        let (names, boxes) = parts.iter().map(|part| (part.operand.name.clone(), part.operand.model.bounds())).unzip();
+        let layout = Layout { operation, names, boxes };
+        let model = if self.options.exact {
+            self.combine_exactly(parts, &recipe)?
+        } else {
+            let bounds = limits::result_bounds(operation, &parts);
+            self.combine(parts, recipe, bounds)?
+        };
+        if let Some(cause) = layout.cause_of_emptiness().filter(|_| model.is_empty()) {
+            self.journal.explain("empty_result", &cause);
         }
-        let bounds = limits::result_bounds(operation, &parts);
-        self.combine(parts, recipe, bounds)
+        Ok(model)
     }
 
     /// Makes the result of a scene.
@@ -107,15 +117,21 @@ impl Run<'_> {
         self.verify(model, is_checked)
     }
 
-    /// `--exact`. Inputs can be huge, so it copies no model and makes no pass of its own.
+    /// `--exact`. Inputs can be huge, so it copies no model, and with `--trust-input` makes no pass of its own.
     fn combine_exactly(&mut self, parts: Vec<Part>, recipe: &Recipe) -> Result<Model> {
-        self.journal.stage("boolean", |notes| {
+        let model = self.journal.stage("boolean", |notes| {
             let mut outcome = boolean::evaluate(&gather(parts), &recipe.expression, &recipe.rules)?;
             notes.extend(outcome.notes);
             notes.extend(recipe.skins.restore(&mut outcome.model));
             notes.extend(checks::emptiness(&outcome.model));
+            if !self.options.trust_input {
+                notes.retain(|note| note.kind != "sharp_folds");
+                notes.extend(checks::folds(&outcome.model));
+            }
             Ok(named(outcome.model))
-        })
+        })?;
+        self.journal.lift_time_limit();
+        Ok(model)
     }
 
     /// `repair`, `smooth` and `improve`: one operand, which keeps its regions and what is embedded in them.
@@ -156,6 +172,7 @@ impl Run<'_> {
     }
 
     fn verify(&mut self, model: Model, is_checked: bool) -> Result<Model> {
+        self.journal.lift_time_limit();
         self.journal.stage("verify", |notes| {
             if !is_checked {
                 checks::verify(&model)?;

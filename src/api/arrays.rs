@@ -1,8 +1,10 @@
 //! Builds a [`Model`] from plain arrays, with checks, and reads it back.
 
 use crate::error::{Error, Result};
+use crate::formats;
 use crate::geometry::Point;
 use crate::model::{LoosePoint, Model, Patch, PatchId, RegionId, VertexId, WireEdge};
+use crate::words;
 
 /// The label that some triangles, wire edges or loose points share.
 ///
@@ -84,12 +86,13 @@ impl ModelBuilder {
         self.model.add_patch(Patch { name: name.to_owned(), back: RegionId(back), front: RegionId(front) })
     }
 
-    /// Refuses coordinates that are not finite, and indices or regions that do not exist.
+    /// Refuses coordinates that are not finite or lie beyond ±1e60, and indices or regions that do not exist.
     pub fn build(self) -> Result<Model> {
         let model = self.model;
-        if let Some(index) = model.points.iter().position(|point| !point.is_finite()) {
-            let message = format!("point {index} is {}", model.points[index]);
-            return Err(Error::input(message, "every coordinate must be a finite number"));
+        if let Some(index) = model.points.iter().position(|point| !point.to_array().into_iter().all(formats::is_usable))
+        {
+            let message = format!("point {index} is {}", words::place(model.points[index]));
+            return Err(Error::input(message, formats::UNUSABLE_HELP));
         }
         check_indices("triangle", model.triangles.iter().copied(), &model)?;
         check_indices("wire edge", model.wire_edges.iter().map(|edge| edge.ends), &model)?;
@@ -193,7 +196,8 @@ mod tests {
     fn bad_arrays_are_refused_with_their_place() {
         let message = |builder: ModelBuilder| builder.build().unwrap_err().to_string();
         let start = || ModelBuilder::new(&CORNERS);
-        assert_eq!(message(ModelBuilder::new(&[[0.0; 3], [0.0, f64::NAN, 0.0]])), "point 1 is [0, NaN, 0]");
+        assert_eq!(message(ModelBuilder::new(&[[0.0; 3], [0.0, f64::NAN, 0.0]])), "point 1 is (0, NaN, 0)");
+        assert_eq!(message(ModelBuilder::new(&[[0.0, 0.0, -1e61]])), "point 0 is (0, 0, -1e61)");
         assert_eq!(message(start().triangles("", 0, 0, &[[0, 1, 4]])), "triangle 0 refers to point 4, but there are 4");
         assert!(message(start().wire("", 0, &[[0, 1], [1, 9]])).starts_with("wire edge 1 "));
         assert!(message(start().loose_points("", 0, &[4])).starts_with("loose point 0 "));

@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::outcome::Outcome;
-use super::outputs;
+use super::paths;
 use crate::error::{Error, Result};
 use crate::formats::replace_file;
-use crate::report::{self, IndexRow, Summary, csv_cell};
+use crate::report::{self, IndexRow, csv_cell};
 
 /// What is worth keeping of one job among many: a row of a batch's table.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -30,6 +30,12 @@ pub struct Digest {
     pub regions: Option<usize>,
     /// The volume of all regions together.
     pub volume: Option<f64>,
+    /// The name and volume of each region.
+    pub region_volumes: Vec<(String, f64)>,
+    /// The tetrahedra that fill it, if it was filled.
+    pub tetrahedra: Option<usize>,
+    /// Their least dihedral angle, in degrees.
+    pub least_dihedral_angle: Option<f64>,
     /// The area of all triangles.
     pub area: Option<f64>,
     /// The quality factor of the worst triangle.
@@ -72,12 +78,17 @@ impl Form {
 impl Digest {
     /// The figures, warnings and picture of a job's outcome.
     pub fn of(outcome: &Outcome) -> Self {
-        let summary = Summary::of(&outcome.model);
+        let summary = outcome.figures();
+        let volumes = outcome.as_written().region_volumes().into_iter().skip(1);
+        let filling = outcome.record.tetrahedra.as_ref();
         Self {
             name: outcome.name.clone(),
             triangles: Some(summary.triangles),
             regions: Some(summary.regions),
             volume: Some(summary.volume),
+            region_volumes: outcome.as_written().region_names.iter().cloned().zip(volumes).collect(),
+            tetrahedra: filling.map(|filling| filling.tetrahedra),
+            least_dihedral_angle: filling.map(|filling| filling.least_dihedral_angle),
             area: Some(summary.area),
             min_quality: summary.quality.as_ref().map(|quality| quality.min),
             mean_quality: summary.quality.as_ref().map(|quality| quality.mean),
@@ -110,7 +121,7 @@ impl Digest {
     /// Refuses a path that [`write_table`](Self::write_table) would refuse, so that no work is wasted.
     pub fn check_table_path(path: impl AsRef<Path>) -> Result<()> {
         Form::of(path.as_ref())?;
-        outputs::check_writable(path.as_ref())
+        paths::check_writable(path.as_ref())
     }
 
     fn file_names(&self) -> Vec<String> {
@@ -137,6 +148,7 @@ fn write_json(rows: &[Digest], out: &mut dyn Write) -> io::Result<()> {
     let job = |row: &Digest| {
         let mut job = serde_json::json!(row);
         job["parameters"] = row.parameters.iter().cloned().collect();
+        job["region_volumes"] = row.region_volumes.iter().cloned().collect();
         job["status"] = row.status().into();
         job["files"] = row.file_names().into();
         job
@@ -144,19 +156,22 @@ fn write_json(rows: &[Digest], out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "{:#}", serde_json::json!({ "schema": 1, "jobs": rows.iter().map(job).collect::<Vec<_>>() }))
 }
 
-/// The fixed columns come first, then one for each parameter.
+/// The fixed columns come first, then one for each parameter, and last those of tetrahedra if a job made any.
 fn write_csv(rows: &[Digest], out: &mut dyn Write) -> io::Result<()> {
     const FIGURES: [&str; 7] = ["triangles", "regions", "volume", "area", "min_quality", "mean_quality", "seconds"];
     let mut parameters: Vec<&str> = rows.iter().flat_map(|row| &row.parameters).map(|(name, _)| &**name).collect();
     parameters.sort_unstable();
     parameters.dedup();
-    let text = |text: &str| csv_cell(text).into_owned();
-    let mut table = csv::Writer::from_writer(out);
+    let text = csv_cell;
+    let mut table = report::csv_writer(out);
+    let is_filled = rows.iter().any(|row| row.tetrahedra.is_some());
+    let last: &[&str] = if is_filled { &["tetrahedra", "least_dihedral_angle"] } else { &[] };
     let headings = ["name", "status"].into_iter().chain(FIGURES).chain(["files", "warnings", "error"]);
-    table.write_record(headings.map(text).chain(parameters.iter().map(|name| format!("parameter_{name}"))))?;
+    let headings = headings.map(text).chain(parameters.iter().map(|name| format!("parameter_{name}")));
+    table.write_record(headings.chain(last.iter().map(|name| text(name))))?;
     for row in rows {
         let fields = serde_json::json!(row);
-        let figures = FIGURES.map(|name| fields[name].as_number().map(ToString::to_string).unwrap_or_default());
+        let figure = |name: &str| fields[name].as_number().map(ToString::to_string).unwrap_or_default();
         let words = [row.file_names().join("; "), row.warnings.join("; "), row.error.clone().unwrap_or_default()];
         let values = parameters.iter().map(|wanted| match row.parameters.iter().rfind(|(name, _)| name == wanted) {
             Some((_, value)) if value.parse().is_ok_and(f64::is_finite) => value.clone(),
@@ -164,7 +179,8 @@ fn write_csv(rows: &[Digest], out: &mut dyn Write) -> io::Result<()> {
             None => String::new(),
         });
         let labels = [text(&row.name), text(row.status())];
-        table.write_record(labels.into_iter().chain(figures).chain(words.map(|cell| text(&cell))).chain(values))?;
+        let cells = labels.into_iter().chain(FIGURES.map(figure)).chain(words.map(|cell| text(&cell))).chain(values);
+        table.write_record(cells.chain(last.iter().map(|name| figure(name))))?;
     }
     table.flush()
 }
@@ -181,5 +197,12 @@ mod tests {
         write_csv(&[row], &mut table).unwrap();
         let table = String::from_utf8(table).unwrap();
         assert_eq!(table.lines().nth(1), Some("'=SUM(A1),done,,,2.5,,,,,,,,-0.5,'-1+cmd"));
+    }
+
+    #[test]
+    fn a_semicolon_starts_no_new_cell_and_no_formula() {
+        let mut table = Vec::new();
+        write_csv(&[Digest { name: "a;=1".into(), ..Digest::default() }], &mut table).unwrap();
+        assert!(String::from_utf8(table).unwrap().contains("\n\"a;'=1\",done"));
     }
 }

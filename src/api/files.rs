@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::outputs;
+use super::{outputs, paths};
 use crate::error::Result;
 use crate::formats;
 use crate::mesher::{self, Filling, MesherOptions};
@@ -33,7 +33,7 @@ impl Model {
     ///
     /// A valid model stays valid in the format's precision. An old file stays until the new one is whole.
     pub fn write(&self, path: impl AsRef<Path>, options: &Options) -> Result<Vec<Note>> {
-        let mut run = Run { options, journal: Journal::new("", &|_, _| {}) };
+        let mut run = Run { options, journal: Journal::default() };
         outputs::write_all(self, &[path.as_ref().to_owned()], true, &mut run)?;
         Ok(run.journal.record.notes().cloned().collect())
     }
@@ -41,7 +41,7 @@ impl Model {
     /// Fills it with tetrahedra by running TetGen or Gmsh, and writes them to each output as MSH or VTU, with the
     /// names of its regions and patches.
     pub fn tetrahedralize(&self, options: &MesherOptions, outputs: &[impl AsRef<Path>]) -> Result<Filling> {
-        outputs.iter().try_for_each(|path| outputs::check_writable(path.as_ref()))?;
+        outputs.iter().try_for_each(|path| paths::check_writable(path.as_ref()))?;
         mesher::tetrahedralize(self, options, outputs)
     }
 }

@@ -1,95 +1,19 @@
 //! A run from start to end: what goes in, what to make of it, and where it goes.
 
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
-use rayon::prelude::*;
-
+use super::input::{self, Input};
 use super::outcome::{Outcome, Report};
 use super::outputs;
+use super::paths::Destinations;
 use crate::error::{Error, Result};
-use crate::formats::{self, Loaded};
-use crate::model::{Model, Operand, Operands};
 use crate::note::Note;
-use crate::pipeline::{Journal, Length, Operation, Options, Part, Run};
+use crate::pipeline::{Journal, Length, Operation, Options, Run};
 use crate::report::Summary;
 use crate::scene::{self, Extent, Scene, SceneSettings};
+use crate::watch::{CancelToken, Watch};
 use crate::{report, words};
-
-/// One operand of a [`Job`]: a file, or a model in memory.
-#[derive(Clone, Debug)]
-pub struct Input {
-    origin: Origin,
-    name: Option<String>,
-    is_sheet: bool,
-}
-
-#[derive(Clone, Debug)]
-enum Origin {
-    File(PathBuf),
-    Memory(Model),
-}
-
-impl Input {
-    /// A file in the format that its extension names. Its default name is the file's stem.
-    pub fn file(path: impl Into<PathBuf>) -> Self {
-        Self { origin: Origin::File(path.into()), name: None, is_sheet: false }
-    }
-
-    /// A model in memory. Its default name is `part_1`, `part_2` and so on, by its place among the inputs.
-    pub fn model(model: Model) -> Self {
-        Self { origin: Origin::Memory(model), name: None, is_sheet: false }
-    }
-
-    /// Names the operand, and so its region. An operand of several named regions keeps their names.
-    #[must_use]
-    pub fn named(self, name: impl Into<String>) -> Self {
-        Self { name: Some(name.into()), ..self }
-    }
-
-    /// Declares it an open surface, not a damaged solid.
-    #[must_use]
-    pub fn sheet(self) -> Self {
-        Self { is_sheet: true, ..self }
-    }
-
-    fn path(&self) -> Option<&Path> {
-        match &self.origin {
-            Origin::File(path) => Some(path),
-            Origin::Memory(_) => None,
-        }
-    }
-
-    /// Reads it as a mesher would see it, for a [`Report`]: points with equal coordinates become one vertex, and
-    /// nothing else changes.
-    pub fn load(self) -> Result<Outcome> {
-        let mut journal = Journal::new("", &|_, _| {});
-        let Part { operand, label, .. } = read(vec![self], &mut journal)?.remove(0);
-        let mut model = Operands::gather([operand]).model;
-        model.merge_equal_points();
-        model.complete_names();
-        Ok(Outcome { name: label, model, record: journal.record, summary: Default::default() })
-    }
-
-    fn into_part(self, index: usize) -> Result<(Part, Vec<Note>)> {
-        let stem = self.path().and_then(Path::file_stem).map(|stem| stem.to_string_lossy().into_owned());
-        let name = self.name.clone().or(stem).unwrap_or_else(|| format!("part_{}", index + 1));
-        let label = self.path().map_or_else(|| name.clone(), |path| path.display().to_string());
-        let Loaded { mut model, precision, notes, .. } = match self.origin {
-            Origin::File(path) => formats::read(&path)?,
-            Origin::Memory(model) => Loaded { model, ..Loaded::default() },
-        };
-        if self.is_sheet {
-            model.make_sheet();
-        }
-        if let (Some(name), [region]) = (self.name, model.region_names.as_mut_slice()) {
-            *region = name;
-        }
-        Ok((
-            Part { operand: Operand { name, model }, label, precision, is_sound: false, is_sheet: self.is_sheet },
-            notes,
-        ))
-    }
-}
 
 /// One run of the pipeline, from the inputs to a checked result and its files.
 ///
@@ -100,14 +24,23 @@ impl Input {
 pub struct Job {
     source: Source,
     options: Options,
-    outputs: Vec<PathBuf>,
-    reports: Vec<PathBuf>,
+    destinations: Destinations,
+    token: Option<CancelToken>,
 }
 
 #[derive(Clone, Debug)]
 enum Source {
     Inputs(Operation, Vec<Input>),
     Scene(PathBuf, Vec<(String, String)>),
+}
+
+impl Source {
+    fn command(&self) -> &'static str {
+        match self {
+            Self::Inputs(operation, _) => operation.name(),
+            Self::Scene(..) => "run",
+        }
+    }
 }
 
 impl Job {
@@ -122,7 +55,7 @@ impl Job {
     }
 
     fn of(source: Source) -> Self {
-        Self { source, options: Options::default(), outputs: Vec::new(), reports: Vec::new() }
+        Self { source, options: Options::default(), destinations: Destinations::default(), token: None }
     }
 
     /// Replaces the options.
@@ -134,29 +67,45 @@ impl Job {
     ///
     /// The file is valid in the precision of that format. An old file stays until the new one is whole.
     pub fn output(mut self, path: impl Into<PathBuf>) -> Self {
-        self.outputs.push(path.into());
+        self.destinations.outputs.push(path.into());
         self
     }
 
     /// Adds a report to write after the result: `.json`, `.csv`, `.html` or `.png`.
     pub fn report(mut self, path: impl Into<PathBuf>) -> Self {
-        self.reports.push(path.into());
+        self.destinations.reports.push(path.into());
         self
+    }
+
+    /// Names a mesh file that gets the way out, as a wire, if a region or void point is not enclosed.
+    pub fn mark(mut self, path: impl Into<PathBuf>) -> Self {
+        self.destinations.mark = Some(path.into());
+        self
+    }
+
+    /// Lets another thread stop the job, which then fails with [`ErrorKind::Cancelled`](crate::ErrorKind::Cancelled).
+    ///
+    /// ```
+    /// use meshwright::{CancelToken, ErrorKind, Input, Job, Operation};
+    ///
+    /// let token = CancelToken::new();
+    /// let job = Job::new(Operation::Improve, [Input::file("meshes/rod.stl")]).cancel_token(token.clone());
+    /// token.cancel();
+    /// assert_eq!(job.run().unwrap_err().kind(), ErrorKind::Cancelled);
+    /// ```
+    pub fn cancel_token(self, token: CancelToken) -> Self {
+        Self { token: Some(token), ..self }
     }
 
     /// The files that a run would write, including the MSH file that goes with a GEO file.
     pub fn output_files(&self) -> Vec<PathBuf> {
-        let with_companion = |path: &PathBuf| {
-            let companion = outputs::companion(path).filter(|companion| !self.outputs.contains(companion));
-            std::iter::once(path.clone()).chain(companion)
-        };
-        self.outputs.iter().flat_map(with_companion).chain(self.reports.iter().cloned()).collect()
+        self.destinations.files()
     }
 
     /// The files that a run would read, including those that a scene imports.
     pub fn input_files(&self) -> Result<Vec<PathBuf>> {
         match &self.source {
-            Source::Inputs(_, inputs) => Ok(inputs.iter().filter_map(Input::path).map(Path::to_owned).collect()),
+            Source::Inputs(..) => Ok(self.named_inputs()),
             Source::Scene(path, definitions) => scene::files(path, &scene_settings(definitions, &self.options)),
         }
     }
@@ -168,41 +117,48 @@ impl Job {
 
     /// As [`run`](Self::run), telling `progress` the task in hand and the share of it that is done, from 0 to 1.
     pub fn run_with_progress(self, progress: impl Fn(&str, f64) + Sync) -> Result<Outcome> {
+        self.run_with_callbacks(progress, |_| {})
+    }
+
+    /// As [`run_with_progress`](Self::run_with_progress), also telling `on_warning` each warning as soon as its stage
+    /// ends. A job that fails has then still told what it found on the way.
+    pub fn run_with_callbacks(
+        self,
+        progress: impl Fn(&str, f64) + Sync,
+        on_warning: impl Fn(&Note) + Sync,
+    ) -> Result<Outcome> {
         self.check()?;
-        let is_copy = matches!(self.source, Source::Inputs(Operation::Convert, _));
-        let command = match self.source {
-            Source::Inputs(operation, _) => operation.name(),
-            Source::Scene(..) => "run",
-        };
-        let mut run = Run { options: &self.options, journal: Journal::new(command, &progress) };
-        let model = match self.source {
-            Source::Inputs(operation, inputs) => {
-                let parts = read(inputs, &mut run.journal)?;
-                run.operate(operation, parts)?
-            }
-            Source::Scene(path, definitions) => {
-                let scene = read_scene(&path, &scene_settings(&definitions, &self.options), &mut run.journal)?;
-                run.build_scene(scene)?
-            }
-        };
-        // Writing keeps only one thread busy, so the others measure meanwhile.
-        let write = || outputs::write_all(&model, &self.outputs, is_copy, &mut run);
-        let (written, summary) = rayon::join(write, || Summary::of(&model));
-        written?;
-        let name = self.outputs.first().map_or_else(|| command.to_owned(), |path| path.display().to_string());
-        let outcome = Outcome { name, model, summary: summary.into(), record: run.journal.record };
+        let replacements = self.destinations.check_against(&self.inputs_at_risk())?;
+        let Self { source, options, destinations, token } = self;
+        let watch = Watch { token: token.as_ref(), deadline: deadline(&options), progress: &progress };
+        let mut run = Run { options: &options, journal: Journal::new(source.command(), watch, &on_warning) };
+        let outcome = make(source, &destinations, replacements, &mut run);
+        run.journal.tell_warnings();
+        let outcome = outcome?;
         let report = Report::new([&outcome]);
-        for path in &self.reports {
+        for path in &destinations.reports {
             progress("report", 0.0);
             report.write(path)?;
         }
         Ok(outcome)
     }
 
+    fn named_inputs(&self) -> Vec<PathBuf> {
+        match &self.source {
+            Source::Inputs(_, inputs) => inputs.iter().filter_map(Input::path).map(Path::to_owned).collect(),
+            Source::Scene(path, _) => vec![path.clone()],
+        }
+    }
+
+    /// To learn a scene's imports it has to be run, which is only worth it if some file will be replaced.
+    fn inputs_at_risk(&self) -> Vec<PathBuf> {
+        let replaces = self.output_files().iter().any(|path| path.exists());
+        replaces.then(|| self.input_files().ok()).flatten().unwrap_or_default()
+    }
+
     /// Refuses senseless options and paths that cannot be written, without reading anything. A run starts with this.
     pub fn check(&self) -> Result<()> {
         self.options.check()?;
-        let mut input_paths = Vec::new();
         if let Source::Inputs(operation, inputs) = &self.source {
             let (name, given) = (operation.name(), words::counted(inputs.len(), "input"));
             if inputs.is_empty() {
@@ -215,32 +171,56 @@ impl Job {
             if self.options.exact && matches!(operation, Operation::Improve | Operation::Smooth) {
                 return Err(Error::usage(format!("--exact leaves {name} nothing to do"), "leave out --exact"));
             }
-            input_paths.extend(inputs.iter().filter_map(Input::path));
         }
-        self.reports.iter().try_for_each(Report::check_path)?;
-        self.outputs.iter().try_for_each(|path| outputs::check(path, &input_paths, &self.options))
+        let Destinations { outputs, reports, mark } = &self.destinations;
+        reports.iter().try_for_each(Report::check_path)?;
+        outputs.iter().try_for_each(|path| outputs::check(path, &self.options))?;
+        mark.iter().try_for_each(|path| outputs::check(path, &Options::default()))?;
+        self.destinations.check_against(&self.named_inputs()).map(drop)
     }
 }
 
-/// Reads in parallel, and reports the first failure in the order given.
-fn read(inputs: Vec<Input>, journal: &mut Journal) -> Result<Vec<Part>> {
-    let paths: Vec<_> = inputs.iter().map(|input| input.path().map(|path| path.display().to_string())).collect();
-    let parts: Vec<Part> = journal.stage("read", |notes| {
-        let loaded: Vec<_> = inputs.into_par_iter().enumerate().map(|(index, input)| input.into_part(index)).collect();
-        let (parts, found): (Vec<Part>, Vec<Vec<Note>>) = loaded.into_iter().collect::<Result<_>>()?;
-        notes.extend(found.into_iter().flatten());
-        Ok(parts)
-    })?;
-    for (Part { operand, .. }, path) in parts.iter().zip(paths) {
-        let (name, triangles) = (operand.name.clone(), operand.model.triangles.len());
-        journal.record.inputs.push(report::Input { name, path, triangles });
+/// When the time limit will have passed, counted from now.
+fn deadline(options: &Options) -> Option<Instant> {
+    Instant::now().checked_add(Duration::try_from_secs_f64(options.time_limit?).ok()?)
+}
+
+/// From reading to writing. `forewarnings` are told along with those of reading.
+fn make(source: Source, destinations: &Destinations, forewarnings: Vec<Note>, run: &mut Run) -> Result<Outcome> {
+    let (options, command) = (run.options, source.command());
+    let is_copy = matches!(source, Source::Inputs(Operation::Convert, _));
+    run.journal.record.settings = options.settings();
+    let model = match source {
+        Source::Inputs(operation, inputs) => {
+            let parts = input::read(inputs, options, &mut run.journal)?;
+            run.journal.add(forewarnings);
+            run.operate(operation, parts)?
+        }
+        Source::Scene(path, definitions) => {
+            let scene = read_scene(&path, &scene_settings(&definitions, options), &mut run.journal)?;
+            run.journal.add(forewarnings);
+            run.build_scene(scene)?
+        }
+    };
+    // Writing keeps only one thread busy, so the others measure meanwhile.
+    let paths = &destinations.outputs;
+    let (rounded, summary) = rayon::join(|| outputs::write_all(&model, paths, is_copy, run), || Summary::of(&model));
+    let rounded = rounded?;
+    run.journal.tell_warnings();
+    let name = paths.first().map_or_else(|| command.to_owned(), |path| path.display().to_string());
+    let mut outcome = Outcome::new(name, model, std::mem::take(&mut run.journal.record), options.clone());
+    outcome.shows_rounded = rounded.is_some() && outputs::is_single_precision(&paths[0], options)?;
+    if !outcome.shows_rounded {
+        outcome.summary = summary.into();
     }
-    Ok(parts)
+    Ok(Outcome { rounded, outputs: paths.clone(), ..outcome })
 }
 
 fn read_scene(path: &Path, settings: &SceneSettings, journal: &mut Journal) -> Result<Scene> {
     let mut scene = journal.stage("read", |_| scene::load(path, settings))?;
     journal.add(scene.notes.drain(..));
+    let variables = settings.definitions.iter().cloned().collect();
+    journal.record.settings.insert("definitions".into(), variables);
     let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
     let triangles = scene.operands.iter().map(|operand| operand.model.triangles.len()).sum();
     journal.record.inputs = vec![report::Input { name, path: Some(path.display().to_string()), triangles }];

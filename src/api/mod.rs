@@ -3,13 +3,18 @@
 mod arrays;
 mod digest;
 mod files;
+mod input;
 mod job;
 mod outcome;
 mod outputs;
+mod paths;
+mod targets;
 #[cfg(feature = "meshx")]
 mod trimesh;
 
 pub use arrays::{ModelBuilder, PatchLabel};
 pub use digest::Digest;
-pub use job::{Input, Job};
+pub use input::Input;
+pub use job::Job;
 pub use outcome::{Outcome, Report};
+pub use paths::check_side_output;

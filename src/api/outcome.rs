@@ -1,13 +1,14 @@
 //! What a job hands back, and the reports that can be made of it.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use super::outputs;
+use super::paths;
 use crate::error::Result;
 use crate::improve::Shortfall;
 use crate::model::Model;
 use crate::note::Note;
+use crate::pipeline::Options;
 use crate::report::{self, Run, Summary};
 
 /// A model, with the account of how it was made or read.
@@ -17,9 +18,29 @@ pub struct Outcome {
     pub(crate) model: Model,
     pub(crate) summary: OnceLock<Summary>,
     pub(crate) record: Run,
+    pub(crate) options: Options,
+    pub(crate) outputs: Vec<PathBuf>,
+    /// The model as the outputs of single precision hold it.
+    pub(crate) rounded: Option<Model>,
+    /// The first output is one of those, so summaries and reports are of that model.
+    pub(crate) shows_rounded: bool,
 }
 
 impl Outcome {
+    pub(super) fn new(name: String, model: Model, record: Run, options: Options) -> Self {
+        let (summary, outputs) = Default::default();
+        Self { name, model, summary, record, options, outputs, rounded: None, shows_rounded: false }
+    }
+
+    /// The model as the first output holds it.
+    pub(super) fn as_written(&self) -> &Model {
+        self.rounded.as_ref().filter(|_| self.shows_rounded).unwrap_or(&self.model)
+    }
+
+    pub(super) fn figures(&self) -> &Summary {
+        self.summary.get_or_init(|| Summary::of(self.as_written()))
+    }
+
     /// The model, in double precision.
     pub fn model(&self) -> &Model {
         &self.model
@@ -52,13 +73,15 @@ impl Outcome {
 
     /// A few lines for a terminal, without the warnings. The wording may change between releases.
     pub fn summary(&self, colour: bool) -> String {
-        report::run_text(self.summary.get_or_init(|| Summary::of(&self.model)), &self.record, colour)
+        report::run_text(self.figures(), &self.record, colour)
     }
 
     fn section(&self) -> report::Report<'_> {
-        let section = report::Report::new(&self.name, &self.model);
+        let section = report::Report::new(&self.name, self.as_written());
         match self.record.stages.as_slice() {
-            [reading] if self.record.command.is_empty() => section.with_notes(&reading.notes),
+            [reading] if self.record.command.is_empty() => {
+                section.with_notes(&reading.notes).with_settings(self.options.reading_settings())
+            }
             _ => section.with_run(&self.record),
         }
     }
@@ -122,6 +145,16 @@ impl<'a> Report<'a> {
         report::quality_json(&self.sections)
     }
 
+    /// What [`write`](Self::write) puts in a `.json` file.
+    pub fn json(&self) -> String {
+        report::reports_json(&self.sections)
+    }
+
+    /// What [`write`](Self::write) puts in an `.html` file: a page with a 3D view, which needs no other file.
+    pub fn html(&self) -> String {
+        report::html(&self.sections)
+    }
+
     /// Writes the report in the form that the extension names: `.json`, `.csv`, `.html` or `.png`.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
         report::write(&self.sections, path.as_ref())
@@ -130,7 +163,7 @@ impl<'a> Report<'a> {
     /// Refuses a path that [`write`](Self::write) would refuse, so that no work is wasted.
     pub fn check_path(path: impl AsRef<Path>) -> Result<()> {
         report::check_path(path.as_ref())?;
-        outputs::check_writable(path.as_ref())
+        paths::check_writable(path.as_ref())
     }
 }
 

@@ -2,8 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use super::paths::check_writable;
+use super::targets;
 use crate::boolean;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formats::{self, WriteOptions};
 use crate::model::{Model, validity};
 use crate::note::Note;
@@ -13,59 +15,40 @@ fn write_options(options: &Options) -> WriteOptions {
     WriteOptions { ascii: options.ascii, facets: options.facets, ..WriteOptions::default() }
 }
 
-/// The file that is written along with this one.
-pub fn companion(path: &Path) -> Option<PathBuf> {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("geo")).then(|| path.with_extension("msh"))
+pub fn is_single_precision(path: &Path, options: &Options) -> Result<bool> {
+    formats::is_single_precision(path, &write_options(options))
 }
 
 /// Refuses a mesh path that could not be written, so that the user does not learn it after a long run.
-pub fn check(path: &Path, inputs: &[&Path], options: &Options) -> Result<()> {
-    formats::is_single_precision(path, &write_options(options))?;
-    if let Some(Ok(companion)) = companion(path).map(|path| path.canonicalize())
-        && let Some(input) = inputs.iter().find(|input| input.canonicalize().is_ok_and(|input| input == companion))
-    {
-        let message = format!("the MSH file that goes with it would replace the input {}", input.display());
-        return Err(Error::usage(message, "give the GEO file another name or folder").within(path.display()));
-    }
+pub fn check(path: &Path, options: &Options) -> Result<()> {
+    is_single_precision(path, options)?;
     check_writable(path)
 }
 
-/// Refuses a path at which no file can be made.
-pub fn check_writable(path: &Path) -> Result<()> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let refuse = |message: String, help: &str| Err(Error::output(message, help).within(path.display()));
-    if path.is_dir() {
-        return refuse("this is a folder".into(), "give the name of a file");
-    }
-    if !folder.is_dir() {
-        return refuse(format!("there is no folder {}", folder.display()), "make the folder, or choose another");
-    }
-    match tempfile::tempfile_in(folder) {
-        Ok(_) => Ok(()),
-        Err(cause) => refuse(
-            format!("no file can be made in the folder {}: {}", folder.display(), cause.kind()),
-            "choose a folder that you may write to",
-        ),
-    }
-}
-
 /// Writes the model to each path. Rounding comes first, so that no file changes if it fails.
-pub fn write_all(model: &Model, paths: &[PathBuf], is_copy: bool, run: &mut Run) -> Result<()> {
+///
+/// Gives back the model as it stands in the files of single precision, if that is another.
+pub fn write_all(model: &Model, paths: &[PathBuf], is_copy: bool, run: &mut Run) -> Result<Option<Model>> {
     let options = write_options(run.options);
     let singles = paths.iter().map(|path| formats::is_single_precision(path, &options)).collect::<Result<Vec<_>>>()?;
     let mut rounded = None;
     if singles.contains(&true) && !fits_single_precision(model) {
         rounded = run.journal.stage("round", |notes| round(model, is_copy, notes))?;
     }
+    if let Some(rounded) = &rounded {
+        let notes = targets::judge_rounding(model, rounded, &mut run.journal.record);
+        run.journal.add(notes);
+    }
     if paths.is_empty() {
-        return Ok(());
+        return Ok(None);
     }
     run.journal.stage("write", |notes| {
         for (path, is_single) in paths.iter().zip(singles) {
             notes.extend(formats::write(rounded.as_ref().filter(|_| is_single).unwrap_or(model), path, &options)?);
         }
         Ok(())
-    })
+    })?;
+    Ok(rounded)
 }
 
 fn fits_single_precision(model: &Model) -> bool {

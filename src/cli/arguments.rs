@@ -10,7 +10,7 @@ use meshwright::{Length, MshVersion};
 use super::batch::Controls;
 use super::batch::sweep::{self, Sweep};
 use super::task::Definition;
-use super::tuning::{self, Tuning};
+use super::tuning::{self, Reading, Tuning};
 use super::values::{self, MesherName};
 
 const EXAMPLES: &str = "\
@@ -248,6 +248,8 @@ pub struct Looking {
     /// This input is an open surface, not a damaged solid; may be repeated
     #[arg(long = "sheet", value_name = "NAME")]
     pub sheets: Vec<String>,
+    #[command(flatten)]
+    pub reading: Reading,
 }
 
 /// What every command that makes a surface takes.

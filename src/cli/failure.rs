@@ -5,9 +5,10 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::Mutex;
 
 use meshwright::ErrorKind;
+use serde::{Deserialize, Serialize};
 
 /// The exit code.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Status {
     Done = 0,
     /// `check` found a fault, `--strict` was not met, or a job of a batch failed.
@@ -18,7 +19,7 @@ pub enum Status {
 }
 
 /// Why a command stopped, and what to do about it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Failure {
     pub status: Status,
     pub message: String,
@@ -32,6 +33,10 @@ impl Failure {
         Self { status: Status::Refused, message: message.into(), help: help.into() }
     }
 
+    pub fn no_valid_result(message: impl Into<String>, help: impl Into<String>) -> Self {
+        Self { status: Status::NoValidResult, ..Self::refused(message, help) }
+    }
+
     /// Puts a file or a line in front of the message.
     pub fn within(self, place: impl Display) -> Self {
         Self { message: format!("{place}: {}", self.message), ..self }
@@ -40,7 +45,11 @@ impl Failure {
 
 impl From<meshwright::Error> for Failure {
     fn from(error: meshwright::Error) -> Self {
-        let status = if error.kind() == ErrorKind::NoValidResult { Status::NoValidResult } else { Status::Refused };
+        let status = match error.kind() {
+            ErrorKind::NoValidResult | ErrorKind::Cancelled => Status::NoValidResult,
+            ErrorKind::Unmet => Status::Unmet,
+            _ => Status::Refused,
+        };
         Self { status, message: error.to_string(), help: error.help().to_owned() }
     }
 }

@@ -14,6 +14,10 @@ pub fn check(check: &Check, terminal: Terminal) -> Result<Status> {
     let marking =
         |marks| check.mark.as_ref().map(|path| Job::new(Operation::Convert, [Input::model(marks)]).output(path));
     marking(Model::default()).as_ref().map(Job::check).transpose()?;
+    let marks = marking(Model::default()).as_ref().map(Job::output_files).unwrap_or_default();
+    let mut others = vec![Operand::parse(&check.operand).path];
+    others.extend(check.looking.reports.iter().cloned());
+    marks.iter().try_for_each(|path| meshwright::check_side_output(path, &others))?;
     let loaded = load(std::slice::from_ref(&check.operand), &check.looking)?;
     let report = Report::new(&loaded);
     if let Some(job) = marking(report.marks()) {
@@ -32,7 +36,17 @@ pub fn quality(operands: &[OsString], looking: &Looking, terminal: Terminal) -> 
 fn load(words: &[OsString], looking: &Looking) -> Result<Vec<Outcome>> {
     looking.reports.iter().try_for_each(Report::check_path)?;
     let operands: Vec<Operand> = words.iter().map(|word| Operand::parse(word)).collect();
-    let loaded: Vec<_> = Operand::inputs(&operands, &looking.sheets)?.into_par_iter().map(Input::load).collect();
+    let paths: Vec<_> = operands.iter().map(|operand| &operand.path).collect();
+    looking.reports.iter().try_for_each(|report| meshwright::check_side_output(report, &paths))?;
+    let options = looking.reading.options();
+    Operand::check_names("--scale", options.named_scales.iter().map(|(name, _)| name), &operands)?;
+    let load = |(input, operand): (Input, &Operand)| {
+        let mut options = options.clone();
+        options.named_scales.retain(|(name, _)| *name == operand.name());
+        input.load_with(&options)
+    };
+    let loaded: Vec<_> =
+        Operand::inputs(&operands, &looking.sheets)?.into_par_iter().zip(&operands).map(load).collect();
     let loaded = loaded.into_iter().collect::<meshwright::Result<Vec<_>>>()?;
     loaded.iter().for_each(terminal::warn_of);
     Ok(loaded)

@@ -3,6 +3,7 @@
 mod arguments;
 mod batch;
 mod failure;
+mod guard;
 mod inspect;
 mod manual;
 mod task;
@@ -11,13 +12,16 @@ mod tuning;
 mod values;
 mod volume;
 
+pub use batch::worker::Launcher;
+
+use std::ffi::OsString;
 use std::num::NonZeroUsize;
-use std::process::ExitCode;
 
 use clap::FromArgMatches;
 use meshwright::Operation;
 
 use arguments::{Arguments, Command, ManyInputs, OneInput, Scene};
+use batch::{Setting, worker};
 use failure::{Failure, Result, Status};
 use task::{Source, Task};
 use terminal::Terminal;
@@ -26,18 +30,28 @@ use terminal::Terminal;
 const STACK_BYTES: usize = 8 << 20;
 const MOST_THREADS: usize = 1024;
 
-pub fn main() -> ExitCode {
-    let arguments =
-        Arguments::from_arg_matches(&arguments::parser().get_matches()).unwrap_or_else(|error| error.exit());
+/// The program. `words` start with its name, and `launcher` starts it again.
+pub fn main(words: Vec<OsString>, launcher: &Launcher) -> u8 {
     failure::silence_panics();
-    let status = failure::catching_panics(|| execute(arguments)).unwrap_or_else(|failure| {
+    guard::catch_signals();
+    let work = || match words.as_slice() {
+        [_, flag, threads] if flag == worker::FLAG => {
+            start_threads(threads.to_str().and_then(|count| count.parse().ok()))?;
+            worker::serve()
+        }
+        _ => {
+            let matches = arguments::parser().get_matches_from(&words);
+            execute(Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()), launcher)
+        }
+    };
+    let status = failure::catching_panics(work).unwrap_or_else(|failure| {
         terminal::show_failure(&failure);
         failure.status
     });
-    ExitCode::from(status as u8)
+    status as u8
 }
 
-fn execute(arguments: Arguments) -> Result<Status> {
+fn execute(arguments: Arguments, launcher: &Launcher) -> Result<Status> {
     start_threads(arguments.threads)?;
     let terminal = Terminal { quiet: arguments.quiet, verbose: arguments.verbose };
     let on_many = |operation, many: ManyInputs| Task::new(operation, &many.operands, many.making).run(terminal);
@@ -54,8 +68,10 @@ fn execute(arguments: Arguments) -> Result<Status> {
         Command::Convert(one) => on_one(Operation::Convert, one),
         Command::Check(check) => inspect::check(&check, terminal),
         Command::Quality { operands, looking } => inspect::quality(&operands, &looking, terminal),
-        Command::Run(scene) => run_scene(scene, terminal),
-        Command::Batch { file, tables, controls } => batch::run_file(&file, &tables, controls, terminal),
+        Command::Run(scene) => run_scene(scene, terminal, launcher),
+        Command::Batch { file, tables, controls } => {
+            batch::run_file(&file, &tables, Setting { controls, terminal, launcher })
+        }
         Command::Tetrahedralize(request) => volume::tetrahedralize(request, terminal),
         Command::Completions { shell } => manual::print_completions(shell).map(|()| Status::Done),
         Command::Man { folder } => manual::write_pages(folder.as_deref()).map(|()| Status::Done),
@@ -68,11 +84,11 @@ fn start_threads(count: Option<NonZeroUsize>) -> Result<()> {
     pool.map_err(|cause| Failure::refused(format!("threads cannot be started: {cause}"), "give a smaller --threads"))
 }
 
-fn run_scene(scene: Scene, terminal: Terminal) -> Result<Status> {
+fn run_scene(scene: Scene, terminal: Terminal, launcher: &Launcher) -> Result<Status> {
     let mut task = Task { source: Source::Scene(scene.path, Vec::new()), making: scene.making };
     task.define(&scene.definitions);
     if !scene.sweeps.is_empty() || scene.controls.are_in_use() {
-        return batch::run_sweep(task, &scene.sweeps, scene.controls, terminal);
+        return batch::run_sweep(task, &scene.sweeps, Setting { controls: scene.controls, terminal, launcher });
     }
     batch::sweep::fill_paths(&mut task);
     task.run(terminal)

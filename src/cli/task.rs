@@ -3,11 +3,22 @@
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
-use meshwright::{Input, Job, Operation};
+use meshwright::{Input, Job, Operation, Outcome};
 
 use super::arguments::Making;
 use super::failure::{Failure, Result, Status};
+use super::guard::Guard;
 use super::terminal::{self, Terminal};
+
+/// The operations that take any number of operands.
+pub const ON_MANY: [Operation; 5] =
+    [Operation::Union, Operation::Intersection, Operation::Difference, Operation::Assemble, Operation::Enclose];
+pub const ON_ONE: [Operation; 4] = [Operation::Repair, Operation::Improve, Operation::Smooth, Operation::Convert];
+
+/// The operation that a command stands for.
+pub fn operation(command: &str) -> Option<Operation> {
+    ON_MANY.into_iter().chain(ON_ONE).find(|operation| operation.name() == command)
+}
 
 /// A file named on the command line, `PATH` or `NAME=PATH`.
 #[derive(Clone, Debug)]
@@ -46,15 +57,18 @@ impl Operand {
         self.name() == name || self.path == Path::new(name)
     }
 
+    /// Refuses a name in an option that no operand has.
+    pub fn check_names<'a>(option: &str, mut names: impl Iterator<Item = &'a String>, operands: &[Self]) -> Result<()> {
+        names.find(|name| !operands.iter().any(|operand| operand.is_called(name))).map_or(Ok(()), |unknown| {
+            let known: Vec<String> = operands.iter().map(Self::name).collect();
+            let message = format!("{option} names `{unknown}`, but no operand has that name");
+            Err(Failure::refused(message, format!("use one of: {}", known.join(", "))))
+        })
+    }
+
     /// The library's inputs for some operands, of which those named in `sheets` are open surfaces.
     pub fn inputs(operands: &[Self], sheets: &[String]) -> Result<Vec<Input>> {
-        if let Some(unknown) = sheets.iter().find(|sheet| !operands.iter().any(|operand| operand.is_called(sheet))) {
-            let names: Vec<String> = operands.iter().map(Self::name).collect();
-            return Err(Failure::refused(
-                format!("--sheet names `{unknown}`, but no operand has that name"),
-                format!("use one of: {}", names.join(", ")),
-            ));
-        }
+        Self::check_names("--sheet", sheets.iter(), operands)?;
         let input = |operand: &Self| {
             let input = operand.input();
             if sheets.iter().any(|sheet| operand.is_called(sheet)) { input.sheet() } else { input }
@@ -144,30 +158,32 @@ impl Task {
 
     fn finish(&self, job: Job) -> Job {
         let job = self.making.outputs.iter().fold(job.options(self.making.tuning.options()), Job::output);
+        let job = self.making.tuning.mark.iter().fold(job, Job::mark);
         self.making.reports.iter().fold(job, Job::report)
     }
 
-    /// Fails under `--strict` if the worst quality is below `--min-quality`.
-    pub fn require_quality(&self, worst: impl FnOnce() -> f64) -> Result<()> {
-        let floor = self.making.tuning.options().min_quality;
-        match self.making.tuning.strict.then(worst) {
-            Some(worst) if worst < floor => Err(Failure {
-                status: Status::Unmet,
-                message: format!("--strict: the worst quality is {:.4}, below {floor}", (worst * 1e4).floor() / 1e4),
-                help: "the files are written and valid; try a larger --max-deviation or a lower --min-quality".into(),
-            }),
-            _ => Ok(()),
-        }
+    /// Fails under `--strict` if the result is not all that was asked for.
+    pub fn judge(&self, outcome: &Outcome) -> Result<()> {
+        if self.making.tuning.strict { Ok(outcome.require_targets()?) } else { Ok(()) }
     }
 
     /// Runs it on its own, and tells the user how it went.
     pub fn run(&self, terminal: Terminal) -> Result<Status> {
-        let job = self.job()?;
+        let guard = Guard::default();
+        let job = self.job()?.cancel_token(guard.token.clone());
         self.warnings().iter().for_each(|warning| terminal::warn(warning));
         let progress = terminal.progress();
-        let outcome = job.run_with_progress(|task, share| progress.show(task, share))?;
+        let show = |task: &str, share| {
+            guard.notice(task);
+            progress.show(task, share);
+        };
+        let work = || job.run_with_callbacks(show, |note| progress.aside(|| terminal::warn(&note.to_string())));
+        let give_up = |failure: &Failure| {
+            progress.clear();
+            terminal::show_failure(failure);
+        };
+        let outcome = guard.over(self.making.tuning.options().time_limit, give_up, work)?;
         drop(progress);
-        terminal::warn_of(&outcome);
         if !terminal.quiet {
             let mut text = outcome.summary(terminal::wants_colour(&std::io::stdout()));
             for (stage, seconds) in outcome.stage_times().filter(|_| terminal.verbose) {
@@ -176,7 +192,7 @@ impl Task {
             terminal.summary(&text);
             terminal.list_written(&self.output_files());
         }
-        let verdict = self.require_quality(|| outcome.model().worst_quality());
+        let verdict = self.judge(&outcome);
         // The process is about to end, which frees a large model faster than dropping it.
         std::mem::forget(outcome);
         verdict.map(|()| Status::Done)

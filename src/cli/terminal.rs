@@ -72,6 +72,12 @@ impl Progress {
         }
     }
 
+    pub fn clear(&self) {
+        if let Some(bar) = &self.0 {
+            bar.finish_and_clear();
+        }
+    }
+
     /// Prints without tearing the bar.
     pub fn aside(&self, print: impl FnOnce()) {
         match &self.0 {
@@ -83,9 +89,7 @@ impl Progress {
 
 impl Drop for Progress {
     fn drop(&mut self) {
-        if let Some(bar) = &self.0 {
-            bar.finish_and_clear();
-        }
+        self.clear();
     }
 }
 

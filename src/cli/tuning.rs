@@ -1,10 +1,12 @@
 //! The options that shape a result, and which commands they affect.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use clap::Args;
+use clap::{Args, FromArgMatches};
 use meshwright::{Length, MshVersion, Options, Selector, Unit};
 
+use super::failure::{Failure, Result};
 use super::values::{self, Axes, MesherName, OverlapRule, Position, Size, length, number, parsed};
 
 /// The options as the user gave them; the library holds the defaults.
@@ -30,9 +32,6 @@ pub struct Tuning {
     /// Keep the faces, edges and points of a result that bound no volume
     #[arg(long, help_heading = "Geometry")]
     non_regular: bool,
-    /// How far the facets of curved primitives may lie from the true surface [default: by each one's radius]
-    #[arg(long, value_name = "LEN", value_parser = length, help_heading = "Geometry")]
-    chord: Option<Length>,
     /// Give opposite sides of the bounding box the same triangles, along these axes, such as x or xyz
     #[arg(long, value_name = "AXES", value_parser = Axes::parse, help_heading = "Geometry")]
     periodic: Option<Axes>,
@@ -99,12 +98,8 @@ pub struct Tuning {
     #[arg(long, value_name = "DEG", value_parser = number, help_heading = "Tetrahedra")]
     min_dihedral: Option<f64>,
 
-    /// Scale all operands, or one, as they are read; may be repeated
-    #[arg(long = "scale", value_name = "[NAME=]FACTOR", value_parser = values::scale, help_heading = "Formats")]
-    scales: Vec<(Option<String>, f64)>,
-    /// Convert the inputs that state their unit (STEP, 3MF) to this one: m, cm, mm, um or in
-    #[arg(long, value_name = "UNIT", value_parser = parsed::<Unit>, help_heading = "Formats")]
-    units: Option<Unit>,
+    #[command(flatten)]
+    reading: Reading,
     /// The version of MSH to write: 2.2 or 4.1 [default: 4.1]
     #[arg(long, value_name = "VERSION", value_parser = parsed::<MshVersion>, help_heading = "Formats")]
     msh_version: Option<MshVersion>,
@@ -125,6 +120,43 @@ pub struct Tuning {
     /// Stop a job after this long; if it is improving by then, the valid mesh reached so far is written
     #[arg(long, value_name = "SECONDS", value_parser = number, help_heading = "General")]
     time_limit: Option<f64>,
+}
+
+/// The options of every command that reads a file.
+#[derive(Clone, Debug, Args)]
+pub struct Reading {
+    /// Scale all operands, or one, as they are read; may be repeated
+    #[arg(long = "scale", value_name = "[NAME=]FACTOR", value_parser = values::scale, help_heading = "Formats")]
+    scales: Vec<(Option<String>, f64)>,
+    /// Convert the inputs that state their unit (STEP, 3MF) to this one: m, cm, mm, um or in
+    #[arg(long, value_name = "UNIT", value_parser = parsed::<Unit>, help_heading = "Formats")]
+    units: Option<Unit>,
+    /// How far the facets of a scene's primitives or a STEP file's faces may lie from the true surface [default: by
+    /// each one's radius]
+    #[arg(long, value_name = "LEN", value_parser = length, help_heading = "Formats")]
+    chord: Option<Length>,
+    /// Gmsh's program, which reads STEP, IGES and BREP files, if it is not on the PATH
+    #[arg(long, value_name = "PROGRAM", help_heading = "Formats")]
+    gmsh_path: Option<PathBuf>,
+}
+
+impl Reading {
+    pub fn options(&self) -> Options {
+        let mut options = Options::default();
+        self.set(&mut options);
+        options
+    }
+
+    fn set(&self, options: &mut Options) {
+        for (name, scale) in &self.scales {
+            match name.as_ref().filter(|name| !name.is_empty()) {
+                Some(name) => replace(&mut options.named_scales, name, *scale),
+                None => options.scale = *scale,
+            }
+        }
+        (options.units, options.chord) = (self.units, self.chord);
+        options.gmsh_path.clone_from(&self.gmsh_path);
+    }
 }
 
 /// Whether an option can change what a command does.
@@ -152,6 +184,33 @@ fn replace<T>(list: &mut Vec<(String, T)>, name: &str, value: T) {
 }
 
 impl Tuning {
+    /// A parser of these options alone.
+    pub fn parser() -> clap::Command {
+        Self::augment_args(clap::Command::new("job").no_binary_name(true).disable_help_flag(true))
+    }
+
+    pub fn parse(arguments: Vec<impl Into<OsString> + Clone>) -> Result<Self> {
+        let parsed = Self::parser().try_get_matches_from(arguments).and_then(|found| Self::from_arg_matches(&found));
+        parsed.map_err(|error| {
+            let cause = error.to_string().lines().next().unwrap_or_default().trim_start_matches("error: ").to_owned();
+            Failure::refused(cause, "`meshwright run --help` lists the options and their values")
+        })
+    }
+
+    /// What [`parse`](Self::parse) would make these options of.
+    pub fn arguments(&self) -> Vec<OsString> {
+        let parser = Self::parser();
+        let is_flag =
+            |name| parser.get_arguments().any(|o| o.get_long() == Some(name) && !o.get_action().takes_values());
+        let words = self
+            .values()
+            .into_iter()
+            .map(|(name, value)| if is_flag(name) { format!("--{name}") } else { format!("--{name}={value}") }.into());
+        let paths =
+            self.paths().map(|(name, path)| [format!("--{name}=").as_ref(), path.as_os_str()].into_iter().collect());
+        words.chain(paths).collect()
+    }
+
     pub fn options(&self) -> Options {
         let mut options = if self.tetrahedra { Options::for_tetrahedra() } else { Options::default() };
         options.tolerance = self.tolerance;
@@ -159,7 +218,7 @@ impl Tuning {
         options.trust_input = self.trust_input;
         options.overlap = self.overlap.map_or(options.overlap, Into::into);
         options.non_regular = self.non_regular;
-        options.chord = self.chord;
+        self.reading.set(&mut options);
         options.min_quality = self.min_quality.unwrap_or(options.min_quality);
         options.max_deviation = self.max_deviation;
         for size in &self.sizes {
@@ -170,12 +229,6 @@ impl Tuning {
             }
         }
         options.auto_size = self.sizes.contains(&Size::Auto) || (self.tetrahedra && options.size.is_none());
-        for (name, scale) in &self.scales {
-            match name {
-                Some(name) => replace(&mut options.named_scales, name, *scale),
-                None => options.scale = *scale,
-            }
-        }
         options.feature_angle = self.feature_angle.unwrap_or(options.feature_angle);
         options.join = self.join.unwrap_or(options.join);
         options.ascii = self.ascii;
@@ -191,18 +244,23 @@ impl Tuning {
         options.mesher_path.clone_from(&self.mesher_path);
         options.order = self.order.unwrap_or(options.order);
         options.min_dihedral = self.min_dihedral.unwrap_or(options.min_dihedral);
-        options.units = self.units;
         options.msh_version = self.msh_version.unwrap_or(options.msh_version);
         options.lenient = self.lenient;
-        options.library_paths.clone_from(&self.libraries);
+        let from_environment = std::env::var_os("OPENSCADPATH").unwrap_or_default();
+        let from_environment = std::env::split_paths(&from_environment).filter(|path| !path.as_os_str().is_empty());
+        options.library_paths = self.libraries.iter().cloned().chain(from_environment).collect();
         options.time_limit = self.time_limit;
         options
     }
 
-    /// With its paths taken to start from `folder`. A program's bare name is left for the system to look up.
+    /// With the paths that it reads from taken to start from `folder`. A program's bare name is left for the system to look up.
     pub fn starting_from(mut self, folder: &Path) -> Self {
-        let program = self.mesher_path.iter_mut().filter(|program| program.components().count() > 1);
-        for path in program.chain(&mut self.libraries).chain(&mut self.mark) {
+        let program = self
+            .mesher_path
+            .iter_mut()
+            .chain(&mut self.reading.gmsh_path)
+            .filter(|program| program.components().count() > 1);
+        for path in program.chain(&mut self.libraries) {
             *path = folder.join(&path);
         }
         self
@@ -210,11 +268,24 @@ impl Tuning {
 
     /// Each option that was given, with its value, in a fixed order.
     pub fn given(&self) -> Vec<(&'static str, String)> {
+        self.values().into_iter().chain(self.paths().map(|(name, path)| (name, path.display().to_string()))).collect()
+    }
+
+    fn paths(&self) -> impl Iterator<Item = (&'static str, &PathBuf)> {
+        let options = [
+            ("mark", self.mark.as_slice()),
+            ("mesher-path", self.mesher_path.as_slice()),
+            ("gmsh-path", self.reading.gmsh_path.as_slice()),
+            ("library", &self.libraries),
+        ];
+        options.into_iter().flat_map(|(name, paths)| paths.iter().map(move |path| (name, path)))
+    }
+
+    fn values(&self) -> Vec<(&'static str, String)> {
         fn value(value: Option<impl ToString>) -> Vec<String> {
             value.iter().map(ToString::to_string).collect()
         }
         let flag = |is_set: bool| value(is_set.then_some(true));
-        let path = |path: &PathBuf| path.display().to_string();
         let scale = |(name, scale): &(Option<String>, f64)| format!("{}={scale}", name.as_deref().unwrap_or_default());
         let options = [
             ("tolerance", value(self.tolerance)),
@@ -223,7 +294,7 @@ impl Tuning {
             ("overlap", value(self.overlap.map(values::spelling))),
             ("sheet", self.sheets.clone()),
             ("non-regular", flag(self.non_regular)),
-            ("chord", value(self.chord)),
+            ("chord", value(self.reading.chord)),
             ("min-quality", value(self.min_quality)),
             ("strict", flag(self.strict)),
             ("max-deviation", value(self.max_deviation)),
@@ -235,21 +306,18 @@ impl Tuning {
             ("periodic", value(self.periodic)),
             ("region", self.regions.iter().map(|(name, point)| format!("{name}={point}")).collect()),
             ("void", self.voids.iter().map(Position::to_string).collect()),
-            ("mark", self.mark.iter().map(path).collect()),
             ("patch", self.patches.iter().map(|(name, selector)| format!("{name}={selector}")).collect()),
             ("name-caps", flag(self.name_caps)),
             ("grading", value(self.grading)),
             ("across", value(self.across)),
             ("tetrahedra", flag(self.tetrahedra)),
             ("mesher", value(self.mesher.map(values::spelling))),
-            ("mesher-path", self.mesher_path.iter().map(path).collect()),
             ("order", value(self.order)),
             ("min-dihedral", value(self.min_dihedral)),
-            ("scale", self.scales.iter().map(scale).collect()),
-            ("units", value(self.units)),
+            ("scale", self.reading.scales.iter().map(scale).collect()),
+            ("units", value(self.reading.units)),
             ("msh-version", value(self.msh_version)),
             ("lenient", flag(self.lenient)),
-            ("library", self.libraries.iter().map(path).collect()),
             ("time-limit", value(self.time_limit)),
         ];
         options.into_iter().flat_map(|(name, values)| values.into_iter().map(move |value| (name, value))).collect()

@@ -100,6 +100,7 @@ pub enum Size {
 impl Size {
     pub fn parse(text: &str) -> Parsed<Self> {
         match text.rsplit_once('=') {
+            Some(("", size)) => length(size).map(Self::Everywhere),
             Some((name, size)) => Ok(Self::Named(name.to_owned(), length(size)?)),
             None if text.trim() == "auto" => Ok(Self::Auto),
             None => length(text).map(Self::Everywhere),

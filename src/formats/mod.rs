@@ -38,7 +38,7 @@ pub use output::replace_file;
 pub use poly::read_tetgen_mesh;
 pub use polygon::Splitter;
 pub use spaces::Spaces;
-pub use text::decode;
+pub use text::{UNUSABLE_HELP, decode, is_usable};
 pub use unit::{Unit, mixed_units};
 pub use writing::{check_volume_path, is_single_precision, write, write_volume_mesh};
 

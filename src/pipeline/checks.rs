@@ -34,15 +34,20 @@ pub fn verify(model: &Model) -> Result<()> {
 
 /// What the user should know of a valid result.
 pub fn cautions(model: &Model) -> Vec<Note> {
-    let mut notes = Vec::from_iter(emptiness(model));
+    emptiness(model)
+        .into_iter()
+        .chain(folds(model))
+        .chain(boolean::on_pinches(model, &validity::pinches(model)))
+        .collect()
+}
+
+pub fn folds(model: &Model) -> Option<Note> {
     let folds = validity::sharp_folds(model);
-    if let Some(first) = folds.first() {
+    folds.first().map(|first| {
         let (edges, limit) = (counted(folds.len(), "edge"), validity::SHARPEST_FOLD_DEGREES);
         let message = format!("triangles meet at less than {limit}° along {edges}, which TetGen and Gmsh reject");
-        notes.push(Note::warning("sharp_folds", folds.len(), message).at(first.place));
-    }
-    notes.extend(boolean::on_pinches(model, &validity::pinches(model)));
-    notes
+        Note::warning("sharp_folds", folds.len(), message).at(first.place)
+    })
 }
 
 pub fn emptiness(model: &Model) -> Option<Note> {

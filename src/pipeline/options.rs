@@ -182,6 +182,9 @@ pub struct Options {
     pub mesher: Option<Mesher>,
     /// The mesher's program, if it is not on the `PATH` under its usual name.
     pub mesher_path: Option<PathBuf>,
+    /// Gmsh's program, for reading STEP, IGES and BREP files, if it is not on the `PATH`. It also fills the result,
+    /// unless another mesher is chosen.
+    pub gmsh_path: Option<PathBuf>,
     /// The order of the tetrahedra: 1, or 2 for a node on each edge.
     pub order: u8,
     /// Tetrahedra with a dihedral angle below this many degrees get a warning; 10 by default.
@@ -231,6 +234,7 @@ impl Default for Options {
             tetrahedra: false,
             mesher: None,
             mesher_path: None,
+            gmsh_path: None,
             order: 1,
             min_dihedral: 10.0,
             msh_version: MshVersion::default(),

@@ -4,6 +4,7 @@ use serde::Serialize;
 use serde_json::{Map, Value, json};
 
 use super::Report;
+use super::summary::dimensions;
 use crate::geometry::Point;
 use crate::model::validity::Fault;
 
@@ -32,7 +33,8 @@ pub fn quality_json(reports: &[Report]) -> String {
     document(fields(json!({ "models": reports.iter().map(Report::figure_fields).collect::<Vec<_>>() })))
 }
 
-pub(super) fn reports_json(reports: &[Report]) -> String {
+/// What `--report FILE.json` writes.
+pub fn reports_json(reports: &[Report]) -> String {
     match reports {
         [only] => only.json(),
         _ => document(fields(json!({ "models": reports.iter().map(Report::all_fields).collect::<Vec<_>>() }))),
@@ -60,11 +62,13 @@ impl Report<'_> {
             record.extend(fields(json!({ "seconds": run.seconds(), "before": self.figures_before() })));
             all.insert("run".into(), Value::Object(record));
         }
+        all.extend(self.filling().map(|filling| ("tetrahedra".into(), json!(filling))));
+        all.insert("settings".into(), json!(self.settings()));
         all
     }
 
     fn figure_fields(&self) -> Fields {
-        let mut all = fields(json!({ "name": self.name, "notes": self.notes }));
+        let mut all = fields(json!({ "name": self.name, "notes": self.notes, "dimensions": dimensions(self.model) }));
         all.extend(fields(self.figures()));
         all
     }

@@ -19,18 +19,21 @@ use std::sync::OnceLock;
 
 pub use figures::Figures;
 pub use findings::Findings;
-pub use json::quality_json;
+pub use json::{quality_json, reports_json};
 pub use page::{IndexRow, write_index};
 pub use picture::thumbnail;
 pub use run::{Input, Run, Stage};
 pub use summary::Summary;
-pub use table::csv_cell;
+pub use table::{csv_cell, csv_writer};
 pub use text::{note_text, run_text};
 pub use topology::region_topologies;
 
+use serde_json::{Map, Value};
+
 use crate::error::{Error, Result};
 use crate::formats::replace_file;
-use crate::geometry::triangle;
+use crate::geometry::{Point, triangle};
+use crate::mesher::Filling;
 use crate::model::Model;
 use crate::note::Note;
 use crate::words::counted;
@@ -45,6 +48,8 @@ pub struct Report<'a> {
     model: &'a Model,
     run: Option<&'a Run>,
     notes: &'a [Note],
+    /// How the model was read, if no run made it.
+    settings: Map<String, Value>,
     figures: OnceLock<Figures>,
     figures_before: OnceLock<Option<Figures>>,
     findings: OnceLock<Findings>,
@@ -58,6 +63,7 @@ impl<'a> Report<'a> {
             model,
             run: None,
             notes: &[],
+            settings: Map::new(),
             figures: OnceLock::new(),
             figures_before: OnceLock::new(),
             findings: OnceLock::new(),
@@ -72,6 +78,25 @@ impl<'a> Report<'a> {
     /// Adds what was noticed when the model was read.
     pub fn with_notes(self, notes: &'a [Note]) -> Self {
         Self { notes, ..self }
+    }
+
+    /// Adds the options with which the model was read.
+    pub fn with_settings(self, settings: Map<String, Value>) -> Self {
+        Self { settings, ..self }
+    }
+
+    /// Every option and scene variable as it was in force.
+    fn settings(&self) -> &Map<String, Value> {
+        self.run.map_or(&self.settings, |run| &run.settings)
+    }
+
+    fn filling(&self) -> Option<&Filling> {
+        self.run?.tetrahedra.as_ref()
+    }
+
+    /// What would stop a mesher, in a phrase, if anything would.
+    pub fn obstacles(&self) -> Option<String> {
+        (!self.findings().is_ready()).then(|| self.findings().tally())
     }
 
     /// Sizes and quality, for the whole and for each region and patch.
@@ -112,8 +137,7 @@ impl<'a> Report<'a> {
     }
 
     fn count_below_floor(&self) -> usize {
-        let floor = self.floor();
-        self.model.triangle_ids().filter(|&id| triangle::quality(self.model.corners(id)) < floor).count()
+        below(self.model, self.floor()).0
     }
 
     fn all_notes(&self) -> impl Iterator<Item = &Note> {
@@ -123,6 +147,23 @@ impl<'a> Report<'a> {
     fn figures_before(&self) -> Option<&Figures> {
         self.figures_before.get_or_init(|| self.run?.before.as_ref().map(Figures::of)).as_ref()
     }
+}
+
+/// How many triangles are below a quality factor, and where the worst of them is.
+pub fn below(model: &Model, floor: f64) -> (usize, Option<Point>) {
+    let rated = model.triangle_ids().map(|id| model.corners(id)).map(|corners| (triangle::quality(corners), corners));
+    let poor: Vec<_> = rated
+        .filter(|(quality, _)| *quality < floor)
+        .map(|(quality, corners)| (quality, triangle::centroid(corners)))
+        .collect();
+    (poor.len(), poor.iter().min_by(|first, second| first.0.total_cmp(&second.0)).map(|worst| worst.1))
+}
+
+/// The web page of some reports.
+pub fn html(reports: &[Report]) -> String {
+    let mut bytes = Vec::new();
+    page::write(reports, &mut bytes).expect("writing to memory does not fail");
+    String::from_utf8_lossy(&bytes).into_owned()
 }
 
 #[derive(Clone, Copy)]

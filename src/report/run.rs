@@ -1,8 +1,10 @@
 //! The record of a run, which the pipeline fills.
 
 use serde::Serialize;
+use serde_json::{Map, Value};
 
 use crate::improve::{Shortfall, ShortfallCause};
+use crate::mesher::Filling;
 use crate::model::Model;
 use crate::note::Note;
 
@@ -48,6 +50,12 @@ pub struct Run {
     pub min_quality: Option<f64>,
     /// The triangles that stay below it, the worst first.
     pub shortfalls: Vec<Shortfall>,
+    /// Every option and scene variable as it was in force.
+    #[serde(skip)]
+    pub settings: Map<String, Value>,
+    /// The figures of the tetrahedra that fill the result, if it was filled.
+    #[serde(skip)]
+    pub tetrahedra: Option<Filling>,
     /// Whether the whole result passed the exact check, so that a report need not repeat it.
     #[serde(skip)]
     pub verified: bool,

@@ -97,10 +97,18 @@ pub struct Summary {
     pub volume: f64,
     /// The area of all triangles, each counted once.
     pub area: f64,
+    /// The extent of the bounding box along each axis.
+    pub dimensions: [f64; 3],
     /// `None` when there are no triangles.
     pub quality: Option<Quality>,
     /// Sheets, wires and points.
     pub loose: Loose,
+}
+
+/// The extent of a model's bounding box along each axis.
+pub(super) fn dimensions(model: &Model) -> [f64; 3] {
+    let bounds = model.bounds();
+    (bounds.high - bounds.low).max(Point::ZERO).to_array()
 }
 
 #[derive(Default)]
@@ -131,6 +139,7 @@ impl Summary {
             regions: model.region_names.len(),
             volume: total(|part| part.six_volumes) / 6.0,
             area: total(|part| part.area),
+            dimensions: dimensions(model),
             quality: quality.finish(),
             loose: Loose {
                 sheet_triangles: parts.iter().map(|part| part.sheet_triangles).sum(),

@@ -1,18 +1,23 @@
 //! Reports as CSV: a row for each region.
 
-use std::borrow::Cow;
 use std::io::{self, Write};
 
 use super::Report;
 use super::figures::Measures;
 
-/// Puts an apostrophe before text that a spreadsheet would run as a formula.
-pub fn csv_cell(text: &str) -> Cow<'_, str> {
-    if text.starts_with(['\t', '\r', '\n']) || text.trim_start().starts_with(['=', '+', '-', '@']) {
-        Cow::Owned(format!("'{text}"))
-    } else {
-        Cow::Borrowed(text)
-    }
+const FORMULA_STARTS: [char; 4] = ['=', '+', '-', '@'];
+
+/// Puts an apostrophe before text that a spreadsheet would run as a formula, also if it splits cells at `;`.
+pub fn csv_cell(text: &str) -> String {
+    let is_formula = text.starts_with(['\t', '\r', '\n']) || text.trim_start().starts_with(FORMULA_STARTS);
+    let start = if is_formula { format!("'{text}") } else { text.to_owned() };
+    FORMULA_STARTS.iter().fold(start, |text, sign| text.replace(&format!(";{sign}"), &format!(";'{sign}")))
+}
+
+/// A writer that also quotes `;`, which separates cells in much of the world.
+pub fn csv_writer(out: &mut dyn Write) -> csv::Writer<&mut dyn Write> {
+    // The crate quotes every cell that holds the comment character.
+    csv::WriterBuilder::new().comment(Some(b';')).from_writer(out)
 }
 
 /// A heading, and the value under it. Counts are far below 2⁵³, so a double holds them exactly.
@@ -40,16 +45,19 @@ const COLUMNS: [Column; 18] = [
 ];
 
 pub(super) fn write(reports: &[Report], out: &mut dyn Write) -> io::Result<()> {
-    let mut table = csv::Writer::from_writer(out);
-    table.write_record(["model", "region", "name"].into_iter().chain(COLUMNS.map(|(heading, _)| heading)))?;
+    let mut table = csv_writer(out);
+    let headings = ["model", "region", "name"].into_iter().chain(COLUMNS.map(|(heading, _)| heading));
+    table.write_record(headings.chain(["tetrahedra", "min_tetrahedron_quality", "settings"]))?;
     for report in reports {
-        let figures = report.figures();
+        let (figures, settings) = (report.figures(), csv_cell(&serde_json::json!(report.settings()).to_string()));
         let regions = figures.regions.iter().map(|region| (region.number, region.name.as_str(), &region.measures));
         let without_regions = (figures.regions.is_empty() && !report.model.is_empty()).then_some(&figures.whole);
         for (region, name, measures) in regions.chain(without_regions.map(|whole| (0, "outside", whole))) {
-            let labels = [csv_cell(&report.name).into_owned(), region.to_string(), csv_cell(name).into_owned()];
+            let labels = [csv_cell(&report.name), region.to_string(), csv_cell(name)];
             let values = COLUMNS.map(|(_, value)| value(measures).map(shortest).unwrap_or_default());
-            table.write_record(labels.iter().chain(&values))?;
+            let filled = report.filling().and_then(|filling| filling.regions.get((region as usize).checked_sub(1)?));
+            let cells = filled.map(|filled| [filled.tetrahedra.to_string(), shortest(filled.worst_quality)]);
+            table.write_record(labels.iter().chain(&values).chain(&cells.unwrap_or_default()).chain([&settings]))?;
         }
     }
     table.flush()

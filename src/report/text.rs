@@ -4,7 +4,7 @@ use super::Report;
 use super::figures::Measures;
 use super::findings::spread;
 use super::run::{Run, cause_words};
-use super::summary::{Loose, Quality, Summary, bar_height};
+use super::summary::{Loose, Quality, Summary, bar_height, dimensions};
 use crate::geometry::Point;
 use crate::note::Note;
 use crate::words::{counted, grouped, place, significant};
@@ -60,6 +60,12 @@ impl Lines {
         let bars: String = quality.histogram.iter().enumerate().map(bar).collect();
         let (min, mean) = (factor(quality.min), factor(quality.mean));
         self.labelled(label, &format!("0 {bars} 1   worst {min}, mean {mean}"));
+    }
+
+    fn dimensions(&mut self, dimensions: [f64; 3]) {
+        if dimensions != [0.0; 3] {
+            self.labelled("size", &dimensions.map(|extent| significant(extent, 5)).join(" × "));
+        }
     }
 
     fn loose(&mut self, loose: &Loose) {
@@ -155,6 +161,7 @@ pub fn run_text(summary: &Summary, run: &Run, colour: bool) -> String {
     }
     lines.labelled("result", &counts(summary.triangles, summary.vertices, summary.regions));
     lines.labelled("", &sizes(summary.volume, summary.area));
+    lines.dimensions(summary.dimensions);
     lines.loose(&summary.loose);
     if let Some(quality) = &summary.quality {
         if let Some(before) = run.before.as_ref().and_then(|model| Summary::of(model).quality) {
@@ -171,6 +178,14 @@ pub fn run_text(summary: &Summary, run: &Run, colour: bool) -> String {
     }
     if let Some(deviation) = deviation_words(run) {
         lines.labelled("deviation", &deviation);
+    }
+    for (index, line) in run
+        .tetrahedra
+        .iter()
+        .flat_map(|filling| filling.to_string().lines().map(printable).collect::<Vec<_>>())
+        .enumerate()
+    {
+        lines.labelled(if index == 0 { "tetrahedra" } else { "" }, &line);
     }
     // Stages that took no time worth telling would only lengthen the line.
     let slow = run.stages.iter().filter(|stage| stage.seconds >= (0.05 * run.seconds()).max(0.001));
@@ -214,6 +229,7 @@ impl Report<'_> {
             };
             lines.labelled("", &format!("{}, {detail}", counted(whole.topology.shells, "shell")));
         }
+        lines.dimensions(dimensions(self.model));
         lines.loose(&whole.loose);
         if let Some(quality) = &whole.quality {
             lines.quality("quality", quality);

@@ -133,6 +133,29 @@ fn the_slurm_example_does_every_job_of_an_array_that_starts_at_0() {
 
 #[cfg(unix)]
 #[test]
+fn the_slurm_example_retries_one_shard_alone() {
+    for (shards, expected) in [(None, &["3.obj"][..]), (Some("4"), &["3.obj", "7.obj"])] {
+        let sandbox = parts(8);
+        let variables = [("ID", "3"), ("MIN", "3"), ("MAX", "3"), ("COUNT", "1")];
+        let variables = variables.map(|(name, value)| (format!("SLURM_ARRAY_TASK_{name}"), value));
+        let output = cluster_example(&sandbox, "slurm_array.sh").args(shards).envs(variables).output();
+        Finished::from(output.unwrap()).exited(0);
+        assert_eq!(sandbox.list("out")[1..], *expected);
+    }
+}
+
+#[test]
+fn the_old_output_of_a_deleted_part_gets_a_warning() {
+    let sandbox = parts(2);
+    let all = "[[job]]\ncommand = 'assemble'\ninput = 'out/*.obj'\noutput = 'all.vtu'\n";
+    sandbox.write("jobs.toml", [REPAIR_EACH, all].concat()).succeed("batch jobs.toml");
+    assert!(!sandbox.succeed("batch jobs.toml").stderr.contains("old output"));
+    fs::remove_file(sandbox.path("parts/2.obj")).unwrap();
+    sandbox.succeed("batch jobs.toml --resume").complained("2.obj is an old output");
+}
+
+#[cfg(unix)]
+#[test]
 fn the_gnu_parallel_example_does_every_job_in_its_shards() {
     if !Command::new("parallel").arg("--version").output().is_ok_and(|output| output.stdout.starts_with(b"GNU")) {
         return skip("GNU parallel is not installed", "MESHWRIGHT_REQUIRE_PARALLEL");

@@ -6,6 +6,9 @@ mod commands;
 #[path = "../common/mod.rs"]
 mod common;
 #[cfg(unix)]
+mod limits;
+mod mistakes;
+#[cfg(unix)]
 mod output_safety;
 
 use common::Sandbox;

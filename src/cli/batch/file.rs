@@ -12,14 +12,11 @@ use super::plan::identity;
 use super::{Entry, sweep};
 use crate::cli::arguments::Making;
 use crate::cli::failure::{Failure, Result};
-use crate::cli::task::{Operand, Source, Task};
+use crate::cli::task::{self, ON_MANY, ON_ONE, Operand, Source, Task};
 use crate::cli::tuning;
 
 const SCHEMA: &str = "1";
 const LARGEST_FILE: u64 = 64 << 20;
-const ON_MANY: [Operation; 5] =
-    [Operation::Union, Operation::Intersection, Operation::Difference, Operation::Assemble, Operation::Enclose];
-const ON_ONE: [Operation; 4] = [Operation::Repair, Operation::Improve, Operation::Smooth, Operation::Convert];
 
 pub fn read(path: &Path) -> Result<Vec<Entry>> {
     let (name, content) =
@@ -125,10 +122,10 @@ impl<'a> JobTable<'a> {
     /// `None` stands for `run`.
     fn operation(&self) -> Result<Option<Operation>> {
         let key = self.get("command").ok_or_else(|| self.lacks("command", "improve"))?;
-        let (command, operations) = (key.word()?, [&ON_MANY[..], &ON_ONE].concat());
-        let found = operations.iter().copied().find(|operation| operation.name() == command);
+        let command = key.word()?;
+        let found = task::operation(&command);
         if found.is_none() && command != "run" {
-            let known: Vec<&str> = operations.iter().map(|operation| operation.name()).collect();
+            let known: Vec<&str> = ON_MANY.iter().chain(&ON_ONE).map(|operation| operation.name()).collect();
             let help = format!("use one of: {}, run", known.join(", "));
             return Err(key.refuse(&format!("names `{command}`, which a batch cannot run"), help));
         }
@@ -166,6 +163,10 @@ impl<'a> JobTable<'a> {
                     operands.retain(|_| !(is_one_job && is_leftover(leader)));
                     operands.extend(others.iter().map(|other| other.0.clone()));
                 }
+                let operands = [leader].into_iter().chain(&others);
+                let matched = operands
+                    .filter(|(operand, was_matched)| *was_matched && !written.contains(&identity(&operand.path)));
+                entry.warnings.extend(matched.filter_map(|(operand, _)| finder.warn_if_stale(&operand.path)));
                 if is_one_job || is_in_place || !is_leftover(leader) {
                     entries.push(entry);
                 }
@@ -197,7 +198,11 @@ impl<'a> JobTable<'a> {
         let is_inherited =
             |key: &&Key| tuning::affects(&key.name(), command) && !self.own.iter().any(|own| own.name() == key.name());
         let options = self.defaults.iter().filter(is_inherited).chain(&self.own).filter(|key| key.is_option());
-        let tuning = keys::tuning(&options.copied().collect::<Vec<_>>())?.starting_from(folder);
+        let tuning = keys::tuning(&options.copied().collect::<Vec<_>>())?;
+        let mut tuning = tuning.starting_from(folder);
+        if tuning.mark.is_some() {
+            tuning.mark = paths("mark")?.pop();
+        }
         let making = Making { outputs: paths("output")?, reports: paths("report")?, tuning };
         let Some(first_output) = making.outputs.first() else { return Err(self.lacks("output", "out/{stem}.vtu")) };
         let name = match self.get("name") {
@@ -215,6 +220,7 @@ impl<'a> JobTable<'a> {
         if let Some(key) = self.own.iter().find(|key| matches!(key.spelling, "define" | "sweep")) {
             return Err(key.refuse("applies only to scenes", "remove it, or use command = \"run\""));
         }
-        Ok(vec![Entry { name, task: Task { source: Source::Operands(operation, vec![leader.clone()]), making } }])
+        let task = Task { source: Source::Operands(operation, vec![leader.clone()]), making };
+        Ok(vec![Entry { name, task, warnings: Vec::new() }])
     }
 }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use glob::{MatchOptions, Pattern};
 
 use super::plan::identity;
+use super::resume;
 use crate::cli::failure::{Failure, Result};
 
 const AS_IN_A_SHELL: MatchOptions =
@@ -22,6 +23,15 @@ impl Finder<'_> {
     /// A file whose very name holds `*`, `?` or `[` is not a pattern.
     pub fn is_pattern(&self, path: &Path) -> bool {
         path.to_string_lossy().contains(['*', '?', '[']) && !self.folder.join(path).exists()
+    }
+
+    /// A warning if a file that a pattern matched was left by an earlier run, among those that this one writes.
+    pub fn warn_if_stale(&self, path: &Path) -> Option<String> {
+        resume::receipt_path(path).filter(|receipt| receipt.is_file())?;
+        let (own, planned) = (identity(path), || self.planned.iter().map(|path| identity(path)));
+        (planned().all(|other| other != own) && planned().any(|other| other.parent() == own.parent())).then(|| {
+            format!("{} is an old output, which no job writes any more; delete it if its part is gone", path.display())
+        })
     }
 
     /// The files that a path or a pattern names, sorted, so that every shard sees the same list.

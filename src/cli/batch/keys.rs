@@ -1,6 +1,5 @@
 //! The keys of a batch file's tables, each with its line, and what their values mean.
 
-use clap::{Args, FromArgMatches};
 use toml::de::{DeTable, DeValue};
 
 use super::sweep::{self, Sweep};
@@ -157,7 +156,7 @@ impl<'a> Key<'a> {
 
     /// An option as it would stand on the command line.
     fn arguments(&self) -> Result<Vec<String>> {
-        let (name, parser) = (self.name(), option_parser());
+        let (name, parser) = (self.name(), Tuning::parser());
         let Some(option) = parser.get_arguments().find(|option| option.get_long() == Some(&name)) else {
             let known: Vec<&str> =
                 JOB_KEYS.into_iter().chain(parser.get_arguments().filter_map(|o| o.get_long())).collect();
@@ -187,17 +186,9 @@ impl<'a> Key<'a> {
     }
 }
 
-fn option_parser() -> clap::Command {
-    Tuning::augment_args(clap::Command::new("job").no_binary_name(true).disable_help_flag(true))
-}
-
 /// Reads options with the command line's own parser, so that the two cannot drift apart.
 pub fn tuning(options: &[Key]) -> Result<Tuning> {
     let arguments = options.iter().map(Key::arguments).collect::<Result<Vec<_>>>()?.concat();
-    let parsed = option_parser().try_get_matches_from(arguments).and_then(|found| Tuning::from_arg_matches(&found));
-    parsed.map_err(|error| {
-        let cause = error.to_string().lines().next().unwrap_or_default().trim_start_matches("error: ").to_owned();
-        let failure = Failure::refused(cause, "`meshwright run --help` lists the options and their values");
-        options.first().into_iter().fold(failure, |failure, key| key.locate(failure))
-    })
+    Tuning::parse(arguments)
+        .map_err(|failure| options.first().into_iter().fold(failure, |failure, key| key.locate(failure)))
 }

@@ -1,6 +1,6 @@
 //! Which jobs wait for which, and which of them a shard takes.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Component, Path, PathBuf};
 
 use super::{Entry, sweep};
@@ -56,6 +56,13 @@ impl Plan {
         if let Some(table) = tables.iter().find(|table| writers.contains_key(&identity(table))) {
             let message = format!("{} would hold both the table of jobs and one job's report", table.display());
             return Err(Failure::refused(message, "give one of them another name"));
+        }
+        let inputs: HashSet<PathBuf> =
+            entries.iter().flat_map(|entry| entry.task.named_inputs()).map(identity).collect();
+        let is_taken = |mark: &&PathBuf| writers.contains_key(&identity(mark)) || inputs.contains(&identity(mark));
+        if let Some(mark) = entries.iter().filter_map(|entry| entry.task.making.tuning.mark.as_ref()).find(is_taken) {
+            let message = format!("{}: a mark would replace a file that a job reads or writes", mark.display());
+            return Err(Failure::refused(message, "give it another name or folder"));
         }
         let needs_of = |(index, entry): (usize, &Entry)| {
             let writers =

@@ -41,10 +41,7 @@ impl Receipt {
     pub fn of(task: &Task) -> Option<Self> {
         let job = task.job().ok()?;
         let outputs = job.output_files();
-        let first = outputs.first()?;
-        let mut name = first.file_name()?.to_owned();
-        name.push(".json");
-        let path = first.with_file_name(FOLDER).join(name);
+        let path = receipt_path(outputs.first()?)?;
         Some(Self { path, fingerprint: fingerprint(task, &job.input_files().ok()?)?, outputs })
     }
 
@@ -68,7 +65,14 @@ impl Receipt {
     }
 }
 
-/// A hash of all that decides a job's result. It holds no path, so a tree may be moved; and only the options that
+/// Where the receipt of the job with this first output is kept.
+pub fn receipt_path(output: &Path) -> Option<PathBuf> {
+    let mut name = output.file_name()?.to_owned();
+    name.push(".json");
+    Some(output.with_file_name(FOLDER).join(name))
+}
+
+/// A hash of all that decides a job's result. It holds no path of a mesh, so a tree may be moved; and only the options that
 /// were given, so a release that adds one leaves old receipts good.
 fn fingerprint(task: &Task, inputs: &[PathBuf]) -> Option<String> {
     let names = match &task.source {
@@ -77,7 +81,8 @@ fn fingerprint(task: &Task, inputs: &[PathBuf]) -> Option<String> {
         }
         Source::Scene(..) => Vec::new(),
     };
-    let options = task.making.tuning.given();
+    let mut options = task.making.tuning.given();
+    options.retain(|(name, _)| !matches!(*name, "time-limit" | "mark" | "library"));
     let recipe = serde_json::json!([task.command(), names, task.definitions(), options, file_hashes(inputs)?]);
     Some(hex(&Sha256::digest(recipe.to_string())))
 }

@@ -1,6 +1,6 @@
 //! Parameter grids, and the `{name}` placeholders in the names of their files.
 
-use std::path::Path;
+use std::path::{Path, is_separator};
 
 use super::Entry;
 use crate::cli::failure::{Failure, Result};
@@ -63,7 +63,7 @@ pub fn expand(name: &str, task: &Task, sweeps: &[Sweep]) -> Result<Vec<Entry>> {
         for (variable, value) in point.iter().filter(|(variable, _)| !name.contains(&format!("{{{variable}}}"))) {
             label += &format!(" {variable}={value}");
         }
-        Entry { name: label, task }
+        Entry { name: label, task, warnings: Vec::new() }
     };
     Ok(grid(sweeps)?.into_iter().map(entry).collect())
 }
@@ -93,19 +93,30 @@ pub fn placeholder(path: &Path) -> Option<&str> {
     })
 }
 
-/// Replaces each `{name}` by its value, spelt so that it is safe in a file's name.
+/// Replaces each `{name}` by its value, spelt so that it is safe in a file's name and stays in its part of a path.
 fn fill(template: &str, values: &[Definition]) -> String {
+    let fill_part = |part: &str| {
+        let filled = values
+            .iter()
+            .fold(part.to_owned(), |text, (name, value)| text.replace(&format!("{{{name}}}"), &spelt(value)));
+        // An empty string would leave no name at all, or only the dots beside it.
+        let is_blank = filled.chars().all(|letter| letter == '.' || is_separator(letter));
+        if is_blank && filled != part { format!("_{filled}") } else { filled }
+    };
+    template.split_inclusive(is_separator).map(fill_part).collect()
+}
+
+fn spelt(value: &str) -> String {
     let is_safe = |letter: char| letter.is_alphanumeric() || matches!(letter, '.' | '-' | '+');
-    values.iter().fold(template.to_owned(), |text, (name, value)| {
-        let words = value.split(|letter| !is_safe(letter)).filter(|word| !word.trim_matches('.').is_empty());
-        text.replace(&format!("{{{name}}}"), &words.collect::<Vec<_>>().join("_"))
-    })
+    let words = value.split(|letter| !is_safe(letter)).filter(|word| !word.trim_matches('.').is_empty());
+    let text = words.collect::<Vec<_>>().join("_");
+    if text.is_empty() && value != "\"\"" { "_".into() } else { text }
 }
 
 /// Puts the values of a task's variables into the names of its files.
 pub fn fill_paths(task: &mut Task) {
     let values = task.definitions().to_vec();
-    for path in task.making.outputs.iter_mut().chain(&mut task.making.reports) {
+    for path in task.making.outputs.iter_mut().chain(&mut task.making.reports).chain(&mut task.making.tuning.mark) {
         if let Some(text) = path.to_str() {
             *path = fill(text, &values).into();
         }
@@ -130,6 +141,8 @@ mod tests {
     fn a_value_cannot_lead_out_of_the_folder() {
         let values = [("a", "\"../../x\""), ("b", "[1, -2.5]")].map(|(name, value)| (name.into(), value.into()));
         assert_eq!(fill("out/{a}/{b}-{c}.vtu", &values), "out/x/1_-2.5-{c}.vtu");
+        let values = [("up", "\"..\""), ("none", "\"\"")].map(|(name, value)| (name.into(), value.into()));
+        assert_eq!(fill("{up}/{none}/..{none}/x{none}.vtu", &values), "_/_/_../x.vtu");
         assert_eq!(placeholder(Path::new("out/{c}/x.vtu")), Some("c"));
     }
 }
