@@ -41,6 +41,7 @@
 
 mod api;
 mod boolean;
+mod curved;
 mod error;
 mod formats;
 mod geometry;
@@ -48,6 +49,7 @@ mod improve;
 mod join;
 mod mesher;
 mod model;
+mod naming;
 mod note;
 mod pipeline;
 mod repair;

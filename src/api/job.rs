@@ -217,7 +217,8 @@ fn make(source: Source, destinations: &Destinations, forewarnings: Vec<Note>, ru
 }
 
 fn read_scene(path: &Path, settings: &SceneSettings, journal: &mut Journal) -> Result<Scene> {
-    let mut scene = journal.stage("read", |_| scene::load(path, settings))?;
+    let watch = journal.watch;
+    let mut scene = journal.stage("read", |_| scene::load(path, settings, watch))?;
     journal.add(scene.notes.drain(..));
     let variables = settings.definitions.iter().cloned().collect();
     journal.record.settings.insert("definitions".into(), variables);
@@ -239,5 +240,8 @@ fn scene_settings(definitions: &[(String, String)], options: &Options) -> SceneS
         tolerance: extent(options.tolerance),
         exact: options.exact,
         overlap: options.overlap,
+        lenient: options.lenient,
+        library_paths: options.library_paths.clone(),
+        ..SceneSettings::default()
     }
 }

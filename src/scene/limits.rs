@@ -30,6 +30,10 @@ pub const TRIANGLES: usize = 20_000_000;
 pub const SEGMENTS: usize = 100_000;
 /// Edges in a 2D shape.
 pub const OUTLINE_EDGES: usize = 1_000_000;
+/// Pairs of convex pieces in a Minkowski sum.
+pub const SUM_PIECES: usize = 50_000;
+/// Pairs of their corners.
+pub const SUM_POINTS: usize = 20_000_000;
 /// Cells along one side of an implicit solid's bounds.
 pub const CELLS_PER_SIDE: usize = 4_096;
 /// Cells that an implicit surface may pass through.

@@ -10,6 +10,8 @@ mod limits;
 mod shape;
 mod solids;
 mod syntax;
+#[cfg(test)]
+mod tests;
 
 use std::path::{Path, PathBuf};
 
@@ -18,9 +20,11 @@ use rustc_hash::FxHashSet;
 use self::language::Description;
 use self::syntax::Sources;
 use crate::boolean::{Expression, Overlap};
+use crate::curved::CurvedSurfaces;
 use crate::error::{Error, Result};
 use crate::model::Operand;
 use crate::note::Note;
+use crate::watch::Watch;
 
 /// A length that a run may choose.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -45,6 +49,12 @@ pub struct SceneSettings {
     /// Nothing is to be repaired or made to coincide.
     pub exact: bool,
     pub overlap: Overlap,
+    /// Arguments that OpenSCAD passes over are warnings, not errors.
+    pub lenient: bool,
+    /// The folders in which `include` and `use` look for what is not beside the file that names it.
+    pub library_paths: Vec<PathBuf>,
+    /// The scene's text, if it is in no file. Its path then only names it, and says where its imports lie.
+    pub text: Option<String>,
 }
 
 /// Leaves in world coordinates, and the tree of operations on them.
@@ -62,26 +72,38 @@ pub struct Scene {
     pub notes: Vec<Note>,
     /// How far the number formats of imported files may have moved a coordinate.
     pub precision: f64,
+    /// What the facets of primitives without `$fn`, `$fa` or `$fs` stand for. None under `--exact`.
+    pub curved: CurvedSurfaces,
+    /// The top-level variables as they were in force.
+    pub variables: Vec<(String, serde_json::Value)>,
 }
 
 /// Runs a scene and builds its primitives.
-pub fn load(path: &Path, settings: &SceneSettings) -> Result<Scene> {
+pub fn load(path: &Path, settings: &SceneSettings, watch: Watch) -> Result<Scene> {
     with_deep_stack(|| {
-        let (description, sources) = describe(path, settings)?;
+        let (description, sources) = describe(path, settings, watch)?;
         let title = path.file_stem().unwrap_or_default().to_string_lossy();
-        build::build(description, &title, settings, &sources).map_err(|mistake| sources.explain(mistake))
+        build::build(description, &title, settings, &sources, watch).map_err(|mistake| sources.explain(mistake))
     })
 }
 
 /// The files that [`load`] would read, the scene first, found without building any geometry.
 pub fn files(path: &Path, settings: &SceneSettings) -> Result<Vec<PathBuf>> {
-    with_deep_stack(|| describe(path, settings).map(|(description, sources)| files_of(&description, &sources)))
+    with_deep_stack(|| {
+        describe(path, settings, Watch::default()).map(|(description, sources)| files_of(&description, &sources))
+    })
+    .map(|mut files| files.split_off(usize::from(settings.text.is_some())))
 }
 
-fn describe(path: &Path, settings: &SceneSettings) -> Result<(Description, Sources)> {
-    let mut sources = Sources::default();
-    let program = syntax::parse_program(path, &settings.definitions, &mut sources)?;
-    let description = language::run(&program, &sources).map_err(|mistake| sources.explain(mistake))?;
+fn describe(path: &Path, settings: &SceneSettings, watch: Watch) -> Result<(Description, Sources)> {
+    let mut sources = Sources::new(&settings.library_paths);
+    let file = match &settings.text {
+        Some(text) => sources.add_file(path, text.as_bytes())?,
+        None => sources.read(path)?,
+    };
+    let program = syntax::parse_program(path, file, &settings.definitions, &mut sources)?;
+    let description =
+        language::run(&program, &sources, settings.lenient, watch).map_err(|mistake| sources.explain(mistake))?;
     Ok((description, sources))
 }
 

@@ -8,7 +8,7 @@ use glam::{DAffine3, DVec2};
 use rustc_hash::FxHashMap;
 
 use super::limits;
-use super::solids::{Extrusion, Facets, Implicit};
+use super::solids::{Extrusion, Facets, Implicit, Offset};
 use super::syntax::{Checked, Span};
 use crate::geometry::Point;
 use crate::words::grouped;
@@ -103,6 +103,18 @@ pub enum Kind {
         facets: Facets,
     },
     Transform(Bits<DAffine3>),
+    /// A side of 0 stays as it is, or if it `follows`, is scaled as the longest given side is.
+    Resize {
+        size: Bits<Point>,
+        follows: [bool; 3],
+    },
+    Hull,
+    Minkowski,
+    Offset(Offset),
+    /// The shadow on the plane z = 0, or the section there.
+    Projection {
+        is_cut: bool,
+    },
     /// Children side by side; with the name of the module that made them, if one did.
     Group(Option<Rc<str>>),
     Union,
@@ -177,6 +189,7 @@ impl Shapes {
         let dimension = self.dimension(&shape, span)?;
         let is_plain = match &shape.kind {
             Kind::Patch(_) => false,
+            Kind::Projection { .. } => true,
             Kind::Transform(map) if leaves_plane(&map.0) => false,
             _ => shape.children.iter().all(|&child| self[child].is_plain),
         };
@@ -198,7 +211,12 @@ impl Shapes {
             (Kind::LinearExtrude(_) | Kind::RotateExtrude { .. } | Kind::Sheet, Some(_), _) => {
                 Ok(Some(Dimension::Three))
             }
-            (Kind::Assembly | Kind::Region(_), Some(&flat), _) | (_, Some(&flat), Some(_)) => Err(self.too_flat(flat)),
+            (Kind::Offset(_), _, Some(_)) => {
+                Err(span.mistake("only 2D shapes can be offset", "grow a solid with `minkowski` and a `sphere`"))
+            }
+            (Kind::Projection { .. }, None, solid) => Ok(solid.map(|_| Dimension::Two)),
+            (Kind::Assembly | Kind::Region(_) | Kind::Projection { .. }, Some(&flat), _)
+            | (_, Some(&flat), Some(_)) => Err(self.too_flat(flat)),
             (_, Some(_), None) => Ok(Some(Dimension::Two)),
             (kind, None, solid) => Ok((solid.is_some() || kind.noun().is_some()).then_some(Dimension::Three)),
         }

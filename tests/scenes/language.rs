@@ -26,6 +26,18 @@ fn expressions_have_openscads_values() {
         ("[for (i = [1 : 3], j = [0 : i - 2]) let (k = i * 10) k + j]", "[20, 30, 31]"),
         ("[for (i = [3 : -1 : 1]) if (i != 2) i else each \"ab\"]", "[3, \"a\", \"b\", 1]"),
         ("len([each [0 : 0.1 : 0.3]]), is_undef(nowhere), let (a = 2, b = a * a) b", "4, true, 4"),
+        (
+            "[for (i = 0, j = 1; i < 3; i = i + 1, j = j + i) [i, j]], [,], [1,, 2,]",
+            "[[0, 1], [1, 2], [2, 4]], [], [1, 2]",
+        ),
+        ("rands(0, 1, 2, 42), rands(0, 1, 1), rands(5, 1, 1, -3)", "[0.796543, 0.183435], [0.779691], [3.30481]"),
+        ("[for (seed = [2.5, 1e12, -1, 0.1]) each rands(0, 1, 1, seed)]", "[0.932255, 0.771918, 0.111607, 0.855521]"),
+        (r#"search("a", "abca"), search("e", "ab"), search("ae", "abca", 0)"#, "[0], [], [[0, 3], []]"),
+        (
+            r#"search("ab", [["ax", 1], ["b", 2], ["a", 3]], 2), search(3, [["a", 3], 3, [3]], 0)"#,
+            "[[0, 2], [1]], [1, 2]",
+        ),
+        (r#"search(["b", "z", [1]], [["a", 1], ["b", 2], [1]]), search(3, [[3, 1], [1, 3]], 0, 1)"#, "[1, [], 2], [1]"),
     ] {
         assert_eq!(echoes(&format!("echo({expression});")), [value]);
     }
@@ -45,6 +57,57 @@ fn only_dollar_variables_follow_the_calls() {
         show($a = 3);
         show();";
     assert_eq!(echoes(scene), ["1, 2", "2", "1, 3", "1, 1"]);
+}
+
+#[test]
+fn a_function_literal_keeps_the_scopes_around_its_text() {
+    let scene = "function adder(n) = function (x) twice(x) + n + late;
+        function twice(x) = 2 * x;
+        sum = function (n) n == 0 ? 0 : n + sum(n - 1);
+        makers = [for (i = [1 : 2]) function () i * $k];
+        late = 100;
+        echo(adder(10)(1), sum(4), [for (f = makers) f($k = 3)], is_function(sum), let (twice = sum) twice(2));";
+    assert_eq!(echoes(scene), ["112, 10, [3, 6], true, 3"]);
+}
+
+#[test]
+fn a_disabled_child_is_not_counted_but_a_background_one_is() {
+    let scene = "module m() { echo($children); children(2); } m() { %cube(); *echo(1); echo(2); echo(3); }";
+    assert_eq!(echoes(scene), ["3", "3"]);
+}
+
+#[test]
+fn unnamed_arguments_count_from_the_first_parameter_and_the_later_value_holds() {
+    let scene = "module m(a = 1, b = 2, c = 3) echo(a, b, c); m(b = 5, 7); m(b = 5, 7, 9); m(7, a = 5);";
+    assert_eq!(echoes(scene), ["7, 5, 3", "7, 9, 3", "5, 2, 3"]);
+    exact(scene).finished.complained("`b` is given twice");
+}
+
+#[test]
+fn lenient_runs_warn_of_the_arguments_that_openscad_passes_over() {
+    let built = build("side = 1; module m() cube(side, false, 7, colour = 1); m(side = 2);", "--exact --lenient");
+    assert_eq!(built.volume(), 8.0);
+    built
+        .finished
+        .complained("no parameter `colour`")
+        .complained("at most 2 unnamed")
+        .complained("no parameter `side`");
+}
+
+#[test]
+fn a_rotation_by_nothing_turns_nothing() {
+    for rotation in ["0, [0, 0, 0]", "30, [0, 0, 0]", "", "[]"] {
+        assert_eq!(exact(&format!("3d = 3; rotate({rotation}) cube([1, 2, 3d]);")).bounds()[1], [1.0, 2.0, 3.0]);
+    }
+}
+
+#[test]
+fn libraries_are_found_beside_the_file_and_then_in_the_folders_in_order() {
+    let sandbox = Sandbox::default();
+    sandbox.write("scene.scad", "include <a.scad>\nuse <kit/b.scad>\ncube([a, b(), 1]);").write("a.scad", "a = 2;");
+    sandbox.write("one/a.scad", "a = 7;").write("one/kit/b.scad", "function b() = 3;");
+    sandbox.write("two/kit/b.scad", "function b() = 5;");
+    assert_eq!(build_in(sandbox, "--exact --library one --library two").volume(), 6.0);
 }
 
 #[test]

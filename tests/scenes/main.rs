@@ -2,6 +2,7 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod derived;
 mod examples;
 mod labels;
 mod language;

@@ -23,7 +23,13 @@ fn an_error_gives_the_place_the_line_the_callers_and_a_remedy() {
 #[test]
 fn nothing_outside_the_subset_is_skipped() {
     for (scene, complaint) in [
-        ("cube(1);\n  hull() cube(2);", "2:3: `hull` is not supported"),
+        ("cube(1);\n  text(\"a\");", "2:3: `text` is not supported"),
+        ("offset(1) cube(1);", "only 2D shapes can be offset"),
+        ("linear_extrude(1) projection() square(1);", "a 2D shape, where a solid is needed"),
+        ("minkowski() { cube(1); point(); }", "takes only solids"),
+        ("a = 2; cube((a)(3));", "2 is not a function"),
+        ("echo(search(\"ab\", [\"ab\"]));", "put it in a list of its own"),
+        ("cube(size = 1, size = 2);", "`size` is given twice"),
         ("cubee(1);", "did you mean `cube`?"),
         ("cylinder(h = 1, radius = 2);", "1:17: `cylinder` has no parameter `radius`"),
         ("cube(1, 2, 3);", "at most 2 unnamed arguments"),
@@ -64,6 +70,10 @@ fn runaway_scenes_meet_stated_limits() {
         ("for (i = [0 : 1e12]) cube(1);", "1,000,000 values"),
         ("v = [each [1 : 1e4]]; for (i = v, j = v) x(v == v); module x(a) {}", "20,000,000 steps"),
         ("function f(v, n) = n == 0 ? v : f([v, v], n - 1); echo(f(1, 99));", "5,000,000 items"),
+        ("f = function (n) f(n); cube(f(0));", "10,000 calls"),
+        ("echo([for (i = 0; true; i = i) if (false) i]);", "20,000,000 steps"),
+        ("echo(rands(0, 1, 1e12));", "5,000,000 items"),
+        ("minkowski() { torus(5, 1); torus(5, 2); }", "50,000 convex pieces"),
         ("sphere(1, $fn = 1e9);", "100,000 segments"),
         ("sphere(1, $fn = 1e5);", "20,000,000 triangles"),
         ("implicit(\"x\", 1, 1e-6);", "4,096 cells"),

@@ -58,15 +58,31 @@ impl Builder<'_> {
 
     /// A part as one mesh, made by the steps that the whole scene goes through up to its boolean.
     pub(super) fn evaluated(&mut self, part: Part, span: Span, context: &Context) -> Checked<Part> {
+        self.evaluated_unless(part, span, context, |_| true)
+    }
+
+    /// As [`evaluated`](Self::evaluated), but a lone mesh is also repaired, unless it is known to be valid.
+    pub(super) fn validated(&mut self, part: Part, span: Span, context: &Context) -> Checked<Part> {
+        self.evaluated_unless(part, span, context, |part| !matches!(part, Part::Leaf(leaf) if !leaf.is_sound))
+    }
+
+    fn evaluated_unless(
+        &mut self,
+        part: Part,
+        span: Span,
+        context: &Context,
+        is_ready: fn(&Part) -> bool,
+    ) -> Checked<Part> {
         let before = part.size();
         let least_tolerance = self.tolerance(context, 0.0).unwrap_or(0.0);
         let (part, _) = confine(part, least_tolerance, self.sources)?;
-        let part = if part.children().is_empty() {
+        let part = if part.children().is_empty() && is_ready(&part) {
             part
         } else {
             let flattened = Flattened::new(part).map_err(|error| span.blame(error))?;
             let (precision, label) = (flattened.precision, format!("the solid at {}", self.sources.line(span)));
             let tolerance = self.tolerance(context, precision).unwrap_or(0.0);
+            let curved = flattened.curved();
             let boolean::Outcome { mut model, notes } =
                 self.combine(flattened, tolerance).map_err(|error| span.blame(error))?;
             model.region_names.iter_mut().for_each(String::clear);
@@ -76,7 +92,8 @@ impl Builder<'_> {
                 place: note.place.map(|place| context.to_world.transform_point3(Point::from(place)).to_array()),
                 ..note
             }));
-            Part::leaf(model, label, false, precision)
+            let faceting = curved.faceting_of(&model);
+            Part::leaf(model, label, false, precision).with_faceting(faceting)
         };
         self.placed = [0, 1].map(|index| (self.placed[index] + part.size()[index]).saturating_sub(before[index]));
         Ok(part)

@@ -7,13 +7,14 @@ use glam::{DAffine2, DAffine3};
 
 use super::part::Part;
 use super::{Builder, Context};
+use crate::curved::Faceting;
 use crate::error::Result;
 use crate::formats;
 use crate::geometry::{Bounds, Point};
 use crate::model::Model;
 use crate::note::Note;
 use crate::scene::shape::{Kind, ShapeId};
-use crate::scene::solids::{self, HalfSpace, Implicit, Outline};
+use crate::scene::solids::{self, HalfSpace, Implicit, Outline, Solid};
 use crate::scene::syntax::{Checked, Span};
 
 impl Builder<'_> {
@@ -23,19 +24,19 @@ impl Builder<'_> {
         let label = format!("{} at {}", kind.noun().unwrap_or_default(), self.sources.line(span));
         let chord = self.chord(context);
         let mut precision = 0.0;
-        let model = match kind {
-            Kind::Cube(corners) => Ok(solids::cuboid(Bounds::around(corners.0))),
+        let solid = match kind {
+            Kind::Cube(corners) => Ok(solids::cuboid(Bounds::around(corners.0)).into()),
             Kind::Sphere { radius, facets } => solids::sphere(radius.0, facets, chord),
             Kind::Cylinder { ends, facets } => solids::cylinder(ends.0, facets, chord),
             Kind::Torus { radii, facets } => solids::torus(radii.0, facets, chord),
             Kind::Polyhedron { points, faces } => {
-                solids::polyhedron(&points.0, faces).map(|model| self.right_side_out(model, span, context))
+                solids::polyhedron(&points.0, faces).map(|model| self.right_side_out(model, span, context).into())
             }
-            Kind::Wire(points) => Ok(solids::wire(&points.0)),
-            Kind::Point(point) => Ok(solids::loose_point(point.0)),
+            Kind::Wire(points) => Ok(solids::wire(&points.0).into()),
+            Kind::Point(point) => Ok(solids::loose_point(point.0).into()),
             Kind::Import { path, is_centred } => self.import(path, *is_centred).map(|(model, rounding)| {
                 precision = rounding;
-                model
+                model.into()
             }),
             Kind::Implicit(implicit) => return self.implicit(implicit, label, span, context),
             Kind::HalfSpace { point, normal } => {
@@ -45,7 +46,12 @@ impl Builder<'_> {
             _ => self.swept(id, context)?,
         };
         let is_sound = matches!(kind, Kind::Cube(_) | Kind::Sphere { .. } | Kind::Cylinder { .. } | Kind::Torus { .. });
-        Ok(labelled(model.map_err(|error| span.blame(error))?, label, is_sound, precision, context))
+        Ok(self.placed_solid(solid.map_err(|error| span.blame(error))?, label, is_sound, precision, context))
+    }
+
+    fn placed_solid(&self, solid: Solid, label: String, is_sound: bool, precision: f64, context: &Context) -> Part {
+        let faceting = if self.settings.exact { Faceting::default() } else { solid.faceting() };
+        labelled(solid.model, label, is_sound, precision, context).with_faceting(faceting)
     }
 
     /// A 2D shape as a sheet.
@@ -56,7 +62,7 @@ impl Builder<'_> {
         Ok(labelled(model, format!("sheet at {}", self.sources.line(span)), false, 0.0, context))
     }
 
-    fn swept(&mut self, id: ShapeId, context: &Context) -> Checked<Result<Model>> {
+    fn swept(&mut self, id: ShapeId, context: &Context) -> Checked<Result<Solid>> {
         let node = &self.shapes[id];
         let growth =
             if let Kind::LinearExtrude(extrusion) = &node.shape.kind { extrusion.scale.0.max_element() } else { 1.0 };
@@ -71,12 +77,12 @@ impl Builder<'_> {
             }
             _ => {
                 self.warn("empty_shape", node.span, "there is nothing to extrude");
-                Ok(Model::default())
+                Ok(Model::default().into())
             }
         })
     }
 
-    fn outlines(&mut self, parent: ShapeId, context: &Context) -> Checked<Vec<Outline>> {
+    pub(super) fn outlines(&mut self, parent: ShapeId, context: &Context) -> Checked<Vec<Outline>> {
         self.shapes[parent].shape.children.iter().map(|&child| self.outline(child, context)).collect()
     }
 
@@ -85,21 +91,24 @@ impl Builder<'_> {
         if let Some(known) = self.outlines.get(&key) {
             return Ok(known.clone());
         }
+        self.watch.check().map_err(|error| node.span.blame(error))?;
         let united =
             |mut parts: Vec<Outline>| if parts.len() == 1 { Ok(parts.swap_remove(0)) } else { Outline::union(&parts) };
         let outline = match &node.shape.kind {
-            Kind::Circle { radius, facets } => {
-                facets.segments(radius.0, self.chord(context)).map(|segments| Outline::circle(radius.0, segments))
-            }
+            Kind::Circle { radius, facets } => Outline::circle(radius.0, facets, self.chord(context)),
             Kind::Polygon { points, paths } => Outline::polygon(&points.0, paths),
             Kind::Intersection => Outline::intersection(&self.outlines(id, context)?),
             Kind::Difference => Outline::difference(&self.outlines(id, context)?),
+            Kind::Hull | Kind::Minkowski | Kind::Offset(_) | Kind::Resize { .. } | Kind::Projection { .. } => {
+                let outline = self.derived_outline(id, context)?;
+                super::check_reach(outline.bounds()).map(|()| outline)
+            }
             Kind::Transform(map) => {
                 let in_plane = self.in_plane(&map.0, node.span)?;
                 let outline =
                     united(self.outlines(id, &context.under(&map.0))?).map(|outline| outline.transformed(in_plane));
                 outline.and_then(|outline| {
-                    super::check_reach(Bounds::around(outline.points.iter().map(|point| point.extend(0.0))))?;
+                    super::check_reach(outline.bounds())?;
                     Ok(outline)
                 })
             }
@@ -166,7 +175,8 @@ impl Builder<'_> {
             self.warn("undefined_formula", span, &message);
         }
         let (bounds, reached) = (implicit.bounds(), mesh.model.bounds());
-        let solid = labelled(mesh.model, label.clone(), false, 0.0, context);
+        let solid =
+            self.placed_solid(Solid::implicit(mesh.model, &implicit.formula), label.clone(), false, 0.0, context);
         if solid.is_empty() {
             self.warn("empty_shape", span, "the formula is negative nowhere on its grid; check `bounds` and `size`");
         }
@@ -178,7 +188,7 @@ impl Builder<'_> {
     }
 }
 
-fn labelled(mut model: Model, label: String, is_sound: bool, precision: f64, context: &Context) -> Part {
+pub(super) fn labelled(mut model: Model, label: String, is_sound: bool, precision: f64, context: &Context) -> Part {
     if let Some(name) = context.patch {
         model.patches.iter_mut().for_each(|patch| patch.name = name.to_owned());
         model.drop_unused_labels();

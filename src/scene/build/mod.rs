@@ -2,6 +2,7 @@
 
 mod ahead;
 mod confine;
+mod derived;
 mod leaves;
 mod operands;
 mod part;
@@ -22,15 +23,23 @@ use super::{Extent, Scene, SceneSettings, limits};
 use crate::error::{Error, Result};
 use crate::formats::Loaded;
 use crate::geometry::Bounds;
+use crate::model::Model;
 use crate::note::Note;
+use crate::watch::Watch;
 use crate::words::grouped;
 
 /// Subtrees are evaluated before a tilt only this many tilts deep, or a long chain of them would take quadratic time.
 const MOST_NESTED_TILTS: usize = 4;
 
 /// Builds a scene. Solids that are in no region go into one named `title`.
-pub fn build(description: Description, title: &str, settings: &SceneSettings, sources: &Sources) -> Checked<Scene> {
-    let Description { shapes, root, notes } = description;
+pub fn build(
+    description: Description,
+    title: &str,
+    settings: &SceneSettings,
+    sources: &Sources,
+    watch: Watch,
+) -> Checked<Scene> {
+    let Description { shapes, root, notes, variables } = description;
     if shapes[root].dimension == Some(Dimension::Two) {
         return Err(shapes.too_flat(root));
     }
@@ -38,6 +47,8 @@ pub fn build(description: Description, title: &str, settings: &SceneSettings, so
         shapes: &shapes,
         settings,
         sources,
+        watch,
+        sums: FxHashMap::default(),
         size: None,
         needs_size: false,
         parts: FxHashMap::default(),
@@ -55,10 +66,11 @@ pub fn build(description: Description, title: &str, settings: &SceneSettings, so
         (part, bounds) = builder.whole(root, title)?;
     }
     let has_loose_parts = keeps_loose_parts(&part);
-    let Flattened { operands, sound, precision, expression } =
-        Flattened::new(part).map_err(|error| shapes[root].span.blame(error))?;
+    let flattened = Flattened::new(part).map_err(|error| shapes[root].span.blame(error))?;
+    let curved = flattened.curved();
+    let Flattened { operands, sound, precision, expression, .. } = flattened;
     let notes = [builder.lasting_notes, builder.notes].concat();
-    Ok(Scene { operands, sound, expression, bounds, has_loose_parts, notes, precision })
+    Ok(Scene { operands, sound, expression, bounds, has_loose_parts, notes, precision, curved, variables })
 }
 
 /// Whether sheets, wires or points simply stand in the scene, and none is the operand of a boolean.
@@ -130,6 +142,9 @@ struct Builder<'a> {
     shapes: &'a Shapes,
     settings: &'a SceneSettings,
     sources: &'a Sources,
+    watch: Watch<'a>,
+    /// The last Minkowski sum at each place, after what was added. The second pass mostly adds the same again.
+    sums: FxHashMap<(ShapeId, usize), ([Vec<Model>; 2], Vec<Model>)>,
     /// The diagonal of the result's box. It is known in the second pass, which is made only if something needs it.
     size: Option<f64>,
     needs_size: bool,
@@ -201,6 +216,7 @@ impl<'a> Builder<'a> {
         if node.dimension.is_none() {
             return Ok(Part::Empty);
         }
+        self.watch.check().map_err(|error| node.span.blame(error))?;
         let key = (id, context.stretch.to_bits(), context.patch, context.is_sheet);
         if let Some(known) = self.parts.get(&key) {
             return self.counted(known.clone(), node.span);
@@ -221,7 +237,9 @@ impl<'a> Builder<'a> {
         let node = &self.shapes[id];
         let (kind, span) = (&node.shape.kind, node.span);
         let is_flat = node.dimension == Some(Dimension::Two);
-        if is_flat && (node.is_plain || matches!(kind, Kind::Intersection | Kind::Difference)) {
+        if is_flat
+            && (node.is_plain || !matches!(kind, Kind::Transform(_) | Kind::Group(_) | Kind::Union | Kind::Patch(_)))
+        {
             let sheet = self.flat(id, context)?;
             return self.counted(sheet, span);
         }
@@ -244,6 +262,8 @@ impl<'a> Builder<'a> {
                 Part::intersection(parts)
             }
             Kind::Difference => Part::difference(self.parts(id, solid)?),
+            Kind::Resize { size, follows } => self.resized(id, size.0, *follows, solid)?,
+            Kind::Hull | Kind::Minkowski => self.grown(id, solid)?,
             Kind::Assembly => {
                 let parts = self.parts(id, solid)?.into_iter().zip(&node.shape.children);
                 Part::group(parts.map(|(part, &child)| part.titled(&self.shapes.title(child))).collect())
@@ -278,18 +298,25 @@ impl<'a> Builder<'a> {
 
     /// `union()` fuses regions into the first that has a name.
     fn union(&mut self, parts: Vec<Part>, span: Span) -> Part {
+        match self.fused_name(&parts, "union", span) {
+            Some(name) => Part::union(parts).in_region(&name),
+            None => Part::union(parts),
+        }
+    }
+
+    /// The name of the one region that a module makes of its children's: the first that the scene gave.
+    fn fused_name(&mut self, parts: &[Part], module: &str, span: Span) -> Option<String> {
         let mut names = Vec::new();
         parts.iter().for_each(|part| part.collect_region_names(&mut names));
-        let fused = Part::union(parts);
-        let Some(name) = names.first() else { return fused };
+        let name = names.first()?;
         if names.iter().any(|other| other != name) {
             self.warn(
                 "regions_fused",
                 span,
-                &format!("`union` fuses its regions into {name:?}; `assembly` would keep them"),
+                &format!("`{module}` fuses its regions into {name:?}; `assembly` would keep them"),
             );
         }
-        fused.in_region(name)
+        Some(name.clone())
     }
 
     /// The surface of a solid, as a sheet.

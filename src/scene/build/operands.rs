@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::part::{Operation, Part};
 use crate::boolean::Expression;
+use crate::curved::{CurvedSurfaces, Faceting};
 use crate::error::{Error, Result};
 use crate::model::{Operand, OperandId, Operands};
 use crate::scene::limits;
@@ -12,6 +13,7 @@ pub struct Flattened {
     pub operands: Vec<Operand>,
     /// One for each operand.
     pub sound: Vec<bool>,
+    facetings: Vec<Faceting>,
     pub precision: f64,
     pub expression: Expression,
 }
@@ -47,10 +49,19 @@ impl Flattened {
                 names.taken.insert(name.clone());
             }
         });
-        let mut flattened =
-            Self { operands: Vec::new(), sound: Vec::new(), precision: 0.0, expression: Expression::Union(Vec::new()) };
+        let mut flattened = Self {
+            operands: Vec::new(),
+            sound: Vec::new(),
+            facetings: Vec::new(),
+            precision: 0.0,
+            expression: Expression::Union(Vec::new()),
+        };
         flattened.expression = flattened.add(part, 0, &mut names)?;
         Ok(flattened)
+    }
+
+    pub fn curved(&self) -> CurvedSurfaces {
+        CurvedSurfaces::new(self.operands.iter().map(|operand| &operand.model).zip(&self.facetings))
     }
 
     pub fn gathered(self) -> (Operands, Expression) {
@@ -68,6 +79,7 @@ impl Flattened {
                 let extent = (leaf.bounds.high - leaf.bounds.low).min_element();
                 self.sound.push(leaf.is_sound && extent > LEAST_SOUND_EXTENT * leaf.bounds.magnitude());
                 self.precision = self.precision.max(leaf.precision);
+                self.facetings.push(leaf.faceting);
                 self.operands.push(Operand { name: leaf.label, model: leaf.model });
                 Expression::Operand(OperandId::new(self.operands.len() - 1))
             }

@@ -3,6 +3,7 @@
 use glam::DAffine3;
 use rustc_hash::FxHashMap;
 
+use crate::curved::Faceting;
 use crate::geometry::Bounds;
 use crate::model::Model;
 use crate::scene::solids::HalfSpace;
@@ -18,6 +19,7 @@ pub struct Leaf {
     pub is_sound: bool,
     /// How far its file's number format may have moved a coordinate.
     pub precision: f64,
+    pub faceting: Faceting,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,7 +52,22 @@ impl Part {
         if model.is_empty() {
             return Self::Empty;
         }
-        Self::Leaf(Box::new(Leaf { bounds: model.bounds(), model, label, is_sound, precision }))
+        Self::Leaf(Box::new(Leaf {
+            bounds: model.bounds(),
+            model,
+            label,
+            is_sound,
+            precision,
+            faceting: Faceting::default(),
+        }))
+    }
+
+    /// Says what the triangles of a leaf stand for.
+    pub fn with_faceting(mut self, faceting: Faceting) -> Self {
+        if let Self::Leaf(leaf) = &mut self {
+            leaf.faceting = faceting;
+        }
+        self
     }
 
     pub fn is_empty(&self) -> bool {
@@ -138,6 +155,7 @@ impl Part {
                 }
                 leaf.bounds = leaf.model.bounds();
                 leaf.precision *= stretch;
+                leaf.faceting.transform(map, stretch);
             }
             Self::Cell(half_spaces, _) => {
                 for HalfSpace { point, normal, .. } in half_spaces {
@@ -160,7 +178,7 @@ impl Part {
     }
 
     /// Adds the pieces whose union it is.
-    fn fuse_into(self, pieces: &mut Vec<Self>) {
+    pub fn fuse_into(self, pieces: &mut Vec<Self>) {
         match self {
             Self::Empty => {}
             Self::Region { part, .. } => part.fuse_into(pieces),

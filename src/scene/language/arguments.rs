@@ -17,43 +17,62 @@ pub struct Matched {
     /// One for each parameter.
     pub values: Vec<Option<(Value, Span)>>,
     pub specials: Vec<(Name, Value)>,
+    /// Those that name no parameter, under `--lenient`.
+    pub unknown: Vec<(Name, Value)>,
 }
 
 impl Interpreter<'_> {
     /// Evaluates the arguments. Only the first `positional` parameters may be given without their names.
+    ///
+    /// As in OpenSCAD 2021.01, the unnamed ones take the parameters in order whatever is named, and the later wins.
     pub(super) fn match_arguments(&mut self, call: Call, parameters: &[&str], positional: usize) -> Checked<Matched> {
-        let mut matched = Matched { values: vec![None; parameters.len()], specials: Vec::new() };
-        let is_named = |parameter: &str| call.arguments.iter().any(|given| given.name.as_deref() == Some(parameter));
-        let mut unnamed = (0..positional).filter(|&index| !is_named(parameters[index]));
+        let mut matched = Matched { values: vec![None; parameters.len()], specials: Vec::new(), unknown: Vec::new() };
+        let mut unnamed = 0..positional;
         let signature = || match parameters {
             [] => format!("`{}` takes no arguments", call.name),
             _ => format!("`{}` takes {}", call.name, parameters.join(", ")),
         };
-        for argument in call.arguments {
-            let value = self.evaluate(&argument.value, call.scope)?;
+        for (place, argument) in call.arguments.iter().enumerate() {
+            let (value, span) = (self.evaluate(&argument.value, call.scope)?, argument.span);
             let index = match &argument.name {
-                None => unnamed.next().ok_or_else(|| {
-                    let most = counted(positional, "unnamed argument");
-                    let help = format!("{}; a vector goes in `[ ]`", signature());
-                    argument.span.mistake(format!("`{}` takes at most {most}", call.name), help)
-                })?,
-                Some(name) => match parameters.iter().position(|parameter| *parameter == &**name) {
-                    Some(index) => index,
-                    None if name.starts_with('$') => {
-                        matched.specials.push((name.clone(), value));
+                None => unnamed.next(),
+                Some(name) => parameters.iter().position(|parameter| *parameter == &**name),
+            };
+            match (index, &argument.name) {
+                (Some(index), name) => {
+                    if matched.values[index].replace((value, span)).is_none() {
                         continue;
                     }
-                    None => {
-                        let help = remedy(name, parameters.iter().copied(), &signature());
-                        return Err(argument.span.mistake(format!("`{}` has no parameter `{name}`", call.name), help));
+                    let message = format!("`{}` is given twice", parameters[index]);
+                    if name.is_some() && call.arguments[..place].iter().any(|earlier| earlier.name == *name) {
+                        self.tolerate(span, &message, "remove one")?;
+                    } else {
+                        let cause = "unnamed arguments count from the first parameter, and the later value holds";
+                        self.warn("argument_replaced", span, &format!("{message}: {cause}"));
                     }
-                },
-            };
-            if matched.values[index].replace((value, argument.span)).is_some() {
-                return Err(argument.span.mistake(format!("`{}` is given twice", parameters[index]), "remove one"));
+                }
+                (None, Some(name)) if name.starts_with('$') => matched.specials.push((name.clone(), value)),
+                (None, Some(name)) => {
+                    let help = remedy(name, parameters.iter().copied(), &signature());
+                    self.tolerate(span, &format!("`{}` has no parameter `{name}`", call.name), &help)?;
+                    matched.unknown.push((name.clone(), value));
+                }
+                (None, None) => {
+                    let message = format!("`{}` takes at most {}", call.name, counted(positional, "unnamed argument"));
+                    self.tolerate(span, &message, &format!("{}; a vector goes in `[ ]`", signature()))?;
+                }
             }
         }
         Ok(matched)
+    }
+
+    /// An argument that OpenSCAD passes over: a mistake, or under `--lenient` a warning.
+    fn tolerate(&mut self, span: Span, message: &str, help: &str) -> Checked<()> {
+        if !self.is_lenient {
+            return Err(span.mistake(message, format!("{help} (`--lenient` goes on, as OpenSCAD does)")));
+        }
+        self.warn("surplus_argument", span, message);
+        Ok(())
     }
 }
 

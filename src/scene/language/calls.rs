@@ -2,6 +2,7 @@
 
 use super::functions::{self, FUNCTIONS};
 use super::scope::{Scope, remedy};
+use super::search::search;
 use super::value::{Value, shortened};
 use super::{Interpreter, arguments};
 use crate::note::Note;
@@ -53,14 +54,16 @@ impl<'p> Interpreter<'p> {
         let given = self.match_arguments(call, &names, names.len())?;
         let enter = |this: &mut Self, home: &Scope| {
             this.specials.extend(given.specials);
-            let mut scope = Scope::inside(home);
+            let scope = Scope::inside(home);
+            // OpenSCAD makes a variable of an argument that names no parameter.
+            given.unknown.into_iter().for_each(|(name, value)| scope.define(name, value));
             for ((name, default), value) in definition.parameters.iter().zip(given.values) {
                 let value = match (value, default) {
                     (Some((value, _)), _) => value,
                     (None, Some(default)) => this.evaluate(default, home)?,
                     (None, None) => Value::Undefined,
                 };
-                this.set(&mut scope, name, value);
+                this.set(&scope, name, value);
             }
             run(this, &definition.body, scope)
         };
@@ -81,8 +84,11 @@ impl<'p> Interpreter<'p> {
         scope: &Scope,
         span: Span,
     ) -> Checked<Value> {
-        if let Some(found) = self.find_definition(scope, |block| block.functions.get(name)) {
-            let call = Call { name, arguments, scope, span };
+        let call = Call { name, arguments, scope, span };
+        if let Some(function) = self.function_variable(name, scope) {
+            return self.call_value(&function, call);
+        }
+        if let Some(found) = self.find_definition(scope, |block| block.functions.get(name).map(|shared| &**shared)) {
             return self.call_defined(call, found, |this, body, scope| this.evaluate(body, &scope));
         }
         if let ("is_undef", [Argument { value: Expression { form: Form::Variable(variable), .. }, .. }]) =
@@ -99,7 +105,15 @@ impl<'p> Interpreter<'p> {
         if !is_constant_time {
             self.spend(values.iter().map(|value| value.items().map_or(value.size(), <[Value]>::len)).sum(), span)?;
         }
-        let value = functions::call(name, &values, span)?.ok_or_else(|| {
+        let value = match &**name {
+            "rands" => self.rands(&values, span)?,
+            "search" => {
+                self.spend(values.iter().take(2).fold(1, |work, value| value.size().saturating_mul(work)) / 16, span)?;
+                search(&values, span)?
+            }
+            _ => functions::call(name, &values, span)?,
+        };
+        let value = value.ok_or_else(|| {
             let given = values.iter().take(4).map(Value::brief).collect::<Vec<_>>().join(", ");
             span.mistake(format!("`{name}` is not defined for ({given})"), format!("give it {takes}"))
         })?;
@@ -139,9 +153,7 @@ impl<'p> Interpreter<'p> {
 
 fn unknown_function(name: &str, scope: &Scope, span: Span) -> crate::scene::syntax::Mistake {
     let help = match name {
-        "rands" => "write the numbers out in a list, so that every run gives the same mesh",
-        "search" => "use a comprehension: `[for (i = [0 : len(v) - 1]) if (v[i] == x) i]`",
-        "parent_module" | "is_function" | "dxf_dim" | "dxf_cross" => "pass the value as an argument",
+        "parent_module" | "dxf_dim" | "dxf_cross" => "pass the value as an argument",
         _ => {
             let defined = scope.outwards().filter_map(|scope| scope.block).flat_map(|block| block.functions.keys());
             let known = defined.map(|name| &**name).chain(FUNCTIONS.iter().map(|(name, _)| *name));

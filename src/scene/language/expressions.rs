@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::calls::Call;
 use super::scope::Scope;
 use super::value::{Value, check_size};
 use super::{Interpreter, operators};
@@ -55,6 +56,11 @@ impl Interpreter<'_> {
                 Ok(list.at(&self.evaluate(&sides[1], scope)?))
             }
             Form::Call(name, arguments) => self.call_function(name, arguments, scope, span),
+            Form::Function(definition) => self.capture(definition, scope, span),
+            Form::Apply(function, arguments) => {
+                let function = self.evaluate(function, scope)?;
+                self.call_value(&function, Call { name: &"function".into(), arguments, scope, span })
+            }
             Form::Let(assignments, body) => {
                 self.with_assignments(assignments, Scope::inside(scope), |this, scope| this.evaluate(body, scope))
             }
@@ -62,7 +68,7 @@ impl Interpreter<'_> {
                 self.aside(name, arguments, scope, span)?;
                 rest.as_ref().map_or(Ok(Value::Undefined), |rest| self.evaluate(rest, scope))
             }
-            Form::For(..) | Form::If(..) | Form::Each(_) => {
+            Form::For(..) | Form::While(..) | Form::If(..) | Form::Each(_) => {
                 Err(span.mistake("a comprehension cannot stand here", "put it in a list of its own"))
             }
         }
@@ -102,6 +108,19 @@ impl Interpreter<'_> {
             Form::For(variables, body) => {
                 self.repeat(variables, scope, &mut |this, scope| this.generate(body, scope, values))?;
             }
+            Form::While([start, step], parts) => self.enclosed(|this| {
+                let mut inner = Scope::inside(scope);
+                this.assign(start, &inner)?;
+                let specials = this.specials.len();
+                // Each pass spends a step, so the limit on steps ends it.
+                while this.holds(&parts[0], &inner)? {
+                    this.generate(&parts[1], &inner, values)?;
+                    inner.detach();
+                    this.assign(step, &inner)?;
+                    this.forget_replaced_specials(specials, step);
+                }
+                Ok(())
+            })?,
             Form::If(branch, otherwise) => {
                 if let Some(chosen) =
                     if self.holds(&branch[0], scope)? { Some(&branch[1]) } else { otherwise.as_deref() }

@@ -42,8 +42,10 @@ impl Interpreter<'_> {
                 (Step::Coordinate(usize::from(name.as_bytes()[0] - b'x')), Vec::new())
             }
             Form::Number(_) | Form::Variable(_) | Form::Index(_) => {
-                let mut without_coordinates = Scope::inside(scope);
-                without_coordinates.variables.extend(["x", "y", "z"].map(|name| (name.into(), Value::Undefined)));
+                let without_coordinates = Scope::inside(scope);
+                for name in ["x", "y", "z"] {
+                    without_coordinates.define(name.into(), Value::Undefined);
+                }
                 let value = self.evaluate(expression, &without_coordinates)?;
                 let number = value.number().filter(|number| number.is_finite());
                 (Step::Constant(Bits(number.ok_or_else(|| outside(&value.brief()))?)), Vec::new())

@@ -6,7 +6,7 @@ use crate::scene::degrees::{direction, from_radians};
 use crate::scene::syntax::{Checked, Span};
 
 /// Each function, and what it takes.
-pub const FUNCTIONS: [(&str, &str); 34] = [
+pub const FUNCTIONS: [(&str, &str); 37] = [
     ("abs", "a number"),
     ("sign", "a number"),
     ("floor", "a number"),
@@ -31,6 +31,8 @@ pub const FUNCTIONS: [(&str, &str); 34] = [
     ("len", "a list or a string"),
     ("concat", "any values"),
     ("lookup", "a number and a list of [key, value] pairs"),
+    ("search", "what to find, a list or string to find it in, and perhaps a number of matches and a column"),
+    ("rands", "the least and the greatest value, a count, and perhaps a seed"),
     ("str", "any values"),
     ("chr", "character codes"),
     ("ord", "a string of one character"),
@@ -39,6 +41,7 @@ pub const FUNCTIONS: [(&str, &str); 34] = [
     ("is_num", "one value"),
     ("is_string", "one value"),
     ("is_list", "one value"),
+    ("is_function", "one value"),
     ("version", "nothing"),
     ("version_num", "nothing"),
 ];
@@ -63,6 +66,7 @@ pub fn call(name: &str, arguments: &[Value], span: Span) -> Checked<Option<Value
         ("is_num", [value]) => Some(Value::Truth(value.number().is_some_and(|number| !number.is_nan()))),
         ("is_string", [value]) => Some(Value::Truth(matches!(value, Value::Text(_)))),
         ("is_list", [value]) => Some(Value::Truth(value.items().is_some())),
+        ("is_function", [value]) => Some(Value::Truth(matches!(value, Value::Function(_)))),
         ("version", []) => list(&[2021.0, 1.0, 0.0]),
         ("cross", [first, second]) => match (first.numbers().as_deref(), second.numbers().as_deref()) {
             (Some(&[a, b]), Some(&[c, d])) => Some(Value::Number(a * d - b * c)),

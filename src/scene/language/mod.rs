@@ -2,19 +2,26 @@
 
 mod arguments;
 mod calls;
+mod closures;
 mod expressions;
 mod formula;
 mod functions;
 mod modules;
 mod operators;
 mod primitives;
+mod random;
 mod scope;
+mod search;
 mod statements;
 mod transforms;
 mod value;
 
+use std::rc::Rc;
+
+use rand_mt::Mt;
 use rustc_hash::FxHashSet;
 
+use self::closures::Closure;
 use self::scope::Scope;
 use self::value::Value;
 use super::limits;
@@ -22,6 +29,7 @@ use super::shape::{Kind, ShapeId, Shapes};
 use super::syntax::tree::{Name, Program};
 use super::syntax::{Checked, Sources, Span};
 use crate::note::Note;
+use crate::watch::Watch;
 use crate::words::{counted, grouped};
 
 /// What a scene describes.
@@ -29,13 +37,19 @@ pub struct Description {
     pub shapes: Shapes,
     pub root: ShapeId,
     pub notes: Vec<Note>,
+    /// Those of the top level, for reports.
+    pub variables: Vec<(String, serde_json::Value)>,
 }
 
 /// Runs a program. It must be called near the start of a stack of [`limits::STACK_BYTES`].
-pub fn run(program: &Program, sources: &Sources) -> Checked<Description> {
+pub fn run(program: &Program, sources: &Sources, is_lenient: bool, watch: Watch) -> Checked<Description> {
     let mut interpreter = Interpreter {
         program,
         sources,
+        is_lenient,
+        watch,
+        closures: Vec::new(),
+        random: Mt::new(0),
         shapes: Shapes::default(),
         root: None,
         has_root: false,
@@ -48,19 +62,28 @@ pub fn run(program: &Program, sources: &Sources) -> Checked<Description> {
         open_calls: 0,
         stack_start: stack_position(),
     };
-    let parts = interpreter.block(&program.main, &Scope::default())?;
+    let (variables, parts) = interpreter.within(&program.main, &Scope::default(), |this, scope| {
+        let names = program.main.assignments.iter().map(|assignment| &assignment.name);
+        let values = names.filter_map(|name| Some((name.to_string(), this.find_variable(name, scope)?.to_json())));
+        Ok((values.collect(), this.statements(&program.main.statements, scope)?))
+    })?;
     let Interpreter { mut shapes, root, mut notes, unshown_notes, .. } = interpreter;
     let root = root.map_or_else(|| shapes.add(Kind::Group(None), parts, Span::default()), Ok)?;
     if unshown_notes > 0 {
         let message = format!("{} from the scene are not shown", counted(unshown_notes, "more line"));
         notes.push(Note::warning("too_many_notes", unshown_notes, message));
     }
-    Ok(Description { shapes, root, notes })
+    Ok(Description { shapes, root, notes, variables })
 }
 
 struct Interpreter<'a> {
     program: &'a Program,
     sources: &'a Sources,
+    is_lenient: bool,
+    watch: Watch<'a>,
+    /// The function literals so far. Values hold only their numbers, so that no scope keeps itself alive.
+    closures: Vec<Rc<Closure>>,
+    random: Mt,
     shapes: Shapes,
     /// The first shape marked with `!`.
     root: Option<ShapeId>,
@@ -87,7 +110,13 @@ fn stack_position() -> usize {
 impl Interpreter<'_> {
     /// Counts work, and stops a scene that runs away with time or with the stack.
     fn spend(&mut self, steps: usize, span: Span) -> Checked<()> {
-        self.steps = self.steps.saturating_add(steps);
+        /// A few milliseconds' work.
+        const STEPS_BETWEEN_CHECKS: usize = 1 << 16;
+        let before = self.steps;
+        self.steps = before.saturating_add(steps);
+        if self.steps / STEPS_BETWEEN_CHECKS != before / STEPS_BETWEEN_CHECKS {
+            self.watch.check().map_err(|error| span.blame(error))?;
+        }
         if self.steps > limits::STEPS {
             let message = format!("the scene passes the limit of {} steps", grouped(limits::STEPS));
             return Err(span.mistake(message, "shorten the loops or the recursion around this place"));

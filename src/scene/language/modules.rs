@@ -29,7 +29,7 @@ const PRIMITIVES: [Signature; 13] = [
     ("point", &["p"], 1),
 ];
 
-const OPERATIONS: [Signature; 17] = [
+const OPERATIONS: [Signature; 22] = [
     ("translate", &["v"], 1),
     ("rotate", &["a", "v"], 2),
     ("scale", &["v"], 1),
@@ -43,6 +43,11 @@ const OPERATIONS: [Signature; 17] = [
     ("render", &["convexity"], 1),
     ("linear_extrude", &["height", "center", "convexity", "twist", "slices", "scale"], 1),
     ("rotate_extrude", &["angle", "convexity"], 1),
+    ("hull", &[], 0),
+    ("minkowski", &["convexity"], 1),
+    ("offset", &["r", "delta", "chamfer"], 1),
+    ("resize", &["newsize", "auto", "convexity"], 3),
+    ("projection", &["cut", "convexity"], 1),
     ("assembly", &[], 0),
     ("region", &["name"], 1),
     ("patch", &["name"], 1),
@@ -97,6 +102,21 @@ impl Interpreter<'_> {
             "intersection" => Kind::Intersection,
             "difference" => Kind::Difference,
             "group" | "color" | "render" => Kind::Group(None),
+            "hull" => Kind::Hull,
+            "minkowski" => Kind::Minkowski,
+            "offset" => transforms::offset(arguments, self.facets(arguments.span)?)?,
+            "resize" => transforms::resize(arguments)?,
+            "projection" => Kind::Projection { is_cut: arguments.flag("cut")? },
+            "rotate" if transforms::is_no_rotation(arguments) => {
+                if arguments.value("a").is_none_or(|angle| angle.is_true()) {
+                    self.warn(
+                        "no_rotation",
+                        arguments.span,
+                        "this `rotate` has no angle or no axis, so it turns nothing",
+                    );
+                }
+                Kind::Group(None)
+            }
             "assembly" => Kind::Assembly,
             "region" => Kind::Region(arguments.text("name")?),
             "patch" => Kind::Patch(arguments.text("name")?),
@@ -129,7 +149,7 @@ impl Interpreter<'_> {
 
 /// A statement after a primitive with no `;` between them would be its child, and be lost.
 pub fn refuse_children(call: Call, children: &Block) -> Checked<()> {
-    match children.statements.first() {
+    match children.children().next() {
         Some(_) => Err(call.span.mistake(format!("`{}` takes no children", call.name), "end it with `;`")),
         None => Ok(()),
     }
@@ -138,10 +158,7 @@ pub fn refuse_children(call: Call, children: &Block) -> Checked<()> {
 fn unknown_module(call: Call) -> Mistake {
     let name = &**call.name;
     let help = match name {
-        "hull" | "minkowski" => "build the shape from primitives, or export this part from OpenSCAD and `import` it",
-        "offset" => "draw the outline with `polygon`, `circle` and 2D booleans",
-        "resize" => "use `scale`",
-        "projection" | "text" | "surface" | "roof" | "fill" => "export the solid from OpenSCAD, and `import` it",
+        "text" | "surface" | "roof" | "fill" => "export the solid from OpenSCAD, and `import` it",
         "child" => "use `children`",
         "import_stl" | "import_off" => "use `import`",
         _ => {

@@ -1,16 +1,22 @@
 //! Where names are looked up: ordinary ones by the nesting of the text, `$` variables by the nesting of calls.
 
+use std::cell::RefCell;
+use std::rc::Rc;
+
 use rustc_hash::FxHashMap;
 
 use super::Interpreter;
 use super::value::Value;
 use crate::scene::syntax::tree::{Assignment, Block, Name};
-use crate::scene::syntax::{Checked, Span};
+use crate::scene::syntax::{Checked, NO_UNITS, Span};
+
+/// Shared with the function literals that are made in a scope, which see what is set after them too.
+pub type Variables = Rc<RefCell<FxHashMap<Name, Value>>>;
 
 #[derive(Default)]
 pub struct Scope<'a> {
     pub parent: Option<&'a Scope<'a>>,
-    pub variables: FxHashMap<Name, Value>,
+    pub variables: Variables,
     /// The block whose functions and modules are defined here.
     pub block: Option<&'a Block>,
     /// In a module: its children, with the scope in which they were written.
@@ -22,6 +28,19 @@ impl<'a> Scope<'a> {
         Self { parent: Some(parent), ..Self::default() }
     }
 
+    pub fn define(&self, name: Name, value: Value) {
+        self.variables.borrow_mut().insert(name, value);
+    }
+
+    /// Before a loop sets its variables anew: the function literals of the last pass keep the old ones.
+    pub fn detach(&mut self) {
+        Rc::make_mut(&mut self.variables);
+    }
+
+    pub fn own_variable(&self, name: &str) -> Option<Value> {
+        self.variables.borrow().get(name).cloned()
+    }
+
     /// This scope, then each one around it.
     pub fn outwards(&'a self) -> impl Iterator<Item = &'a Self> {
         std::iter::successors(Some(self), |scope| scope.parent)
@@ -29,12 +48,18 @@ impl<'a> Scope<'a> {
 }
 
 impl Interpreter<'_> {
-    pub(super) fn set(&mut self, scope: &mut Scope, name: &Name, value: Value) {
+    pub(super) fn set(&mut self, scope: &Scope, name: &Name, value: Value) {
         if name.starts_with('$') {
             self.specials.push((name.clone(), value));
         } else {
-            scope.variables.insert(name.clone(), value);
+            scope.define(name.clone(), value);
         }
+    }
+
+    /// Of the `$` variables from `first` on, keeps only those that the last run of these assignments set.
+    pub(super) fn forget_replaced_specials(&mut self, first: usize, assignments: &[Assignment]) {
+        let count = assignments.iter().filter(|assignment| assignment.name.starts_with('$')).count();
+        self.specials.drain(first..self.specials.len() - count);
     }
 
     /// The value that the scene has given to a `$` variable.
@@ -43,15 +68,11 @@ impl Interpreter<'_> {
     }
 
     pub(super) fn find_variable(&self, name: &str, scope: &Scope) -> Option<Value> {
-        let set = match name {
-            "$children" => {
-                let (children, _) = scope.outwards().find_map(|scope| scope.children)?;
-                return Some(Value::Number(children.statements.len() as f64));
-            }
-            _ if name.starts_with('$') => self.special(name),
-            _ => scope.outwards().find_map(|scope| scope.variables.get(name)),
+        let set = match name.starts_with('$') && name != "$children" {
+            true => self.special(name).cloned(),
+            false => scope.outwards().find_map(|scope| scope.own_variable(name)),
         };
-        set.cloned().or(match name {
+        set.or(match name {
             "PI" => Some(Value::Number(std::f64::consts::PI)),
             "$fn" | "$t" => Some(Value::Number(0.0)),
             "$fa" => Some(Value::Number(DEFAULT_FACET_ANGLE)),
@@ -65,16 +86,23 @@ impl Interpreter<'_> {
         self.find_variable(name, scope).ok_or_else(|| {
             let help = if self.sources.is_definition(span) {
                 format!("a string needs quotes that survive the shell: -D 'name=\"{name}\"'")
+            } else if name.starts_with(|letter: char| letter.is_ascii_digit()) {
+                NO_UNITS.to_owned()
             } else {
-                let known = scope.outwards().flat_map(|scope| scope.variables.keys()).map(|name| &**name);
-                remedy(name, known, "set it above this place, in this block or one around it")
+                let mut known: Vec<Name> = Vec::new();
+                scope.outwards().for_each(|scope| known.extend(scope.variables.borrow().keys().cloned()));
+                remedy(
+                    name,
+                    known.iter().map(|name| &**name),
+                    "set it above this place, in this block or one around it",
+                )
             };
             span.mistake(format!("the variable `{name}` is not set"), help)
         })
     }
 
     /// Makes assignments in order, each of which sees those before it.
-    pub(super) fn assign(&mut self, assignments: &[Assignment], scope: &mut Scope) -> Checked<()> {
+    pub(super) fn assign(&mut self, assignments: &[Assignment], scope: &Scope) -> Checked<()> {
         for Assignment { name, value, .. } in assignments {
             let value = self.evaluate(value, scope)?;
             self.set(scope, name, value);
@@ -86,11 +114,11 @@ impl Interpreter<'_> {
     pub(super) fn with_assignments<T>(
         &mut self,
         assignments: &[Assignment],
-        mut scope: Scope,
+        scope: Scope,
         action: impl FnOnce(&mut Self, &Scope) -> Checked<T>,
     ) -> Checked<T> {
         self.enclosed(|this| {
-            this.assign(assignments, &mut scope)?;
+            this.assign(assignments, &scope)?;
             action(this, &scope)
         })
     }
@@ -119,7 +147,8 @@ impl Interpreter<'_> {
         for item in self.evaluate(value, scope)?.spread(value.span)? {
             self.spend(1, *span)?;
             self.enclosed(|this| {
-                this.set(&mut inner, name, item);
+                inner.detach();
+                this.set(&inner, name, item);
                 this.repeat(others, &inner, action)
             })?;
         }

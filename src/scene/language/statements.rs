@@ -15,7 +15,7 @@ impl Interpreter<'_> {
         self.within(block, scope, |this, scope| this.statements(&block.statements, scope))
     }
 
-    fn statements<'s>(
+    pub(super) fn statements<'s>(
         &mut self,
         statements: impl IntoIterator<Item = &'s Statement>,
         scope: &Scope,
@@ -75,9 +75,10 @@ impl Interpreter<'_> {
         {
             let given = self.children_asked_for;
             let shapes = self.call_defined(call, found, |this, body, scope| {
+                scope.define("$children".into(), Value::Number(children.children().count() as f64));
                 this.block(body, &Scope { children: Some((children, call.scope)), ..scope })
             })?;
-            if !children.statements.is_empty() && given == self.children_asked_for {
+            if children.children().next().is_some() && given == self.children_asked_for {
                 let message =
                     format!("`{}` does not use its children, so they are left out; is a `;` missing?", call.name);
                 self.warn("unused_children", call.span, &message);
@@ -109,11 +110,11 @@ impl Interpreter<'_> {
         let chosen: Vec<&Statement> = match &given.values[0] {
             None | Some((Value::Undefined, _)) => block.statements.iter().collect(),
             Some((indices, span)) => {
+                let children: Vec<&Statement> = block.children().collect();
                 let pick = |index: Value| {
                     let number = index.number().filter(|number| *number >= 0.0);
-                    number.and_then(|number| block.statements.get(number as usize)).ok_or_else(|| {
-                        let message =
-                            format!("there is no child {} among the {} given", index.brief(), block.statements.len());
+                    number.and_then(|number| children.get(number as usize).copied()).ok_or_else(|| {
+                        let message = format!("there is no child {} among the {} given", index.brief(), children.len());
                         span.mistake(message, "children count from 0 to `$children - 1`")
                     })
                 };

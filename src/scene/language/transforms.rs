@@ -7,7 +7,7 @@ use super::value::Value;
 use crate::geometry::Point;
 use crate::scene::degrees::direction;
 use crate::scene::shape::{Bits, Kind};
-use crate::scene::solids::{Extrusion, Facets};
+use crate::scene::solids::{Corners, Extrusion, Facets, Offset};
 use crate::scene::syntax::Checked;
 
 /// The map of `translate`, `rotate`, `scale`, `mirror` or `multmatrix`.
@@ -40,10 +40,16 @@ fn affine(value: &Value) -> Option<DAffine3> {
     (map.matrix3.determinant() != 0.0).then_some(map)
 }
 
+/// Whether `rotate` has no angle, or one about an axis of no length. Scenes use either as a switch.
+pub fn is_no_rotation(arguments: &Arguments) -> bool {
+    let has_no_axis = arguments.value("v").and_then(point) == Some(Point::ZERO);
+    arguments.value("a").is_none_or(|angle| has_no_axis && finite(angle).is_some())
+}
+
 fn rotation(arguments: &Arguments) -> Checked<DMat3> {
     let wanted = "an angle in degrees, or [x, y, z] angles about the axes";
     if arguments.value("a").is_some_and(|angles| angles.items().is_some()) {
-        let [x, y, z] = arguments.required("a", wanted, |value| padded(value, 1, 0.0))?;
+        let [x, y, z] = arguments.required("a", wanted, |value| padded(value, 0, 0.0))?;
         return Ok(cleaned(turn(Point::Z, z) * turn(Point::Y, y) * turn(Point::X, x)));
     }
     let axis =
@@ -88,4 +94,25 @@ pub fn linear_extrude(arguments: &Arguments, facets: Facets) -> Checked<Option<K
 pub fn rotate_extrude(arguments: &Arguments, facets: Facets) -> Checked<Option<Kind>> {
     let angle = arguments.number("angle")?.filter(|angle| angle.abs() < 360.0).unwrap_or(360.0);
     Ok((angle != 0.0).then_some(Kind::RotateExtrude { angle: Bits(angle), facets }))
+}
+
+pub fn offset(arguments: &Arguments, facets: Facets) -> Checked<Kind> {
+    let corners = if arguments.flag("chamfer")? { Corners::Chamfered } else { Corners::Sharp };
+    let (distance, corners) = match (arguments.number("r")?, arguments.number("delta")?) {
+        (None, Some(delta)) => (delta, corners),
+        (radius, _) => (arguments.or_default(radius, &["r", "delta"], 1.0)?, Corners::Round(facets)),
+    };
+    Ok(Kind::Offset(Offset { distance: Bits(distance), corners }))
+}
+
+pub fn resize(arguments: &Arguments) -> Checked<Kind> {
+    let wanted = "[x, y, z], none of them negative; 0 leaves a side as it is";
+    let size = arguments.required("newsize", wanted, |value| {
+        padded(value, 1, 0.0).map(Point::from).filter(|size| size.min_element() >= 0.0)
+    })?;
+    let follows = arguments.optional("auto", "`true`, `false` or a list of them", |value| match value {
+        Value::Truth(all) => Some([*all; 3]),
+        _ => value.items().map(|items| [0, 1, 2].map(|axis| items.get(axis).is_some_and(Value::is_true))),
+    })?;
+    Ok(Kind::Resize { size: Bits(size), follows: follows.unwrap_or_default() })
 }

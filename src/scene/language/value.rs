@@ -17,6 +17,8 @@ pub enum Value {
     List(Rc<List>),
     /// The start, the step and the end.
     Range(Rc<[f64; 3]>),
+    /// The number of a function literal among those that the run has made.
+    Function(usize),
 }
 
 /// Lists share their items, so their size and depth are counted as they are made: that bounds every walk over one.
@@ -56,7 +58,7 @@ impl Value {
             Self::Number(number) => *number != 0.0,
             Self::Text(text) => !text.is_empty(),
             Self::List(list) => !list.items.is_empty(),
-            Self::Range(_) => true,
+            Self::Range(_) | Self::Function(_) => true,
         }
     }
 
@@ -117,6 +119,20 @@ impl Value {
         if let Self::Text(text) = self { text.to_string() } else { self.to_string() }
     }
 
+    /// For a report. What JSON cannot hold, or what is too long to be a setting, is shown as text.
+    pub fn to_json(&self) -> serde_json::Value {
+        const LONGEST: usize = 1_000;
+        match self {
+            _ if self.size() > LONGEST => format!("({} items)", grouped(self.size())).into(),
+            Self::Undefined => serde_json::Value::Null,
+            Self::Truth(truth) => (*truth).into(),
+            Self::Number(number) if number.fract() == 0.0 && number.abs() < 1e15 => (*number as i64).into(),
+            Self::Number(number) if number.is_finite() => (*number).into(),
+            Self::List(list) if list.depth <= 8 => list.items.iter().map(Self::to_json).collect(),
+            _ => self.plain().into(),
+        }
+    }
+
     /// The start of it, for a message.
     pub fn brief(&self) -> String {
         shortened(self.to_string(), 60)
@@ -144,6 +160,7 @@ impl fmt::Display for Value {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::Undefined => write!(formatter, "undef"),
+            Self::Function(_) => write!(formatter, "function"),
             Self::Truth(truth) => write!(formatter, "{truth}"),
             Self::Number(number) if number.fract() == 0.0 => write!(formatter, "{}", significant(*number, 10)),
             Self::Number(number) => write!(formatter, "{}", significant(*number, 6).to_lowercase()),

@@ -6,6 +6,8 @@ use super::check_triangles;
 use super::facets::{Chord, Facets, MOST_ROWS, WALL_ASPECT, within_limit};
 use super::fill::Filling;
 use super::outline::{Outline, even_cuts};
+use super::surfaces::Solid;
+use crate::curved::Sweep;
 use crate::error::Result;
 use crate::model::{Model, PatchId, VertexId};
 use crate::scene::degrees::direction;
@@ -24,7 +26,20 @@ pub struct Extrusion {
 }
 
 impl Extrusion {
-    pub fn build(&self, outline: &Outline, chord: Chord) -> Result<Model> {
+    pub fn build(&self, outline: &Outline, chord: Chord) -> Result<Solid> {
+        let model = self.triangles(outline, chord)?;
+        let sweep = Sweep::Extruded { ends: self.ends.0, twist: -self.twist.0.to_radians(), scale: self.scale.0 };
+        // Slices that the scene has stated stay flat, and a wall that ends in a ridge has no smooth form.
+        let is_free = self.slices.is_none() && self.facets.is_smooth();
+        let has_ridge = self.scale.0.min_element() == 0.0 && !self.is_uniform();
+        Ok(if sweep.keeps_lines_flat() || (is_free && !has_ridge) {
+            Solid::swept(model, outline.clone(), sweep)
+        } else {
+            model.into()
+        })
+    }
+
+    fn triangles(&self, outline: &Outline, chord: Chord) -> Result<Model> {
         let (outline, slices, is_refined) = match (self.slices, &self.facets) {
             (Some(slices), _) => (outline.clone(), slices as f64, false),
             (None, Facets::Smooth) => self.smooth_division(outline, chord)?,

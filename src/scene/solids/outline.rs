@@ -2,26 +2,50 @@
 
 use glam::{DAffine2, DVec2};
 
+use super::facets::{Chord, Facets};
 use super::overlay::overlay;
 use crate::error::Result;
+use crate::geometry::Bounds;
+use crate::geometry::triangle::nearest_on_segment;
+use crate::model::adjacency::Buckets;
 use crate::scene::degrees::step_direction;
+use crate::spatial::PackedTree;
+
+/// Points this near to an edge, as a share of the coordinates, were made on it. The overlay snaps by a hundredth of it.
+pub const ROUNDING: f64 = 1e-10;
 
 /// Closed chains of edges that do not cross, each with the inside on its left. Chains may touch at points.
 #[derive(Clone, Debug, Default)]
 pub struct Outline {
     pub points: Vec<DVec2>,
     pub edges: Vec<[u32; 2]>,
+    /// The edges that stand for a true curve, as they were before any boolean cut them.
+    pub arcs: Vec<Arc>,
+}
+
+/// A chord that stands for a piece of a circle or an ellipse.
+#[derive(Clone, Copy, Debug)]
+pub struct Arc {
+    pub ends: [DVec2; 2],
+    /// Takes the unit circle to the curve.
+    pub curve: DAffine2,
 }
 
 impl Outline {
     /// One anticlockwise chain that is known not to cross itself.
     pub fn simple(points: Vec<DVec2>) -> Self {
         let count = points.len() as u32;
-        Self { points, edges: (0..count).map(|index| [index, (index + 1) % count]).collect() }
+        Self { points, edges: (0..count).map(|index| [index, (index + 1) % count]).collect(), arcs: Vec::new() }
     }
 
-    pub fn circle(radius: f64, segments: usize) -> Self {
-        Self::simple((0..segments).map(|step| radius * step_direction(step, segments)).collect())
+    pub fn circle(radius: f64, facets: &Facets, chord: Chord) -> Result<Self> {
+        let segments = facets.segments(radius, chord)?;
+        let mut circle = Self::simple((0..segments).map(|step| radius * step_direction(step, segments)).collect());
+        if facets.is_smooth() {
+            let curve = DAffine2::from_scale(DVec2::splat(radius));
+            circle.arcs = circle.edges.iter().map(|&edge| Arc { ends: circle.ends(edge), curve }).collect();
+        }
+        Ok(circle)
     }
 
     /// What lies inside an odd number of the paths, which may cross and run either way.
@@ -49,7 +73,57 @@ impl Outline {
             part.edges.iter().map(move |&edge| (part.ends(edge), if index == 0 { 1 } else { weight }))
         });
         let combined = overlay(edges.collect(), is_inside)?;
-        Ok(if parts.len() > 1 { combined.straightened() } else { combined })
+        let combined = if parts.len() > 1 { combined.straightened() } else { combined };
+        Ok(combined.with_arcs(parts.iter().flat_map(|part| &part.arcs).copied().collect()))
+    }
+
+    /// Takes those of the arcs that any of its edges lie on.
+    pub fn with_arcs(mut self, arcs: Vec<Arc>) -> Self {
+        self.arcs = arcs;
+        self.arcs = self.arcs_of_edges().into_iter().flatten().collect();
+        self
+    }
+
+    /// The arc that each edge lies on.
+    pub fn arcs_of_edges(&self) -> Vec<Option<Arc>> {
+        if self.arcs.is_empty() {
+            return vec![None; self.edges.len()];
+        }
+        let in_space = |ends: [DVec2; 2]| ends.map(|end| end.extend(0.0));
+        let rounding = ROUNDING * self.bounds().magnitude();
+        let tree = PackedTree::new(self.arcs.len(), |index| Bounds::around(in_space(self.arcs[index].ends)));
+        let arc_of = |edge: &[u32; 2]| {
+            let ends = in_space(self.ends(*edge));
+            let miss = |index: usize| {
+                let [tail, head] =
+                    ends.map(|end| nearest_on_segment(end, in_space(self.arcs[index].ends)).distance_squared(end));
+                tail.max(head)
+            };
+            tree.nearest(ends[0].midpoint(ends[1]), rounding, miss).map(|(index, _)| self.arcs[index])
+        };
+        self.edges.iter().map(arc_of).collect()
+    }
+
+    /// The index of the edge that follows each. Where chains touch, each keeps to its own piece of the inside.
+    pub fn successors(&self) -> Vec<usize> {
+        let leaving = self.edges.iter().enumerate().map(|(index, edge)| (edge[0] as usize, index));
+        let leaving = Buckets::new(self.points.len(), leaving);
+        let next = |(index, edge): (usize, &[u32; 2])| {
+            let turn = |other: &&usize| self.direction(index).angle_to(self.direction(**other));
+            leaving.get(edge[1] as usize).iter().max_by(|a, b| turn(a).total_cmp(&turn(b))).map_or(index, |next| *next)
+        };
+        self.edges.iter().enumerate().map(next).collect()
+    }
+
+    /// The unit vector along the edge of this index.
+    pub fn direction(&self, index: usize) -> DVec2 {
+        let [tail, head] = self.ends(self.edges[index]);
+        (head - tail).normalize()
+    }
+
+    /// The box around it, in the plane z = 0.
+    pub fn bounds(&self) -> Bounds {
+        Bounds::around(self.points.iter().map(|point| point.extend(0.0)))
     }
 
     pub fn ends(&self, edge: [u32; 2]) -> [DVec2; 2] {
@@ -76,6 +150,9 @@ impl Outline {
 
     pub fn transformed(mut self, map: DAffine2) -> Self {
         self.points.iter_mut().for_each(|point| *point = map.transform_point2(*point) + 0.0);
+        for arc in &mut self.arcs {
+            *arc = Arc { ends: arc.ends.map(|end| map.transform_point2(end)), curve: map * arc.curve };
+        }
         if map.matrix2.determinant() < 0.0 {
             self.edges.iter_mut().for_each(|edge| edge.reverse());
         }
@@ -84,7 +161,7 @@ impl Outline {
 
     /// Cuts each edge at the shares of its length that `cuts` gives, in ascending order.
     pub fn divided(&self, mut cuts: impl FnMut([DVec2; 2]) -> Vec<f64>) -> Self {
-        let mut divided = Self { points: self.points.clone(), edges: Vec::new() };
+        let mut divided = Self { points: self.points.clone(), edges: Vec::new(), arcs: self.arcs.clone() };
         for &[mut last, end] in &self.edges {
             let [tail, head] = self.ends([last, end]);
             for share in cuts([tail, head]) {
@@ -108,11 +185,11 @@ impl Outline {
             })
         };
         let edges = self.edges.iter().map(|edge| edge.map(&mut renumber)).collect();
-        Self { points, edges }
+        Self { points, edges, arcs: self.arcs }
     }
 
     /// Drops the points that booleans leave along straight edges.
-    fn straightened(mut self) -> Self {
+    pub fn straightened(mut self) -> Self {
         let (mut before, mut after) = (vec![0; self.points.len()], vec![0; self.points.len()]);
         let mut departures = vec![0; self.points.len()];
         for &[tail, head] in &self.edges {

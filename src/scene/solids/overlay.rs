@@ -32,14 +32,14 @@ pub fn overlay(edges: Vec<([DVec2; 2], i32)>, is_inside: impl Fn(i32) -> bool) -
         let cuts = find_cuts(&edges, &mut points)?;
         if cuts.is_empty() {
             let boundary = Subdivision::new(&points.list, &edges)?.boundary(is_inside);
-            return Ok(Outline { points: points.list, edges: boundary }.compacted());
+            return Ok(Outline { points: points.list, edges: boundary, arcs: Vec::new() }.compacted());
         }
         edges = merged(cut(&edges, cuts, &points.list));
     }
     Err(super::fill::too_fine())
 }
 
-fn check_edges(count: usize) -> Result<()> {
+pub fn check_edges(count: usize) -> Result<()> {
     if count > limits::OUTLINE_EDGES {
         let message = format!("this 2D shape passes the limit of {} edges", grouped(limits::OUTLINE_EDGES));
         return Err(Error::input(message, "lower `$fn`, or use fewer shapes"));

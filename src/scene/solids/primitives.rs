@@ -7,6 +7,8 @@ use super::facets::{Chord, Facets};
 use super::fill::Filling;
 use super::outline::Outline;
 use super::revolve::{Lathe, rotate_extrude};
+use super::surfaces::Solid;
+use crate::curved::TrueSurface;
 use crate::error::Result;
 use crate::formats::Splitter;
 use crate::geometry::{Bounds, Point};
@@ -27,11 +29,11 @@ pub fn cuboid(bounds: Bounds) -> Model {
     Model::solid(box_corners(bounds), triangles.map(|triangle| triangle.map(VertexId)).collect())
 }
 
-pub fn sphere(radius: f64, facets: &Facets, chord: Chord) -> Result<Model> {
+pub fn sphere(radius: f64, facets: &Facets, chord: Chord) -> Result<Solid> {
     let segments = facets.segments(radius, chord)?;
     check_triangles(segments * segments / 2)?;
     if facets.is_smooth() {
-        return Ok(subdivided_octahedron(radius, segments / 4));
+        return Ok(Solid::round(subdivided_octahedron(radius, segments / 4), TrueSurface::sphere(radius)));
     }
     // OpenSCAD's rings lie half a step from the poles, so both ends are flat.
     let rings = segments.div_ceil(2);
@@ -65,7 +67,7 @@ fn subdivided_octahedron(radius: f64, steps: usize) -> Model {
 }
 
 /// A cylinder or a cone, from the radius and height of each end.
-pub fn cylinder([bottom, top]: [DVec2; 2], facets: &Facets, chord: Chord) -> Result<Model> {
+pub fn cylinder([bottom, top]: [DVec2; 2], facets: &Facets, chord: Chord) -> Result<Solid> {
     let widest = bottom.x.max(top.x);
     let most = facets.segments(widest, chord)?;
     // Rings thin out towards a tip, where a full ring would make needles.
@@ -77,8 +79,8 @@ pub fn cylinder([bottom, top]: [DVec2; 2], facets: &Facets, chord: Chord) -> Res
         .turn(&Outline::simple(profile))
 }
 
-pub fn torus([ring, tube]: [f64; 2], facets: &Facets, chord: Chord) -> Result<Model> {
-    let section = Outline::circle(tube, facets.segments(tube, chord)?);
+pub fn torus([ring, tube]: [f64; 2], facets: &Facets, chord: Chord) -> Result<Solid> {
+    let section = Outline::circle(tube, facets, chord)?;
     rotate_extrude(&section.transformed(DAffine2::from_translation(DVec2::X * ring)), 360.0, facets, chord)
 }
 

@@ -8,6 +8,8 @@ use super::check_triangles;
 use super::facets::{Chord, Facets, MOST_ROWS, WALL_ASPECT, within_limit};
 use super::fill::Filling;
 use super::outline::{Outline, even_cuts};
+use super::surfaces::Solid;
+use crate::curved::Sweep;
 use crate::error::{Error, Result};
 use crate::model::{Model, PatchId, VertexId};
 use crate::scene::degrees::{direction, step_direction};
@@ -28,7 +30,7 @@ pub struct Lathe<'a> {
 /// A ring is made at most this many times finer to suit a thin tube.
 const MOST_STRETCH: f64 = 4.0;
 
-pub fn rotate_extrude(profile: &Outline, degrees: f64, facets: &Facets, chord: Chord) -> Result<Model> {
+pub fn rotate_extrude(profile: &Outline, degrees: f64, facets: &Facets, chord: Chord) -> Result<Solid> {
     let mut profile = profile.clone();
     let reach = profile.points.iter().map(|point| point.x.abs()).fold(0.0, f64::max);
     // Rounding may leave a point that was drawn on the axis just beside it.
@@ -54,7 +56,12 @@ pub fn rotate_extrude(profile: &Outline, degrees: f64, facets: &Facets, chord: C
 }
 
 impl Lathe<'_> {
-    pub fn turn(&self, profile: &Outline) -> Result<Model> {
+    pub fn turn(&self, profile: &Outline) -> Result<Solid> {
+        let model = self.triangles(profile)?;
+        Ok(if self.is_smooth { Solid::swept(model, profile.clone(), Sweep::Revolved) } else { model.into() })
+    }
+
+    fn triangles(&self, profile: &Outline) -> Result<Model> {
         let reach = profile.points.iter().map(|point| point.x).fold(0.0, f64::max);
         let mut counts: Vec<usize> = profile.points.iter().map(|point| (self.segments)(point.x)).collect();
         let profile = profile.divided(|ends| {

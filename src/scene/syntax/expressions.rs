@@ -1,8 +1,10 @@
 //! Parses expressions, by precedence climbing.
 
+use std::rc::Rc;
+
 use super::lexer::Token;
 use super::parser::Parser;
-use super::tree::{Argument, Assignment, Expression, Form, OPERATORS, Operator};
+use super::tree::{Argument, Assignment, Definition, Expression, Form, Name, OPERATORS, Operator};
 use super::{Checked, Span};
 
 /// A sign binds more tightly than any operator but `^`: `-2^2` is −4.
@@ -22,8 +24,11 @@ impl Parser {
         let span = self.span();
         let form = match (self.spelling(0), self.spelling(1)) {
             ("function", "(") => {
-                let help = "define it by name: `function f(x) = ...;`";
-                return Err(span.mistake("function literals are not supported", help));
+                self.advance();
+                self.nested(|parser| {
+                    let definition = Definition { parameters: parser.parameters()?, body: parser.expression()? };
+                    Ok(Form::Function(Rc::new(definition)))
+                })?
             }
             ("let", "(") => {
                 self.advance();
@@ -63,13 +68,19 @@ impl Parser {
         })
     }
 
+    /// `(a, b = 2)`, in a definition.
+    pub fn parameters(&mut self) -> Checked<Vec<(Name, Option<Expression>)>> {
+        self.expect("(")?;
+        self.separated(")", |parser| Ok((parser.name()?, parser.accept("=").then(|| parser.expression()).transpose()?)))
+    }
+
     /// `(a = 1, b = 2)`.
     pub fn assignments(&mut self) -> Checked<Vec<Assignment>> {
         self.expect("(")?;
         self.separated(")", |parser| {
             let assignment = parser.assignment()?;
             if parser.spelling(0) == ";" {
-                return Err(parser.unexpected("`)`", "loops in the style of C are not supported; use a range"));
+                return Err(parser.unexpected("`)`", "a loop in the style of C can stand only in a list; use a range"));
             }
             parser.deepen()?;
             Ok(assignment)
@@ -132,6 +143,10 @@ impl Parser {
                 let axis = ["x", "y", "z"].iter().position(|axis| self.accept(axis));
                 let axis = axis.ok_or_else(|| self.unexpected("`x`, `y` or `z`", "pick other items with `[index]`"))?;
                 Expression { form: Form::Number(axis as f64), span }
+            } else if self.spelling(0) == "(" {
+                self.deepen()?;
+                list = Expression { form: Form::Apply(Box::new(list), self.arguments()?), span };
+                continue;
             } else {
                 return Ok(list);
             };
@@ -169,6 +184,7 @@ impl Parser {
     }
 
     fn list_or_range(&mut self) -> Checked<Form> {
+        self.accept_commas();
         if self.accept("]") {
             return Ok(Form::List(Vec::new()));
         }
@@ -190,6 +206,27 @@ impl Parser {
         Ok(Form::List(items))
     }
 
+    /// What follows `for` in a list: loop variables, or a start, a condition and a step as in C; then the item.
+    fn repetition(&mut self) -> Checked<Form> {
+        self.expect("(")?;
+        let mut start = Vec::new();
+        while !matches!(self.spelling(0), ")" | ";") {
+            start.push(self.assignment()?);
+            self.deepen()?;
+            if !self.accept_commas() {
+                break;
+            }
+        }
+        if !self.accept(";") {
+            self.expect(")")?;
+            return Ok(Form::For(start, Box::new(self.item()?)));
+        }
+        let condition = self.expression()?;
+        self.expect(";")?;
+        let step = self.separated(")", Self::assignment)?;
+        Ok(Form::While([start, step], Box::new([condition, self.item()?])))
+    }
+
     /// An expression in a list, or a comprehension.
     fn item(&mut self) -> Checked<Expression> {
         let span = self.span();
@@ -205,7 +242,7 @@ impl Parser {
         }
         let form = self.nested(|parser| {
             Ok(match &*parser.name()? {
-                "for" => Form::For(parser.assignments()?, Box::new(parser.item()?)),
+                "for" => parser.repetition()?,
                 "let" => Form::Let(parser.assignments()?, Box::new(parser.item()?)),
                 "each" => Form::Each(Box::new(parser.item()?)),
                 _ => {

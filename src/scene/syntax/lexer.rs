@@ -30,6 +30,9 @@ impl fmt::Display for Token {
     }
 }
 
+/// The remedy for `2x` and `2mm`.
+pub const NO_UNITS: &str = "write `2 * x` for a product; numbers have no units";
+
 /// The longer ones first.
 const SYMBOLS: [&str; 28] = [
     "<=", ">=", "==", "!=", "&&", "||", "(", ")", "[", "]", "{", "}", ",", ";", ":", "?", ".", "=", "+", "-", "*", "/",
@@ -81,13 +84,12 @@ fn token(rest: &str, here: Span) -> Checked<(Token, usize)> {
     match rest.as_bytes() {
         [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => match fast_float2::parse_partial::<f64, _>(rest) {
             Ok((value, length)) if !rest[length..].starts_with(is_word_letter) => Ok((Token::Number(value), length)),
-            _ => Err(here.mistake("a number runs into a name", "write `2 * x` for a product; numbers have no units")),
+            // A name may start with digits, as in `3d_view`.
+            Ok((_, length)) if rest[..length].chars().all(is_word_letter) => Ok(word(rest)),
+            _ => Err(here.mistake("a number runs into a name", NO_UNITS)),
         },
         [b'"', ..] => string(rest, here),
-        [b'$' | b'_' | b'a'..=b'z' | b'A'..=b'Z', ..] => {
-            let length = rest.len() - rest[1..].trim_start_matches(is_word_letter).len();
-            Ok((Token::Word(rest[..length].into()), length))
-        }
+        [b'$' | b'_' | b'a'..=b'z' | b'A'..=b'Z', ..] => Ok(word(rest)),
         _ => match SYMBOLS.iter().find(|symbol| rest.starts_with(**symbol)) {
             Some(symbol) => Ok((Token::Symbol(symbol), symbol.len())),
             None => {
@@ -101,6 +103,11 @@ fn token(rest: &str, here: Span) -> Checked<(Token, usize)> {
             }
         },
     }
+}
+
+fn word(rest: &str) -> (Token, usize) {
+    let length = rest.len() - rest[1..].trim_start_matches(is_word_letter).len();
+    (Token::Word(rest[..length].into()), length)
 }
 
 fn path(rest: &str, here: Span) -> Checked<(Token, usize)> {

@@ -7,6 +7,7 @@ mod source;
 mod statements;
 pub mod tree;
 
+pub use lexer::NO_UNITS;
 pub use source::{Checked, Mistake, Sources, Span};
 pub use statements::parse_program;
 

@@ -68,12 +68,20 @@ impl Parser {
         Ok(name)
     }
 
+    /// Passes any number of commas, which OpenSCAD takes for one.
+    pub fn accept_commas(&mut self) -> bool {
+        let is_next = self.accept(",");
+        while self.accept(",") {}
+        is_next
+    }
+
     /// Items with commas between them, up to and including `closer`.
     pub fn separated<T>(&mut self, closer: &str, mut item: impl FnMut(&mut Self) -> Checked<T>) -> Checked<Vec<T>> {
         let mut items = Vec::new();
+        self.accept_commas();
         while !self.accept(closer) {
             items.push(item(self)?);
-            if !self.accept(",") && self.spelling(0) != closer {
+            if !self.accept_commas() && self.spelling(0) != closer {
                 let help = format!("put commas between the items, and `{closer}` after the last");
                 return Err(self.unexpected(&format!("`,` or `{closer}`"), &help));
             }

@@ -66,9 +66,14 @@ struct Source {
 pub struct Sources {
     sources: Vec<Source>,
     bytes: usize,
+    library_folders: Vec<PathBuf>,
 }
 
 impl Sources {
+    pub fn new(library_folders: &[PathBuf]) -> Self {
+        Self { library_folders: library_folders.to_vec(), ..Self::default() }
+    }
+
     /// Reads a file and returns its number.
     pub fn read(&mut self, path: &Path) -> Result<u32> {
         use std::io::Read;
@@ -76,17 +81,23 @@ impl Sources {
         let mut bytes = Vec::new();
         std::fs::File::open(path).and_then(|file| file.take(room as u64 + 1).read_to_end(&mut bytes)).map_err(
             |cause| {
-                let help = "check the path; one in a scene is relative to the file that names it";
+                let help =
+                    "check the path; one in a scene is relative to the file that names it, or to a `--library` folder";
                 Error::input(format!("cannot be read: {cause}"), help).within(path.display())
             },
         )?;
-        if bytes.len() > room || self.sources.len() > limits::SOURCE_FILES {
+        self.add_file(path, &bytes)
+    }
+
+    /// Adds what a file holds and returns its number.
+    pub fn add_file(&mut self, path: &Path, bytes: &[u8]) -> Result<u32> {
+        if self.bytes + bytes.len() > limits::SOURCE_BYTES || self.sources.len() > limits::SOURCE_FILES {
             let (megabytes, files) = (limits::SOURCE_BYTES >> 20, crate::words::grouped(limits::SOURCE_FILES));
             let message = format!("the scene passes the limit of {megabytes} MB of text in {files} files");
             return Err(Error::input(message, "keep large meshes in files, and `import` them").within(path.display()));
         }
         self.bytes += bytes.len();
-        let bytes = crate::formats::decode(&bytes);
+        let bytes = crate::formats::decode(bytes);
         let text = String::from_utf8_lossy(&bytes).replace("\r\n", "\n").replace('\r', "\n");
         let text = text.trim_end_matches(['\x1a', '\0']).to_owned();
         Ok(self.add(Some(path.to_owned()), path.display().to_string(), text, str::from_utf8(&bytes).is_ok()))
@@ -125,6 +136,13 @@ impl Sources {
     pub fn resolve(&self, span: Span, name: &str) -> PathBuf {
         let naming = self.sources[span.file as usize].path.as_ref().or(self.paths().next());
         naming.and_then(|path| path.parent()).unwrap_or(Path::new("")).join(name)
+    }
+
+    /// The file that `include` or `use` means: beside the file that names it, or else in the first folder that has it.
+    pub fn find_library(&self, span: Span, name: &str) -> PathBuf {
+        let beside = self.resolve(span, name);
+        let mut others = self.library_folders.iter().map(|folder| folder.join(name));
+        if beside.is_file() { beside } else { others.find(|path| path.is_file()).unwrap_or(beside) }
     }
 
     /// `file:line`.

@@ -1,24 +1,29 @@
 //! Parses statements, and follows `include` and `use`.
 
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 use super::lexer::{self, Token};
 use super::parser::Parser;
-use super::tree::{Action, Assignment, Block, Definition, Expression, Name, Program, Statement};
+use super::tree::{Action, Assignment, Block, Definition, Program, Statement};
 use super::{Checked, Sources, Span};
 use crate::error::{Error, Result};
 use crate::note::Note;
 use crate::scene::limits;
 
-/// Reads a scene and what it includes and uses. Each definition replaces the top-level value of its name.
-pub fn parse_program(path: &Path, definitions: &[(String, String)], sources: &mut Sources) -> Result<Program> {
+/// Parses a scene that has been read, and what it includes and uses. Each definition replaces the top-level value of its name.
+pub fn parse_program(
+    path: &Path,
+    file: u32,
+    definitions: &[(String, String)],
+    sources: &mut Sources,
+) -> Result<Program> {
     if let Some((name, _)) = definitions.iter().find(|(name, _)| !lexer::is_name(name)) {
         let help = "a name is made of ASCII letters, digits and `_`, as in `-D gap=0.5`";
         return Err(Error::usage(format!("{name:?} cannot be defined, as it is not a name"), help));
     }
-    let file = sources.read(path)?;
     let mut reader =
         Reader { sources, program: Program::default(), open_files: vec![identity(path)], library_files: Vec::new() };
     let outcome = reader.whole_file(file, 0).and_then(|main| reader.with_definitions(main, definitions));
@@ -131,7 +136,7 @@ impl Reader<'_> {
                 }
             }
         } else if let (Token::Word(word), Token::Path(name)) = (parser.ahead(0), parser.ahead(1)) {
-            let (is_include, path) = (&**word == "include", self.sources.resolve(span, name));
+            let (is_include, path) = (&**word == "include", self.sources.find_library(span, name));
             parser.advance();
             parser.advance();
             match is_include {
@@ -142,12 +147,13 @@ impl Reader<'_> {
             block.assignments.push(parser.assignment()?);
             parser.expect(";")?;
         } else if parser.accept("module") {
-            let (name, parameters) = (parser.name()?, parameters(parser)?);
+            let (name, parameters) = (parser.name()?, parser.parameters()?);
             block.modules.insert(name, Definition { parameters, body: self.body(parser)? });
         } else if parser.accept("function") {
-            let (name, parameters) = (parser.name()?, parameters(parser)?);
+            let (name, parameters) = (parser.name()?, parser.parameters()?);
             parser.expect("=")?;
-            block.functions.insert(name, Definition { parameters, body: parser.expression()? });
+            Rc::make_mut(&mut block.functions)
+                .insert(name, Rc::new(Definition { parameters, body: parser.expression()? }));
             parser.expect(";")?;
         } else {
             block.statements.push(self.statement(parser)?);
@@ -218,9 +224,4 @@ impl Reader<'_> {
         self.open_files = outer_files;
         Ok(index)
     }
-}
-
-fn parameters(parser: &mut Parser) -> Checked<Vec<(Name, Option<Expression>)>> {
-    parser.expect("(")?;
-    parser.separated(")", |parser| Ok((parser.name()?, parser.accept("=").then(|| parser.expression()).transpose()?)))
 }

@@ -32,11 +32,17 @@ pub enum Form {
     /// A list and an index. `v.x` is `v[0]`.
     Index(Box<[Expression; 2]>),
     Call(Name, Vec<Argument>),
+    /// `function (x) ...`.
+    Function(Rc<Definition<Expression>>),
+    /// A call of the function that an expression gives.
+    Apply(Box<Expression>, Vec<Argument>),
     Let(Vec<Assignment>, Box<Expression>),
     /// A call of `assert` or `echo`, and the value that follows it.
     Aside(Name, Vec<Argument>, Option<Box<Expression>>),
-    /// This and the next two stand only in lists, and give any number of items.
+    /// This and those below stand only in lists, and give any number of items.
     For(Vec<Assignment>, Box<Expression>),
+    /// `for (start; condition; step) item`: the start and the step, then the condition and the item.
+    While([Vec<Assignment>; 2], Box<[Expression; 2]>),
     /// The condition and its item, then any item for `else`.
     If(Box<[Expression; 2]>, Option<Box<Expression>>),
     Each(Box<Expression>),
@@ -111,11 +117,19 @@ pub struct Definition<Body> {
 pub struct Block {
     /// In order of first appearance, each with its last value.
     pub assignments: Vec<Assignment>,
-    pub functions: FxHashMap<Name, Definition<Expression>>,
+    /// Shared with the function literals that are made in the block.
+    pub functions: Rc<FxHashMap<Name, Rc<Definition<Expression>>>>,
     pub modules: FxHashMap<Name, Definition<Block>>,
     /// The libraries that `use` names.
     pub libraries: Vec<usize>,
     pub statements: Vec<Statement>,
+}
+
+impl Block {
+    /// The statements that count as children. One that is marked with `*` does not.
+    pub fn children(&self) -> impl Iterator<Item = &Statement> {
+        self.statements.iter().filter(|statement| statement.left_out_by != Some('*'))
+    }
 }
 
 #[derive(Debug)]
