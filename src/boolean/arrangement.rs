@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::Expression;
 use super::cut::{Cut, cut_triangles};
+use super::expression::Expression;
 use super::localise::Zones;
 use super::marks::{Mark, mark_triangles};
 use super::prune::Pruner;
@@ -11,8 +11,10 @@ use super::strands::Strands;
 use crate::error::Result;
 use crate::geometry::predicates::is_flat;
 use crate::model::footprints::Footprints;
+use crate::model::meter::Meter;
 use crate::model::{Model, Operands, TriangleId, TriangleIndex};
 use crate::spatial::{CellBits, Group};
+use crate::watch::Watch;
 
 /// What becomes of an input triangle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +47,7 @@ pub struct Scope<'a> {
     pub expression: Option<&'a Expression>,
     /// For each patch, whether its parts take part.
     pub active_patches: &'a [bool],
+    pub watch: Watch<'a>,
 }
 
 pub struct Arrangement<'a> {
@@ -58,11 +61,12 @@ pub struct Arrangement<'a> {
     pub cuts: Vec<Cut>,
     pub strands: Strands,
     pub flat_count: usize,
+    pub watch: Watch<'a>,
 }
 
 impl<'a> Arrangement<'a> {
-    pub fn new(operands: &'a Operands, scope: &Scope) -> Result<Self> {
-        let model = &operands.model;
+    pub fn new(operands: &'a Operands, scope: &Scope<'a>) -> Result<Self> {
+        let (model, watch) = (&operands.model, scope.watch);
         let footprints = Footprints::new(model);
         let zones = Zones::new(operands, &footprints, scope.expression);
         let mut strands = Strands::new(model, scope.active_patches);
@@ -88,7 +92,8 @@ impl<'a> Arrangement<'a> {
             _ => Group::NONE,
         };
         let index = TriangleIndex::new(model, candidates, group);
-        let mut marks = mark_triangles(model, &index);
+        let mut marks = mark_triangles(model, &index, &Meter::new(watch, "intersecting", [0.0, 1.0]));
+        watch.check()?;
         strands.cut(model, &index, &mut marks);
         drop(index);
         for mark in &marks {
@@ -101,8 +106,8 @@ impl<'a> Arrangement<'a> {
             })
         };
         let pruner = scope.expression.map(|expression| || Pruner::new(operands, expression, surface()));
-        let cuts = cut_triangles(model, &marks, |id| fates[id.index()] == Fate::Cut, pruner)?;
-        Ok(Self { operands, footprints, open_cells: zones.open, fates, marks, cuts, strands, flat_count })
+        let cuts = cut_triangles(model, &marks, |id| fates[id.index()] == Fate::Cut, pruner, watch)?;
+        Ok(Self { operands, footprints, open_cells: zones.open, fates, marks, cuts, strands, flat_count, watch })
     }
 
     pub fn model(&self) -> &'a Model {

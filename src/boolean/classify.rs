@@ -6,9 +6,11 @@ use smallvec::SmallVec;
 use super::arrangement::Arrangement;
 use super::components::{Components, Sample};
 use super::decision::Presence;
+use crate::error::Result;
 use crate::geometry::predicates::viewing_axis;
 use crate::geometry::probe::Probe;
 use crate::geometry::{Bounds, Sign};
+use crate::model::meter::Meter;
 use crate::model::rays::{Ray, Winding};
 use crate::model::{Operands, RegionId, TriangleId, TriangleIndex};
 use crate::spatial::Group;
@@ -38,7 +40,7 @@ pub fn regions_of(winding: &Winding) -> impl Iterator<Item = RegionId> {
 }
 
 /// The surroundings of each component from 1; `None` for one that is buried, or that an earlier triangle stands in for.
-pub fn classify(arrangement: &Arrangement, components: &Components) -> Vec<Option<Surroundings>> {
+pub fn classify(arrangement: &Arrangement, components: &Components) -> Result<Vec<Option<Surroundings>>> {
     let (model, grid) = (arrangement.model(), &arrangement.footprints.grid);
     let bounds = arrangement.footprints.bounds;
     let aim = |sample: &Sample| {
@@ -63,5 +65,12 @@ pub fn classify(arrangement: &Arrangement, components: &Components) -> Vec<Optio
         (sounding.through.first() == Some(&sample.triangle))
             .then_some(Surroundings { windings: sounding.windings, coincident: sounding.through })
     };
-    components.samples.par_iter().with_max_len(256).map(surround).collect()
+    let meter = Meter::new(arrangement.watch, "classifying", [0.0, 1.0]);
+    let mut all = vec![None; components.samples.len()];
+    all.par_chunks_mut(32).zip(components.samples.par_chunks(32)).with_max_len(8).for_each(|(found, samples)| {
+        if meter.advance(samples.len(), components.samples.len()) {
+            found.iter_mut().zip(samples).for_each(|(around, sample)| *around = surround(sample));
+        }
+    });
+    arrangement.watch.check().map(|()| all)
 }

@@ -14,8 +14,10 @@ use crate::error::{Error, Result};
 use crate::geometry::meeting::Spot;
 use crate::geometry::{Bounds, Point, next_corner, triangle};
 use crate::model::adjacency::Buckets;
+use crate::model::meter::Meter;
 use crate::model::{Model, TriangleId};
 use crate::spatial::curve_order;
+use crate::watch::Watch;
 use crate::words;
 
 /// Pieces of one triangle that no segment separates, numbered from 0 within it.
@@ -76,6 +78,7 @@ pub fn cut_triangles<'a>(
     marks: &[Mark],
     is_wanted: impl Fn(TriangleId) -> bool,
     pruner: Option<impl FnOnce() -> Pruner<'a>>,
+    watch: Watch,
 ) -> Result<Vec<Cut>> {
     let wanted = marks.iter().zip(0..).filter(|(mark, _)| is_wanted(mark.triangle));
     let mut keys: Vec<(TriangleId, u32)> = wanted.map(|(mark, number)| (mark.triangle, number)).collect();
@@ -83,19 +86,27 @@ pub fn cut_triangles<'a>(
     let groups: Vec<&[(TriangleId, u32)]> = keys.chunk_by(|first, second| first.0 == second.0).collect();
     let marks_of = |group: usize| groups[group].iter().map(|key| marks[key.1 as usize]);
     let can_prune = pruner.is_some();
+    let meter = Meter::new(watch, "cutting", [0.0, 1.0]);
     let cut_plainly = |cutter: &mut Cutter, group: usize| {
-        cutter.cut(model, groups[group][0].0, marks_of(group), can_prune && groups[group].len() <= MOST_MARKS)
+        let (triangle, count) = (groups[group][0].0, groups[group].len());
+        let cut = (!watch.should_stop())
+            .then(|| cutter.cut(model, triangle, marks_of(group), can_prune && count <= MOST_MARKS))?;
+        cut.inspect(|_| _ = meter.advance(count, keys.len()))
     };
     // One triangle can hold most of the work, so tasks are kept small enough for the next to be stolen.
     let tasks = (0..groups.len()).into_par_iter().with_max_len((groups.len() / 256).clamp(1, 64));
-    let mut cuts: Vec<Option<Cut>> = tasks.map_init(|| Cutter::new(model), cut_plainly).collect();
+    let mut cuts: Vec<Option<Cut>> = tasks.map_init(|| Cutter::new(model, watch), cut_plainly).collect();
+    watch.check()?;
     if let Some(pruner) = pruner.filter(|_| cuts.iter().any(Option::is_none)).map(|make| make()) {
         let crowded: Vec<(usize, &mut Option<Cut>)> =
             cuts.iter_mut().enumerate().filter(|entry| entry.1.is_none()).collect();
         crowded.into_par_iter().with_max_len(1).for_each(|(group, cut)| {
-            let pruned = pruner.pruned(groups[group][0].0, marks_of(group));
-            *cut = Cutter::new(model).cut(model, groups[group][0].0, pruned.iter().copied(), false);
+            if meter.advance(groups[group].len(), keys.len()) {
+                let pruned = pruner.pruned(groups[group][0].0, marks_of(group));
+                *cut = Cutter::new(model, watch).cut(model, groups[group][0].0, pruned.iter().copied(), false);
+            }
         });
+        watch.check()?;
     }
     let failure = |triangle: TriangleId| {
         let place = words::place(triangle::centroid(model.corners(triangle)));
@@ -114,16 +125,18 @@ struct Cutter<'a> {
     end_sites: Vec<SiteId>,
     merged: Vec<SiteId>,
     pending: Vec<u32>,
+    watch: Watch<'a>,
 }
 
 impl<'a> Cutter<'a> {
-    fn new(model: &'a Model) -> Self {
+    fn new(model: &'a Model, watch: Watch<'a>) -> Self {
         Self {
             triangulator: Triangulator::new(model),
             named: Vec::new(),
             end_sites: Vec::new(),
             merged: Vec::new(),
             pending: Vec::new(),
+            watch,
         }
     }
 
@@ -152,7 +165,12 @@ impl<'a> Cutter<'a> {
         }
         segments.sort_unstable();
         segments.dedup_by_key(|segment| segment.ends);
-        (0..segments.len() as u32).try_for_each(|segment| self.triangulator.insert_segment(segment))?;
+        for segment in 0..segments.len() as u32 {
+            if segment % 64 == 63 && self.watch.should_stop() {
+                return None;
+            }
+            self.triangulator.insert_segment(segment)?;
+        }
         self.gather(triangle)
     }
 

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Expression, Overlap};
+use super::expression::{Expression, Overlap};
 use crate::model::{OperandId, Operands, RegionId};
 
 /// A part of a model that bounds no volume.
@@ -87,7 +87,7 @@ struct Regions {
     shared: FxHashMap<SmallVec<[RegionId; 4]>, RegionId>,
 }
 
-/// Told of each part's own region as it enters an assembly, with the side that it is on.
+/// Told of each part's own region as it enters an assembly whose regions reach the result, with the side that it is on.
 type Witness<'a> = &'a mut dyn FnMut(RegionId, usize);
 
 impl Decider {
@@ -120,6 +120,23 @@ impl Decider {
     }
 
     pub fn decide_before(&mut self, presences: impl Iterator<Item = Presence>, witness: Witness) -> State {
+        self.root.decide(&self.ranked(presences), &mut self.regions, witness)
+    }
+
+    /// Visits the position of each child of the root that is solid on a side where the first child is.
+    pub fn for_each_bite(&mut self, presences: impl Iterator<Item = Presence>, mut visit: impl FnMut(usize)) {
+        let (ranked, mut stock) = (self.ranked(presences), State::default());
+        for (child, own) in self.root.shares(&ranked) {
+            let part = self.root.children[child].decide(own, &mut self.regions, &mut |_, _| {});
+            if child == 0 {
+                stock = part;
+            } else if (0..2).any(|side| stock.is_solid(side) && part.is_solid(side)) {
+                visit(child);
+            }
+        }
+    }
+
+    fn ranked(&self, presences: impl Iterator<Item = Presence>) -> SmallVec<[(u32, Presence); 16]> {
         let rank = |presence: &Presence| match *presence {
             Presence::Region { region, .. } => self.ranks[self.regions.owners[region.index() - 1].index()],
             Presence::Loose(operand) => self.ranks[operand.index()],
@@ -127,24 +144,34 @@ impl Decider {
         let mut ranked: SmallVec<[(u32, Presence); 16]> =
             presences.filter_map(|presence| Some((rank(&presence)?, presence))).collect();
         ranked.sort_by_key(|entry| entry.0);
-        self.root.decide(&ranked, &mut self.regions, witness)
+        ranked
     }
 }
 
 impl Node {
-    fn decide(&self, mut presences: &[(u32, Presence)], regions: &mut Regions, witness: Witness) -> State {
+    /// The children that have anything at a place, each with its share of the ranked presences.
+    fn shares<'a>(&self, mut presences: &'a [(u32, Presence)]) -> impl Iterator<Item = (usize, &'a [(u32, Presence)])> {
+        std::iter::from_fn(move || {
+            let child = self.child_of(presences.first()?.0);
+            let end = self.children.get(child + 1).map_or(u32::MAX, |next| next.first_rank);
+            Some((child, presences.split_off(..presences.partition_point(|entry| entry.0 < end))?))
+        })
+    }
+
+    fn decide(&self, presences: &[(u32, Presence)], regions: &mut Regions, witness: Witness) -> State {
         if self.operation == Operation::Operand {
             return regions.of_operand(presences);
         }
         let has_first = presences.first().is_some_and(|entry| self.child_of(entry.0) == 0);
-        let mut parts: SmallVec<[State; 8]> = SmallVec::new();
-        while let Some(&(rank, _)) = presences.first() {
-            let child = self.child_of(rank);
-            let end = self.children.get(child + 1).map_or(u32::MAX, |next| next.first_rank);
-            let (own, rest) = presences.split_at(presences.partition_point(|entry| entry.0 < end));
-            parts.push(self.children[child].decide(own, regions, witness));
-            presences = rest;
-        }
+        let keeps_regions = |child: usize| match self.operation {
+            Operation::Intersection | Operation::Difference => child == 0,
+            operation => operation == Operation::Assembly,
+        };
+        let decide = |(child, own): (usize, _)| match keeps_regions(child) {
+            true => self.children[child].decide(own, regions, witness),
+            false => self.children[child].decide(own, regions, &mut |_, _| {}),
+        };
+        let parts: SmallVec<[State; 8]> = self.shares(presences).map(decide).collect();
         let loose = parts.iter().map(|part| part.loose).max().unwrap_or_default();
         match self.operation {
             Operation::Union(region) => {
@@ -225,6 +252,9 @@ impl Regions {
     fn owner(&mut self, claims: SmallVec<[RegionId; 4]>) -> Option<RegionId> {
         match self.overlap {
             Overlap::Smaller => claims.into_iter().min_by_key(|&region| self.size(region)),
+            Overlap::Nested => claims
+                .into_iter()
+                .min_by_key(|region| self.volumes.get(region.index()).map(|volume| volume.abs().to_bits())),
             Overlap::Last => claims.last().copied(),
             Overlap::Split if claims.len() > 1 => Some(*self.shared.entry(claims).or_insert_with_key(|claims| {
                 let names: Vec<&str> = claims.iter().map(|region| self.names[region.index() - 1].as_str()).collect();

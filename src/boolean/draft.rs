@@ -13,6 +13,7 @@ use super::select::Verdict;
 use crate::geometry::Point;
 use crate::geometry::implicit::Rounded;
 use crate::model::{Model, TriangleId, VertexId, point_key};
+use crate::note::Note;
 
 /// What is known about a vertex of a draft.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,6 +34,13 @@ pub enum History {
 pub struct Draft {
     pub model: Model,
     pub histories: Vec<History>,
+}
+
+/// A valid model, and what was done to make it.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub model: Model,
+    pub notes: Vec<Note>,
 }
 
 /// Gives named points vertex ids after the input's own, one for each place.

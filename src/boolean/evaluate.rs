@@ -5,13 +5,17 @@ use super::classify::{Surroundings, classify};
 use super::components::Components;
 use super::decision::{Decider, Loose, State};
 use super::draft::Draft;
+use super::expression::{Expression, Rules};
+use super::extents::{Extent, extents};
 use super::names::Name;
+use super::overlaps::{Claims, Overlaps};
 use super::select::{PatchTable, Verdict, keeps_face};
-use super::{Expression, Rules, loose, remarks};
+use super::{cutters, loose, remarks};
 use crate::error::Result;
 use crate::model::adjacency::Edges;
 use crate::model::{LoosePoint, OperandId, Operands, WireEdge};
 use crate::note::Note;
+use crate::watch::Watch;
 
 /// The exact value of an expression with its new points rounded to the nearest doubles.
 ///
@@ -20,30 +24,53 @@ pub fn draft(
     operands: &Operands,
     expression: &Expression,
     rules: &Rules,
+    trust: (Trust, Option<Edges>),
+) -> Result<(Draft, Vec<Note>)> {
+    draft_watched(operands, expression, rules, trust, Watch::default())
+}
+
+/// As [`draft`], but it reports its progress, and stops when told to.
+pub fn draft_watched(
+    operands: &Operands,
+    expression: &Expression,
+    rules: &Rules,
     (trust, edges): (Trust, Option<Edges>),
+    watch: Watch,
 ) -> Result<(Draft, Vec<Note>)> {
     let has_assembly = expression.contains(&|node| matches!(node, Expression::Assembly(_)));
     let (active_patches, mut dropped) = active_patches(operands, expression, rules);
     // An assembly measures its parts, and loose parts may lie anywhere, so either needs the whole arrangement.
     let buries = !has_assembly && !rules.non_regular;
-    let scope = Scope { trust, expression: buries.then_some(expression), active_patches: &active_patches };
+    let scope = Scope { trust, expression: buries.then_some(expression), active_patches: &active_patches, watch };
     let arrangement = Arrangement::new(operands, &scope)?;
     let components = Components::new(&arrangement, edges.as_ref());
     drop(edges);
-    let surroundings = classify(&arrangement, &components);
+    let surroundings = classify(&arrangement, &components)?;
 
     let mut decider = Decider::new(operands, expression, rules.overlap);
     let extents =
-        (has_assembly || rules.non_regular || dropped.is_possible).then(|| remarks::extents(&arrangement, &components));
+        (has_assembly || rules.non_regular || dropped.is_possible).then(|| extents(&arrangement, &components));
     if let Some(extents) = extents.as_ref().filter(|_| has_assembly) {
         measure_parts(operands, &mut decider, &surroundings, extents);
     }
-    let decide =
-        |around: &Option<Surroundings>| around.as_ref().map(|around| decider.decide(around.presences(operands)));
-    let states: Vec<State> = surroundings.iter().map(decide).map(Option::unwrap_or_default).collect();
+    let mut overlaps = Overlaps::new(operands, expression);
+    let decide = |(number, around): (usize, &Option<Surroundings>)| {
+        let Some(around) = around else { return State::default() };
+        let mut claims = [Claims::new(), Claims::new()];
+        let state = decider.decide_before(around.presences(operands), &mut |region, side| claims[side].push(region));
+        if let Some(extents) = extents.as_ref().filter(|_| has_assembly) {
+            overlaps.add(claims, &state, &extents[number]);
+        }
+        state
+    };
+    let states: Vec<State> = surroundings.iter().enumerate().map(decide).collect();
     let mut notes = remarks::on_inputs(&arrangement, &components, &surroundings);
-    if let Some(extents) = &extents {
-        notes.extend(remarks::on_overlap(&states, extents, decider.region_names(), rules.overlap)?);
+    notes.extend(overlaps.notes(decider.region_names(), rules.overlap)?);
+    // Where sheets, wires and points are kept, a cutter may be meant for those alone.
+    if let Expression::Difference(parts) = expression
+        && let Some(parts) = parts.split_first().filter(|_| !(rules.non_regular && dropped.is_possible))
+    {
+        notes.extend(cutters::on_idle_cutters(operands, parts, &surroundings, trust, watch)?);
     }
 
     let mut patches = PatchTable::default();
@@ -79,7 +106,7 @@ fn measure_parts(
     operands: &Operands,
     decider: &mut Decider,
     surroundings: &[Option<Surroundings>],
-    extents: &[remarks::Extent],
+    extents: &[Extent],
 ) {
     let mut volumes = vec![0.0; decider.region_names().len() + 1];
     for (around, extent) in surroundings.iter().zip(extents) {
@@ -146,16 +173,17 @@ fn assign_roles(expression: &Expression, role: Role, has_loose: &[bool], roles: 
 }
 
 /// Every piece of a soup with its own patch; of coincident pieces, the first.
-pub fn all_pieces(operands: &Operands) -> Result<Draft> {
+pub fn all_pieces(operands: &Operands, watch: Watch) -> Result<Draft> {
     let model = &operands.model;
-    let scope = Scope { trust: Trust::Nothing, expression: None, active_patches: &vec![true; model.patches.len()] };
+    let scope =
+        Scope { trust: Trust::Nothing, expression: None, active_patches: &vec![true; model.patches.len()], watch };
     let arrangement = Arrangement::new(operands, &scope)?;
     let components = Components::new(&arrangement, Some(&Edges::new(model)));
     let verdict = |around: Surroundings| Verdict {
         patch: model.triangle_patches[around.coincident[0].index()],
         is_flipped: false,
     };
-    let surroundings = classify(&arrangement, &components).into_iter();
+    let surroundings = classify(&arrangement, &components)?.into_iter();
     let verdicts: Vec<Option<Verdict>> =
         std::iter::once(None).chain(surroundings.map(|around| around.map(verdict))).collect();
     let pieces = || arrangement.strands.all.iter().flat_map(|strand| strand.pieces().map(|ends| (ends, strand.patch)));

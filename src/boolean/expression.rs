@@ -27,10 +27,29 @@ impl Expression {
         }
     }
 
+    pub fn as_operand(&self) -> Option<OperandId> {
+        if let Self::Operand(operand) = self { Some(*operand) } else { None }
+    }
+
+    /// The operands at and below this node, in order.
+    pub fn operands(&self) -> Vec<OperandId> {
+        self.as_operand().into_iter().chain(self.children().iter().flat_map(Self::operands)).collect()
+    }
+
     /// Whether this node or any below it passes a test.
     pub fn contains(&self, test: &impl Fn(&Self) -> bool) -> bool {
         test(self) || self.children().iter().any(|child| child.contains(test))
     }
+}
+
+/// How an expression is evaluated.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Rules {
+    pub overlap: Overlap,
+    /// Each operand is known to be valid on its own, so only pairs from different operands are tested.
+    pub trusted: bool,
+    /// Keep the sheets, wires and points that bound no volume.
+    pub non_regular: bool,
 }
 
 /// Who owns a volume that several parts of an assembly claim.
@@ -48,4 +67,6 @@ pub enum Overlap {
     Split,
     /// Nobody: the assembly fails.
     Error,
+    /// A part wholly inside another owns its volume; any other overlap fails.
+    Nested,
 }

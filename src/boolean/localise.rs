@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::Expression;
+use super::expression::Expression;
 use crate::geometry::predicates::{project, shifted_turn, turn};
 use crate::geometry::{Sign, next_corner};
 use crate::model::footprints::Footprints;

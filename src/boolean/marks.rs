@@ -6,6 +6,7 @@ use super::names::{EdgeName, Line, Name};
 use crate::geometry::meeting::{End, Meeting, Spot, Stop, clip_in_plane, coplanar_touch, meeting};
 use crate::geometry::{Point, next_corner};
 use crate::model::adjacency::undirected;
+use crate::model::meter::Meter;
 use crate::model::{Model, TriangleId, TriangleIndex, VertexId};
 
 /// A segment in a triangle, or a point if both ends are the same.
@@ -20,8 +21,8 @@ pub struct Mark {
 }
 
 /// The marks that indexed triangles leave on each other. Shared vertices and edges leave none.
-pub fn mark_triangles(model: &Model, index: &TriangleIndex) -> Vec<Mark> {
-    index.pairs(|first, second, marks| {
+pub fn mark_triangles(model: &Model, index: &TriangleIndex, meter: &Meter) -> Vec<Mark> {
+    index.metered_pairs(meter, |first, second, marks| {
         let (one, other) = (model.vertices(first), model.vertices(second));
         let are_neighbours = one
             .iter()

@@ -5,16 +5,19 @@ mod classify;
 mod closure;
 mod components;
 mod cut;
+mod cutters;
 mod decision;
 mod draft;
 mod evaluate;
 mod expression;
+mod extents;
 mod inspect;
 mod localise;
 mod loose;
 mod marks;
 mod mend;
 mod names;
+mod overlaps;
 mod planar;
 mod prune;
 mod remarks;
@@ -29,7 +32,8 @@ mod strands;
 mod tests;
 mod triangulate;
 
-pub use expression::{Expression, Overlap};
+pub use draft::Outcome;
+pub use expression::{Expression, Overlap, Rules};
 pub use remarks::on_pinches;
 
 use self::arrangement::Trust;
@@ -38,36 +42,26 @@ use self::round::Precision;
 use crate::error::{Error, Result};
 use crate::model::{Model, OperandId, Operands};
 use crate::note::Note;
+use crate::watch::Watch;
 use crate::words::significant;
-
-/// How an expression is evaluated.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Rules {
-    pub overlap: Overlap,
-    /// Each operand is known to be valid on its own, so only pairs from different operands are tested.
-    pub trusted: bool,
-    /// Keep the sheets, wires and points that bound no volume.
-    pub non_regular: bool,
-}
-
-/// A valid model, and what was done to make it.
-#[derive(Clone, Debug)]
-pub struct Outcome {
-    pub model: Model,
-    pub notes: Vec<Note>,
-}
 
 /// The exact value of an expression, rounded to doubles and checked.
 ///
 /// Untrusted operands may cross themselves and hold flat, repeated or unwelded triangles; an open one is refused.
 /// Unnamed patches stay unnamed.
 pub fn evaluate(operands: &Operands, expression: &Expression, rules: &Rules) -> Result<Outcome> {
+    evaluate_watched(operands, expression, rules, Watch::default())
+}
+
+/// As [`evaluate`], but it reports its progress, and stops when told to.
+pub fn evaluate_watched(operands: &Operands, expression: &Expression, rules: &Rules, watch: Watch) -> Result<Outcome> {
     let (draft, mut notes) = if rules.trusted {
-        evaluate::draft(operands, expression, rules, (Trust::EachOperand, None))?
+        evaluate::draft_watched(operands, expression, rules, (Trust::EachOperand, None), watch)?
     } else {
         let (operands, edges) = closure::closed(operands)?;
-        evaluate::draft(&operands, expression, rules, (Trust::Nothing, Some(edges)))?
+        evaluate::draft_watched(&operands, expression, rules, (Trust::Nothing, Some(edges)), watch)?
     };
+    watch.check()?;
     let Outcome { mut model, notes: rounding_notes } = round::finish(draft, Precision::Double)?;
     notes.extend(rounding_notes);
     if expression.contains(&|node| matches!(node, Expression::Assembly(_))) {
@@ -80,8 +74,14 @@ pub fn evaluate(operands: &Operands, expression: &Expression, rules: &Rules) -> 
 /// Makes a model of closed regions valid: cuts it where it crosses itself, and keeps what bounds the space that a
 /// region winds around at least once. Regions, sheets, wires and points stay.
 pub fn resolve(model: &Model) -> Result<Outcome> {
+    resolve_watched(model, Watch::default())
+}
+
+/// As [`resolve`], but it reports its progress, and stops when told to.
+pub fn resolve_watched(model: &Model, watch: Watch) -> Result<Outcome> {
     let rules = Rules { non_regular: true, ..Rules::default() };
-    let mut outcome = evaluate(&Operands::alone(model.clone()), &Expression::Operand(OperandId(0)), &rules)?;
+    let mut outcome =
+        evaluate_watched(&Operands::alone(model.clone()), &Expression::Operand(OperandId(0)), &rules, watch)?;
     outcome.notes.retain(|note| note.kind != "inside_out");
     Ok(outcome)
 }
@@ -90,7 +90,12 @@ pub fn resolve(model: &Model) -> Result<Outcome> {
 ///
 /// New points are rounded to the nearest doubles, so a few pieces may still cross.
 pub fn cut_crossings(model: &Model) -> Result<Model> {
-    let mut draft = evaluate::all_pieces(&Operands::alone(model.clone()))?;
+    cut_crossings_watched(model, Watch::default())
+}
+
+/// As [`cut_crossings`], but it reports its progress, and stops when told to.
+pub fn cut_crossings_watched(model: &Model, watch: Watch) -> Result<Model> {
+    let mut draft = evaluate::all_pieces(&Operands::alone(model.clone()), watch)?;
     draft.drop_collapsed();
     Ok(draft.model)
 }

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Expression;
+use super::expression::Expression;
 use super::marks::{Mark, mark_pair};
 use super::names::{Line, Name};
 use super::section::{Limit, Screen, Section, Trace, side_of_end};

@@ -2,46 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use super::Overlap;
 use super::arrangement::Arrangement;
 use super::classify::Surroundings;
 use super::components::Components;
-use super::decision::State;
 use super::select::Verdict;
-use crate::error::{Error, Result};
-use crate::geometry::{Point, triangle};
 use crate::model::pinches::Pinches;
 use crate::model::{Model, Operands, RegionId};
 use crate::note::Note;
-use crate::words::{self, counted, significant};
-
-/// The size of a component.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Extent {
-    pub triangles: usize,
-    /// What it adds to the volume of whatever lies behind it.
-    pub volume: f64,
-    place: Point,
-}
-
-/// The extent of each component from 1.
-pub fn extents(arrangement: &Arrangement, components: &Components) -> Vec<Extent> {
-    let (model, origin) = (arrangement.model(), arrangement.footprints.bounds.centre());
-    let mut extents = vec![Extent::default(); components.samples.len() + 1];
-    let mut add = |component: usize, corners: [Point; 3]| {
-        let Extent { triangles, volume, .. } = extents[component];
-        let volume = volume + triangle::scaled_normal(corners).dot(corners[0] - origin) / 6.0;
-        extents[component] = Extent { triangles: triangles + 1, volume, place: triangle::centroid(corners) };
-    };
-    model.triangle_ids().for_each(|id| add(components.of_triangle(id), model.corners(id)));
-    for (number, cut) in arrangement.cuts.iter().enumerate() {
-        let points: Vec<Point> = cut.names.iter().map(|name| name.recipe(model).near()).collect();
-        for piece in &cut.pieces {
-            add(components.of_field(number, piece.field), piece.sites.map(|site| points[site as usize]));
-        }
-    }
-    extents.split_off(1)
-}
+use crate::words::counted;
 
 /// Flat triangles, and operands that are partly inside out.
 pub fn on_inputs(
@@ -67,34 +35,6 @@ pub fn on_inputs(
         }
     }
     notes
-}
-
-/// The volume that several parts of an assembly claim.
-pub fn on_overlap(
-    states: &[State],
-    extents: &[Extent],
-    region_names: &[String],
-    rule: Overlap,
-) -> Result<Option<Note>> {
-    let (mut volume, mut owners, mut place) = (0.0, BTreeSet::new(), None);
-    for (state, extent) in states.iter().zip(extents) {
-        for side in (0..2).filter(|&side| state.overlapped[side]) {
-            volume += if side == 0 { extent.volume } else { -extent.volume };
-            owners.insert(state.sides[side]);
-            place.get_or_insert(extent.place);
-        }
-    }
-    let Some(place) = place else { return Ok(None) };
-    let claimed = format!("parts overlap in a volume of {}", significant(volume.abs(), 6));
-    if rule == Overlap::Error {
-        let help =
-            "move the parts apart, raise --tolerance, or choose an owner with --overlap smaller, first, last or split";
-        return Err(Error::no_valid_result(format!("{claimed}, near {}", words::place(place)), help));
-    }
-    let names: Vec<&str> = owners.iter().take(3).map(|region| region_names[region.index() - 1].as_str()).collect();
-    let more = if owners.len() > 3 { format!(" and {} more", owners.len() - 3) } else { String::new() };
-    let message = format!("{claimed}, which went to {}{more}", names.join(", "));
-    Ok(Some(Note { volume: Some(volume.abs()), ..Note::change("overlap", owners.len(), message).at(place) }))
 }
 
 /// What was left out for bounding no volume.

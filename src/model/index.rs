@@ -1,5 +1,6 @@
 //! A packed tree over some of a model's triangles.
 
+use super::meter::Meter;
 use super::{Model, TriangleId};
 use crate::geometry::Bounds;
 use crate::geometry::meeting::cross_beyond_shared;
@@ -35,18 +36,24 @@ impl TriangleIndex {
         self.tree.for_each_overlap(query, |item| visit(self.triangles[item]));
     }
 
-    /// As [`PackedTree::pairs`].
-    pub fn pairs<T: Send>(&self, visit: impl Fn(TriangleId, TriangleId, &mut Vec<T>) + Sync) -> Vec<T> {
-        self.tree.pairs(|first, second, found| visit(self.triangles[first], self.triangles[second], found))
-    }
-
     /// The pairs that meet other than in shared vertices and edges. No indexed triangle may be flat.
-    pub fn crossing_pairs(&self, model: &Model) -> Vec<[TriangleId; 2]> {
-        self.pairs(|first, second, found| {
+    pub fn crossing_pairs(&self, model: &Model, meter: &Meter) -> Vec<[TriangleId; 2]> {
+        self.metered_pairs(meter, |first, second, found| {
             if model.triangles_cross(first, second) {
                 found.push([first, second]);
             }
         })
+    }
+
+    /// As [`PackedTree::pairs`], until the meter says to stop.
+    pub fn metered_pairs<T: Send>(
+        &self,
+        meter: &Meter,
+        visit: impl Fn(TriangleId, TriangleId, &mut Vec<T>) + Sync,
+    ) -> Vec<T> {
+        let proceed = |steps, total| meter.advance(steps, total);
+        self.tree
+            .pairs_while(&proceed, |first, second, found| visit(self.triangles[first], self.triangles[second], found))
     }
 }
 

@@ -1,6 +1,6 @@
 //! The exact check of wires and loose points.
 
-use super::validity::{Fault, FaultKind};
+use super::fault::{Fault, FaultKind};
 use super::{Model, TriangleIndex, VertexId};
 use crate::geometry::Bounds;
 use crate::geometry::meeting::{SegmentMeeting, Spot, Stop, segment_meeting, segments_cross, spot_of_point};

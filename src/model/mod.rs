@@ -2,11 +2,13 @@
 
 pub mod adjacency;
 pub mod cells;
+mod fault;
 pub mod footprints;
 mod ids;
 mod index;
 pub mod loose_faults;
 mod measures;
+pub mod meter;
 mod operands;
 pub mod pinches;
 pub mod rays;

@@ -1,6 +1,7 @@
 //! The inputs of an operation, side by side in one model.
 
 use super::{Model, OperandId, RegionId, TriangleId};
+use crate::geometry::Bounds;
 
 /// One named input of an operation.
 #[derive(Clone, Debug)]
@@ -58,6 +59,16 @@ impl Operands {
     #[inline]
     pub fn owner_of_triangle(&self, triangle: TriangleId) -> OperandId {
         self.patch_operands[self.model.triangle_patches[triangle.index()].index()]
+    }
+
+    /// The box around each operand's triangles.
+    pub fn bounds(&self) -> Vec<Bounds> {
+        let mut boxes = vec![Bounds::EMPTY; self.names.len()];
+        for id in self.model.triangle_ids() {
+            let own = &mut boxes[self.owner_of_triangle(id).index()];
+            *own = own.union(self.model.triangle_bounds(id));
+        }
+        boxes
     }
 
     /// The owner of a region other than the outside.

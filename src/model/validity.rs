@@ -5,71 +5,40 @@ use smallvec::SmallVec;
 
 use super::adjacency::{EdgeUse, Edges};
 use super::cells::Cells;
+pub use super::fault::{Fault, FaultKind};
+use super::meter::Meter;
 pub use super::pinches::{Pinches, pinches};
-use super::{Model, RegionId, TriangleId, TriangleIndex, VertexId};
+use super::{Model, RegionId, TriangleId, TriangleIndex};
+use crate::error::Result;
 use crate::geometry::predicates::is_flat;
-use crate::geometry::{Point, triangle};
+use crate::geometry::triangle;
 use crate::spatial::Group;
-
-/// A way in which a surface can be unfit for a mesher.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum FaultKind {
-    /// A region's boundary stops at this edge.
-    OpenEdge,
-    /// The triangles on this edge disagree about which side is inside.
-    MisorientedEdge,
-    /// The corners of a triangle lie on one line.
-    FlatTriangle,
-    /// Two triangles have the same corners.
-    RepeatedTriangle,
-    /// Two parts meet other than in shared corners and edges.
-    Crossing,
-    /// A closed shell faces the wrong way, or its regions are not those that lie around it.
-    InsideOut,
-    /// Two triangles meet at less than 0.1°. The surface is valid, but TetGen and Gmsh reject it.
-    SharpFold,
-}
-
-/// One fault and the parts that have it.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Fault {
-    pub kind: FaultKind,
-    pub place: Point,
-    pub triangles: Vec<TriangleId>,
-    pub edge: Option<[VertexId; 2]>,
-}
+use crate::watch::Watch;
 
 /// TetGen and Gmsh both reject facets that meet at less than this.
 pub const SHARPEST_FOLD_DEGREES: f64 = 0.1;
-
-impl Fault {
-    fn on_edge(kind: FaultKind, model: &Model, uses: &[EdgeUse]) -> Self {
-        let ends = uses[0].ends;
-        let place = model.point(ends[0]).midpoint(model.point(ends[1]));
-        Self { kind, place, triangles: uses.iter().map(|edge| edge.triangle).collect(), edge: Some(ends) }
-    }
-
-    fn of_triangles(kind: FaultKind, model: &Model, triangles: Vec<TriangleId>) -> Self {
-        let smallest = triangles
-            .iter()
-            .map(|&id| model.corners(id))
-            .min_by(|a, b| triangle::area(*a).total_cmp(&triangle::area(*b)));
-        Self { kind, place: smallest.map_or(Point::ZERO, triangle::centroid), triangles, edge: None }
-    }
-}
 
 /// Everything that breaks the promise, by exact predicates, in a fixed order. Sharp folds are not among them.
 ///
 /// Vertices are told apart by id, so two at one place are a crossing. Shells are judged only if all else is well.
 pub fn faults(model: &Model) -> Vec<Fault> {
+    faults_until_stopped(model, Watch::default())
+}
+
+/// As [`faults`], but it reports its progress, and stops when told to.
+pub fn faults_watched(model: &Model, watch: Watch) -> Result<Vec<Fault>> {
+    let found = faults_until_stopped(model, watch);
+    watch.check().map(|()| found)
+}
+
+fn faults_until_stopped(model: &Model, watch: Watch) -> Vec<Fault> {
     let edges = Edges::new(model);
     let mut found = unclosed_edges(model, &edges);
-    let (crossings, index) = flat_and_crossing(model, model.triangle_ids().collect(), |_| Group::NONE);
+    let meter = Meter::new(watch, "checking", [0.2, 0.9]);
+    let (crossings, index) = metered_crossings(model, model.triangle_ids().collect(), |_| Group::NONE, &meter);
     found.extend(crossings);
     found.extend(super::loose_faults::loose_faults(model, &index));
-    if found.is_empty() {
+    if found.is_empty() && !watch.should_stop() {
         found = inside_out_shells(model, &Cells::with(model, &edges, index));
     }
     found
@@ -107,14 +76,23 @@ fn closure_fault(model: &Model, uses: &[EdgeUse]) -> Option<FaultKind> {
 /// Triangles of one group are known not to cross each other.
 pub fn flat_and_crossing(
     model: &Model,
+    triangles: Vec<TriangleId>,
+    group_of: impl Fn(TriangleId) -> Group + Sync,
+) -> (Vec<Fault>, TriangleIndex) {
+    metered_crossings(model, triangles, group_of, &Meter::new(Watch::default(), "checking", [0.0, 1.0]))
+}
+
+fn metered_crossings(
+    model: &Model,
     mut triangles: Vec<TriangleId>,
     group_of: impl Fn(TriangleId) -> Group + Sync,
+    meter: &Meter,
 ) -> (Vec<Fault>, TriangleIndex) {
     let flat: Vec<TriangleId> =
         triangles.par_iter().with_min_len(4096).copied().filter(|&id| is_flat(model.corners(id))).collect();
     triangles.retain(|id| flat.binary_search(id).is_err());
     let index = TriangleIndex::new(model, triangles, group_of);
-    let mut pairs = index.crossing_pairs(model);
+    let mut pairs = index.crossing_pairs(model, meter);
     pairs.sort_unstable();
     let pair_faults = pairs.into_iter().map(|[first, second]| {
         let is_repeated = model.vertices(first).iter().all(|vertex| model.vertices(second).contains(vertex));
@@ -165,6 +143,7 @@ pub fn sharp_folds(model: &Model) -> Vec<Fault> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::geometry::Point;
     use crate::model::samples::{ball, cuboid, mapped, turned};
 
     fn kinds(model: &Model) -> Vec<FaultKind> {

@@ -8,6 +8,9 @@ use crate::geometry::{Bounds, Point};
 
 const WIDTH: usize = 8;
 
+/// Told of so many more steps out of so many, and asked whether to go on.
+pub type Proceed<'a> = &'a (dyn Fn(usize, usize) -> bool + Sync);
+
 /// Items of one group are not paired with each other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Group(pub u32);
@@ -207,14 +210,22 @@ impl PackedTree {
     /// Calls `visit(lesser, greater, found)` once for each pair of overlapping boxes, in parallel, and gathers what it
     /// pushes. The order does not depend on the number of threads.
     pub fn pairs<T: Send>(&self, visit: impl Fn(usize, usize, &mut Vec<T>) + Sync) -> Vec<T> {
+        self.pairs_while(&|_, _| true, visit)
+    }
+
+    /// As [`pairs`](Self::pairs), but it leaves out the rest once `proceed` says no.
+    pub fn pairs_while<T: Send>(&self, proceed: Proceed, visit: impl Fn(usize, usize, &mut Vec<T>) + Sync) -> Vec<T> {
         let (mut level, mut tasks) = (self.levels.len() - 1, vec![[0, 0]]);
         while level > 1 && tasks.len() < 512 {
             let mut below = Vec::new();
             tasks.iter().for_each(|&nodes| self.child_pairs(level, nodes, |pair| below.push(pair)));
             (level, tasks) = (level - 1, below);
         }
+        let total = tasks.len();
         let gather = |mut found, nodes| {
-            self.join(level, nodes, &mut |first, second| visit(first, second, &mut found));
+            if proceed(1, total) {
+                self.join(level, nodes, &|| proceed(0, total), &mut |first, second| visit(first, second, &mut found));
+            }
             found
         };
         let parts: Vec<Vec<T>> = tasks.into_par_iter().with_max_len(16).fold(Vec::new, gather).collect();
@@ -223,9 +234,12 @@ impl PackedTree {
         found
     }
 
-    fn join(&self, level: usize, nodes: [usize; 2], visit: &mut impl FnMut(usize, usize)) {
+    fn join(&self, level: usize, nodes: [usize; 2], proceed: &impl Fn() -> bool, visit: &mut impl FnMut(usize, usize)) {
+        if level == 2 && !proceed() {
+            return;
+        }
         if level > 0 {
-            return self.child_pairs(level, nodes, |pair| self.join(level - 1, pair, visit));
+            return self.child_pairs(level, nodes, |pair| self.join(level - 1, pair, proceed, visit));
         }
         self.child_pairs(0, nodes, |[first, second]| {
             let (first, second) = (self.items[first] as usize, self.items[second] as usize);

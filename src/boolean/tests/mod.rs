@@ -1,6 +1,7 @@
 //! Booleans against volumes, areas and counts that are worked out by hand.
 
 mod groups;
+mod mistakes;
 mod properties;
 mod solids;
 
