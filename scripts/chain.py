@@ -7,8 +7,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from soak import checked_volume, run
 from solids import Solid, ball, box, rod
+from trials import checked_volume, run
 
 
 def tool(dice: random.Random) -> Solid:

@@ -1,29 +1,21 @@
 """Runs seeded booleans on degenerate input, and reports any panic, hang, exit 3, invalid file or wrong volume.
 
-Each case is run with --exact and with the defaults. To repeat case N and keep its files:
-`--first N --cases 1 --keep FOLDER`.
+Each case is run with --exact and with the defaults.
 """
 
 import argparse
 import itertools
-import json
 import math
-import os
 import random
-import shutil
-import subprocess
 import sys
-import tempfile
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
 from solids import Point, Solid, ball, box, rod
+from trials import Fault, checked_volume, option_parser, run, verdicts, workspace
 
 FAMILIES = ("integer grid", "shared planes", "hair-thin turns", "scales", "far from the origin")
 COMMANDS = ("union", "intersection", "difference", "assemble")
-SECONDS_PER_RUN = 60
 
 Voxels = set[tuple[int, ...]]
 
@@ -75,30 +67,6 @@ def make_case(seed: int) -> Case:
     return Case(family, command, [solid.scaled(unit).moved(offset) for solid in solids], unit, volume)
 
 
-class Fault(Exception):
-    """What a run did wrong."""
-
-
-def run(program: str, words: list[str], allowed: tuple[int, ...] = (0,)) -> str:
-    try:
-        done = subprocess.run(
-            [program, *words, "--threads", "1"], capture_output=True, text=True, timeout=SECONDS_PER_RUN
-        )
-    except subprocess.TimeoutExpired:
-        raise Fault(f"no answer in {SECONDS_PER_RUN} s") from None
-    if done.returncode not in allowed:
-        raise Fault(f"exit {done.returncode}: {' '.join(done.stderr.split())[:240]}")
-    return done.stdout
-
-
-def checked_volume(program: str, path: Path) -> float:
-    """The volume of a file, which has to be valid as it was written."""
-    findings = json.loads(run(program, ["check", str(path), "--json"], (0, 1)))
-    if not findings["valid"]:
-        raise Fault(f"invalid {path.suffix}: {findings['fault_counts']}")
-    return float(findings["whole"]["volume"])
-
-
 def compare(volume: float, expected: float, share: float) -> None:
     if not math.isclose(volume, expected, rel_tol=share, abs_tol=max(1e-5, share / 10)):
         raise Fault(f"volume {volume!r}, expected {expected!r}")
@@ -120,9 +88,9 @@ def judge(program: str, case: Case, flags: list[str], folder: Path, expected: fl
 
 def try_case(options: argparse.Namespace, seed: int) -> list[str]:
     """The faults of one case, a line each."""
-    case, faults = make_case(seed), []
-    with tempfile.TemporaryDirectory() as scratch:
-        folder, expected = Path(scratch), case.volume
+    case, faults = make_case(seed), list[str]()
+    with workspace(options, seed, faults) as folder:
+        expected = case.volume
         for number, solid in enumerate(case.operands):
             solid.write_obj(folder / f"{number}.obj")
         for mode in options.modes:
@@ -130,28 +98,17 @@ def try_case(options: argparse.Namespace, seed: int) -> list[str]:
                 expected = judge(options.program, case, ["--exact"] if mode == "exact" else [], folder, expected)
             except Fault as fault:
                 faults.append(f"case {seed} ({case.family}, {case.command}, {mode}): {fault}")
-        if options.keep and (faults or options.cases == 1):
-            shutil.copytree(folder, options.keep / str(seed), dirs_exist_ok=True)
     return faults
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--program", default="target/release/meshwright")
-    parser.add_argument("--cases", type=int, default=10_000)
-    parser.add_argument("--first", type=int, default=0, help="the number, and seed, of the first case")
+    parser = option_parser(__doc__, 10_000)
     parser.add_argument("--modes", nargs="+", choices=("exact", "default"), default=("exact", "default"))
-    parser.add_argument("--jobs", type=int, default=os.cpu_count())
-    parser.add_argument("--keep", type=Path, help="copy the files of failed cases here")
-    options = parser.parse_args()
-    failed = 0
-    with ProcessPoolExecutor(options.jobs) as pool:
-        for faults in pool.map(
-            partial(try_case, options), range(options.first, options.first + options.cases), chunksize=4
-        ):
-            failed += bool(faults)
-            for fault in faults:
-                print(fault, flush=True)
+    options, failed = parser.parse_args(), 0
+    for faults in verdicts(try_case, options):
+        failed += bool(faults)
+        for fault in faults:
+            print(fault, flush=True)
     print(f"{options.cases - failed} passed, {failed} failed")
     return int(failed > 0)
 

@@ -3,6 +3,7 @@
 import math
 import struct
 from array import array
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
@@ -57,6 +58,37 @@ class Solid:
             triangles += [(a, ab, ca), (b, bc, ab), (c, ca, bc), (ab, bc, ca)]
         return type(self)(points, triangles)
 
+    def flipped(self) -> Self:
+        return type(self)(self.points, [(a, c, b) for a, b, c in self.triangles])
+
+    def plus(self, other: "Solid") -> Self:
+        """Both surfaces in one, as they are."""
+        start = len(self.points)
+        added = [(a + start, b + start, c + start) for a, b, c in other.triangles]
+        return type(self)(self.points + other.points, self.triangles + added)
+
+    def in_single_precision(self) -> Self:
+        """With the coordinates that a binary STL file would hold."""
+        return type(self)([(x, y, z) for x, y, z in (array("f", point) for point in self.points)], self.triangles)
+
+    def normal_of(self, triangle: Triangle) -> Point:
+        """Twice as long as the triangle's area."""
+        (x, y, z), first, second = (self.points[vertex] for vertex in triangle)
+        (a, b, c), (d, e, f) = ((u - x, v - y, w - z) for u, v, w in (first, second))
+        return (b * f - c * e, c * d - a * f, a * e - b * d)
+
+    def area_of(self, triangle: Triangle) -> float:
+        return math.hypot(*self.normal_of(triangle)) / 2
+
+    def area(self) -> float:
+        return sum(map(self.area_of, self.triangles))
+
+    def volume(self, apex: Point | None = None) -> float:
+        """Of the cones from an apex to the triangles; for a closed surface, any apex gives the same."""
+        x, y, z = apex or self.points[0]
+        pairs = ((self.normal_of(triangle), self.points[triangle[0]]) for triangle in self.triangles)
+        return sum(a * (u - x) + b * (v - y) + c * (w - z) for (a, b, c), (u, v, w) in pairs) / 6
+
     def write_obj(self, path: Path) -> None:
         lines = [f"v {x!r} {y!r} {z!r}" for x, y, z in self.points]
         lines += [f"f {a + 1} {b + 1} {c + 1}" for a, b, c in self.triangles]
@@ -67,6 +99,13 @@ class Solid:
         face = struct.Struct("<B3i")
         coordinates = array("d", (value for point in self.points for value in point))
         path.write_bytes(header + coordinates.tobytes() + b"".join(face.pack(3, *t) for t in self.triangles))
+
+
+def read_obj(path: Path) -> Solid:
+    """Reads the triangles of a file that meshwright wrote."""
+    rows = [line.split() for line in path.read_text().splitlines() if line[:2] in ("v ", "f ")]
+    points = [(float(row[1]), float(row[2]), float(row[3])) for row in rows if row[0] == "v"]
+    return Solid(points, [(int(row[1]) - 1, int(row[2]) - 1, int(row[3]) - 1) for row in rows if row[0] == "f"])
 
 
 def ply_header(points: int, triangles: int) -> bytes:
@@ -107,6 +146,26 @@ def rod(radius: float, bottom: float, top: float, sides: int) -> Solid:
         if a and b:
             triangles += [(0, b, a), (1, a + 1, b + 1)]
     return Solid(points, triangles)
+
+
+def lathe(outline: Sequence[tuple[float, float]], sides: int) -> Solid:
+    """A closed outline of radii and heights, anticlockwise, turned about z."""
+    points, rings = list[Point](), []
+    for radius, z in outline:
+        angles = [math.tau * side / sides for side in range(sides if radius else 1)]
+        rings.append([len(points) + side % len(angles) for side in range(sides)])
+        points += [(radius * math.cos(angle), radius * math.sin(angle), z) for angle in angles]
+    triangles = []
+    for here, ahead in zip(rings, [*rings[1:], rings[0]], strict=True):
+        for side in range(sides):
+            triangles += [(here[side - 1], here[side], ahead[side]), (here[side - 1], ahead[side], ahead[side - 1])]
+    return Solid(points, [triangle for triangle in triangles if len(set(triangle)) == 3])
+
+
+def globe(radius: float, sides: int) -> Solid:
+    """A ball of latitudes and longitudes, as a CAD export has."""
+    angles = [math.pi * step / (sides // 2) for step in range(1, sides // 2)]
+    return lathe([(0, -radius), *((radius * math.sin(a), -radius * math.cos(a)) for a in angles), (0, radius)], sides)
 
 
 def torus(major: float, minor: float, around: int, across: int, ripple: float = 0.0) -> Solid:
