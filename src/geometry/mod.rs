@@ -1,10 +1,12 @@
 //! Points, boxes, exact numbers and predicates. Knows no mesh.
 
 mod bounds;
+pub mod constrained;
 mod estimate;
 mod exact;
 mod fine;
 pub mod implicit;
+pub mod marching;
 pub mod meeting;
 pub mod predicates;
 pub mod probe;

@@ -78,6 +78,56 @@ pub fn nearest_on_triangle(point: Point, [a, b, c]: [Point; 3]) -> Point {
     nearest.unwrap_or_else(|| point - normal * ((point - a).dot(normal) / normal.length_squared()))
 }
 
+/// Where a point falls along a segment: 0 at the tail, 1 at the head.
+#[inline]
+pub fn share_along(point: Point, [tail, head]: [Point; 2]) -> f64 {
+    (point - tail).dot(head - tail) / tail.distance_squared(head)
+}
+
+/// The point at a share of a segment. Unlike `lerp`, it keeps a coordinate that both ends have.
+#[inline]
+pub fn point_along([tail, head]: [Point; 2], share: f64) -> Point {
+    tail + (head - tail) * share
+}
+
+/// The shares at which two segments come nearest, if that is inside both.
+pub fn nearest_shares(first: [Point; 2], second: [Point; 2]) -> Option<[f64; 2]> {
+    let (along_first, along_second, between) = (first[1] - first[0], second[1] - second[0], second[0] - first[0]);
+    let normal = along_first.cross(along_second);
+    let share = between.cross(along_second).dot(normal) / normal.length_squared();
+    // Projecting keeps the two points opposite each other when the segments are almost parallel.
+    let shares = [share, share_along(point_along(first, share), second)];
+    shares.iter().all(|&share| 0.0 < share && share < 1.0).then_some(shares)
+}
+
+/// The barycentric weights of a point's projection onto a triangle's plane.
+pub fn weights(point: Point, [a, b, c]: [Point; 3]) -> [f64; 3] {
+    let normal = scaled_normal([a, b, c]);
+    [[b, c], [c, a], [a, b]].map(|[tail, head]| (head - tail).cross(point - tail).dot(normal) / normal.length_squared())
+}
+
+/// The solid angle under which a triangle is seen, positive from behind it (Van Oosterom and Strackee, 1983).
+#[inline]
+pub fn solid_angle(eye: Point, corners: [Point; 3]) -> f64 {
+    let [a, b, c] = corners.map(|corner| corner - eye);
+    let [to_a, to_b, to_c] = [a, b, c].map(Point::length);
+    2.0 * a.dot(b.cross(c)).atan2(to_a * to_b * to_c + a.dot(b) * to_c + b.dot(c) * to_a + c.dot(a) * to_b)
+}
+
+/// Where a line passes through the closed triangle, in steps of `direction` from `origin`; it may be negative.
+///
+/// Two triangles judge the edge that they share alike, so no line slips between them.
+#[inline]
+pub fn ray_hit(corners: [Point; 3], origin: Point, direction: Point) -> Option<f64> {
+    let [a, b, c] = corners.map(|corner| corner - origin);
+    let sides = Point::new(direction.dot(a.cross(b)), direction.dot(b.cross(c)), direction.dot(c.cross(a)));
+    if sides.min_element() < 0.0 && sides.max_element() > 0.0 {
+        return None;
+    }
+    let normal = scaled_normal(corners);
+    Some(normal.dot(a) / normal.dot(direction)).filter(|steps| steps.is_finite())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -89,6 +139,14 @@ mod tests {
         assert!((quality([Point::X, Point::Y, Point::Z]) - 1.0).abs() < 1e-15);
         assert!((quality(RIGHT) - 2.0 * (2f64.sqrt() - 1.0)).abs() < 1e-15);
         assert!((quality([Point::ZERO, Point::X, Point::Y * 1e-12]) / 2e-12 - 1.0).abs() < 1e-9);
+    }
+
+    #[test]
+    fn an_octant_is_seen_and_hit_from_the_origin() {
+        let octant = [Point::X, Point::Y, Point::Z];
+        assert!((solid_angle(Point::ZERO, octant) - std::f64::consts::FRAC_PI_2).abs() < 1e-15);
+        let hits = [Point::new(1.0, 1.0, 2.0), Point::NEG_X, Point::new(1.0, -0.5, 1.0)];
+        assert_eq!(hits.map(|direction| ray_hit(octant, Point::ZERO, direction)), [Some(0.25), Some(-1.0), None]);
     }
 
     #[test]

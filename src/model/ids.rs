@@ -19,6 +19,13 @@ macro_rules! id {
                 self.0 as usize
             }
         }
+
+        impl From<$name> for usize {
+            #[inline]
+            fn from(id: $name) -> Self {
+                id.index()
+            }
+        }
     };
 }
 
