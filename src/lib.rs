@@ -42,6 +42,7 @@
 mod api;
 mod boolean;
 mod curved;
+mod enclose;
 mod error;
 mod formats;
 mod geometry;

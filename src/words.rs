@@ -26,6 +26,15 @@ pub fn counted(count: usize, noun: &str) -> String {
     }
 }
 
+/// The first few names, and how many more there are.
+pub fn listed<'a>(mut names: impl Iterator<Item = &'a str>) -> String {
+    let first = names.by_ref().take(3).collect::<Vec<_>>().join(", ");
+    match names.count() {
+        0 => first,
+        more => format!("{first} and {more} more"),
+    }
+}
+
 /// A value to so many significant digits, with an exponent only when it is very large or small.
 pub fn significant(value: f64, digits: usize) -> String {
     let rounded: f64 = format!("{value:.*e}", digits.max(1) - 1).parse().unwrap_or(value);

@@ -36,7 +36,7 @@ pub enum Trust<'a> {
     Nothing,
     /// Each operand is valid on its own.
     EachOperand,
-    /// All pairs with none of these triangles, which ascend.
+    /// Each operand is valid on its own but for these triangles, which ascend. Operands may share vertices.
     AllBut(&'a [TriangleId]),
 }
 
@@ -61,6 +61,7 @@ pub struct Arrangement<'a> {
     pub cuts: Vec<Cut>,
     pub strands: Strands,
     pub flat_count: usize,
+    pub trust: Trust<'a>,
     pub watch: Watch<'a>,
 }
 
@@ -68,9 +69,12 @@ impl<'a> Arrangement<'a> {
     pub fn new(operands: &'a Operands, scope: &Scope<'a>) -> Result<Self> {
         let (model, watch) = (&operands.model, scope.watch);
         let footprints = Footprints::new(model);
-        let zones = Zones::new(operands, &footprints, scope.expression);
+        let mut zones = Zones::new(operands, &footprints, scope.expression);
+        if let Trust::AllBut(suspects) = scope.trust {
+            suspects.iter().for_each(|id| zones.contested.insert(footprints.ranges[id.index()]));
+        }
         let mut strands = Strands::new(model, scope.active_patches);
-        let only_contested = scope.trust == Trust::EachOperand && strands.is_empty();
+        let only_contested = scope.trust != Trust::Nothing && strands.is_empty();
         let mut fates: Vec<Fate> = (footprints.ranges.par_iter().enumerate().with_min_len(8192))
             .map(|(index, &cells)| match TriangleId::new(index) {
                 _ if !scope.active_patches[model.triangle_patches[index].index()] => Fate::Ignored,
@@ -87,9 +91,9 @@ impl<'a> Arrangement<'a> {
         let flat_count = model.triangles_where(|id, _| fates[id.index()] == Fate::Ignored && is_active(id)).len();
 
         let group = |id| match scope.trust {
-            Trust::EachOperand => Group(operands.owner_of_triangle(id).0),
-            Trust::AllBut(suspects) if suspects.binary_search(&id).is_err() => Group(0),
-            _ => Group::NONE,
+            Trust::Nothing => Group::NONE,
+            Trust::AllBut(suspects) if suspects.binary_search(&id).is_ok() => Group::NONE,
+            _ => Group(operands.owner_of_triangle(id).0),
         };
         let index = TriangleIndex::new(model, candidates, group);
         let mut marks = mark_triangles(model, &index, &Meter::new(watch, "intersecting", [0.0, 1.0]));
@@ -107,7 +111,18 @@ impl<'a> Arrangement<'a> {
         };
         let pruner = scope.expression.map(|expression| || Pruner::new(operands, expression, surface()));
         let cuts = cut_triangles(model, &marks, |id| fates[id.index()] == Fate::Cut, pruner, watch)?;
-        Ok(Self { operands, footprints, open_cells: zones.open, fates, marks, cuts, strands, flat_count, watch })
+        Ok(Self {
+            operands,
+            footprints,
+            open_cells: zones.open,
+            fates,
+            marks,
+            cuts,
+            strands,
+            flat_count,
+            trust: scope.trust,
+            watch,
+        })
     }
 
     pub fn model(&self) -> &'a Model {

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
-use super::arrangement::{Arrangement, Fate};
+use super::arrangement::{Arrangement, Fate, Trust};
 use super::cut::{Cut, Field};
 use super::names::Name;
 use super::shared_sets::SharedSets;
@@ -109,6 +109,17 @@ fn link_around_vertices(arrangement: &Arrangement, sets: &SharedSets) -> Edges {
         }
     });
     let first_at = |vertex: VertexId| firsts[vertex.index()].load(Relaxed);
+    if let Trust::AllBut(suspects) = arrangement.trust {
+        // Operands that share a vertex, or an edited one, may meet there without leaving a mark.
+        let patch = |triangle: usize| model.triangle_patches[triangle];
+        let is_foreign =
+            |id: TriangleId, first: u32| first != ON_SEAM && patch(first as usize - 1) != patch(id.index());
+        let mixed =
+            model.triangles_where(|id, vertices| vertices.iter().any(|&vertex| is_foreign(id, first_at(vertex))));
+        for vertex in mixed.iter().chain(suspects).flat_map(|&id| model.vertices(id)) {
+            firsts[vertex.index()].store(ON_SEAM, Relaxed);
+        }
+    }
     let seam = model.triangles_where(|id, vertices| {
         let (node, mut seam_corners) = (Nodes::of_triangle(id), 0);
         for first in vertices.iter().map(|&vertex| first_at(vertex) as usize) {

@@ -5,14 +5,13 @@ use super::classify::{Surroundings, classify};
 use super::components::Components;
 use super::decision::Decider;
 use super::expression::{Expression, Overlap};
-use super::overlaps::listed;
 use crate::error::Result;
 use crate::geometry::Bounds;
 use crate::model::Operands;
 use crate::model::adjacency::Edges;
 use crate::note::Note;
 use crate::watch::Watch;
-use crate::words::significant;
+use crate::words::{listed, significant};
 
 /// Each look finds the cutters that only those found before had hidden. What is still in doubt gets no warning.
 const MOST_LOOKS: usize = 3;
@@ -105,6 +104,6 @@ fn common_surface(
     let watch = Watch { progress: &|_, _| {}, ..watch };
     let arrangement =
         Arrangement::new(operands, &Scope { trust, expression: Some(&common), active_patches: &active, watch })?;
-    let edges = (trust != Trust::EachOperand).then(|| Edges::new(&operands.model));
+    let edges = (trust == Trust::Nothing).then(|| Edges::new(&operands.model));
     classify(&arrangement, &Components::new(&arrangement, edges.as_ref()))
 }

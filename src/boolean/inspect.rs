@@ -3,11 +3,8 @@
 use super::draft::{Draft, History};
 use crate::geometry::Point;
 use crate::model::adjacency::{EdgeUse, Edges};
-use crate::model::footprints::Footprints;
-use crate::model::loose_faults::loose_faults;
 use crate::model::validity::{self, Fault};
-use crate::model::{TriangleId, TriangleIndex, VertexId};
-use crate::spatial::Group;
+use crate::model::{TriangleId, VertexId};
 
 impl Draft {
     #[inline]
@@ -28,16 +25,8 @@ impl Draft {
     ///
     /// Afterwards only the vertices of faulty triangles count as moved.
     pub fn crossings(&mut self) -> Vec<Fault> {
-        let model = &self.model;
-        let has_strands = !model.wire_edges.is_empty() || !model.loose_points.is_empty();
-        let mut found = if has_strands { loose_faults(model, &TriangleIndex::of_all(model)) } else { Vec::new() };
         let moved = self.triangles_from(History::Moved);
-        if !moved.is_empty() {
-            let footprints = Footprints::new(model);
-            let near = footprints.triangles_near(model, moved.iter().map(|&id| footprints.ranges[id.index()]));
-            let group = |id| if self.history_of(model.vertices(id)) == History::Moved { Group::NONE } else { Group(0) };
-            found.extend(validity::flat_and_crossing(model, near, group).0);
-        }
+        let found = validity::crossings_near(&self.model, &moved);
         self.histories.iter_mut().for_each(|history| *history = History::Checked.min(*history));
         for vertex in moved.iter().flat_map(|&id| self.model.vertices(id)) {
             self.histories[vertex.index()] = History::Checked;

@@ -40,7 +40,7 @@ use self::arrangement::Trust;
 use self::draft::{Draft, History};
 use self::round::Precision;
 use crate::error::{Error, Result};
-use crate::model::{Model, OperandId, Operands};
+use crate::model::{Model, OperandId, Operands, TriangleId};
 use crate::note::Note;
 use crate::watch::Watch;
 use crate::words::significant;
@@ -55,12 +55,34 @@ pub fn evaluate(operands: &Operands, expression: &Expression, rules: &Rules) -> 
 
 /// As [`evaluate`], but it reports its progress, and stops when told to.
 pub fn evaluate_watched(operands: &Operands, expression: &Expression, rules: &Rules, watch: Watch) -> Result<Outcome> {
-    let (draft, mut notes) = if rules.trusted {
+    let drafted = if rules.trusted {
         evaluate::draft_watched(operands, expression, rules, (Trust::EachOperand, None), watch)?
     } else {
         let (operands, edges) = closure::closed(operands)?;
         evaluate::draft_watched(&operands, expression, rules, (Trust::Nothing, Some(edges)), watch)?
     };
+    finish(drafted, expression, watch)
+}
+
+/// As [`evaluate_watched`], at about the cost of trusting, for operands that were valid before `suspects` were edited.
+///
+/// Each operand is still closed, and no two of its other triangles cross. Operands may share vertices. `suspects` ascend.
+pub fn evaluate_near(
+    operands: &Operands,
+    expression: &Expression,
+    rules: &Rules,
+    suspects: &[TriangleId],
+    watch: Watch,
+) -> Result<Outcome> {
+    debug_assert!(suspects.is_sorted());
+    finish(
+        evaluate::draft_watched(operands, expression, rules, (Trust::AllBut(suspects), None), watch)?,
+        expression,
+        watch,
+    )
+}
+
+fn finish((draft, mut notes): (Draft, Vec<Note>), expression: &Expression, watch: Watch) -> Result<Outcome> {
     watch.check()?;
     let Outcome { mut model, notes: rounding_notes } = round::finish(draft, Precision::Double)?;
     notes.extend(rounding_notes);
@@ -79,9 +101,17 @@ pub fn resolve(model: &Model) -> Result<Outcome> {
 
 /// As [`resolve`], but it reports its progress, and stops when told to.
 pub fn resolve_watched(model: &Model, watch: Watch) -> Result<Outcome> {
+    resolve_by(model, |operands, expression, rules| evaluate_watched(operands, expression, rules, watch))
+}
+
+/// As [`resolve_watched`], for a model that was valid before `suspects` were edited; see [`evaluate_near`].
+pub fn resolve_near(model: &Model, suspects: &[TriangleId], watch: Watch) -> Result<Outcome> {
+    resolve_by(model, |operands, expression, rules| evaluate_near(operands, expression, rules, suspects, watch))
+}
+
+fn resolve_by(model: &Model, evaluate: impl Fn(&Operands, &Expression, &Rules) -> Result<Outcome>) -> Result<Outcome> {
     let rules = Rules { non_regular: true, ..Rules::default() };
-    let mut outcome =
-        evaluate_watched(&Operands::alone(model.clone()), &Expression::Operand(OperandId(0)), &rules, watch)?;
+    let mut outcome = evaluate(&Operands::alone(model.clone()), &Expression::Operand(OperandId(0)), &rules)?;
     outcome.notes.retain(|note| note.kind != "inside_out");
     Ok(outcome)
 }

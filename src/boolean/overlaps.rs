@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::geometry::Point;
 use crate::model::{Operands, RegionId};
 use crate::note::Note;
-use crate::words::{self, counted, significant};
+use crate::words::{self, counted, listed, significant};
 
 /// A heap of parts has clashes by the thousand; the largest say enough.
 const MOST_CLASHES_TOLD: usize = 50;
@@ -147,14 +147,5 @@ impl Overlaps {
             // A split gives its volume a region that bears its name.
             (rule != Overlap::Split).then_some(Note { volume: Some(space.volume.abs()), ..note })
         })
-    }
-}
-
-/// The first few names, and how many more there are.
-pub fn listed<'a>(mut names: impl Iterator<Item = &'a str>) -> String {
-    let first = names.by_ref().take(3).collect::<Vec<_>>().join(", ");
-    match names.count() {
-        0 => first,
-        more => format!("{first} and {more} more"),
     }
 }

@@ -12,7 +12,7 @@ use super::section::{Limit, Screen, Section, Trace, side_of_end};
 use crate::geometry::meeting::Spot;
 use crate::geometry::predicates::{LooseSegment, Plane, orient2d, project, viewing_axis};
 use crate::geometry::probe::Probe;
-use crate::geometry::{Bounds, Sign, next_corner};
+use crate::geometry::{Sign, next_corner};
 use crate::model::adjacency::undirected;
 use crate::model::rays::Ray;
 use crate::model::{OperandId, Operands, RegionId, TriangleId, TriangleIndex};
@@ -107,7 +107,7 @@ impl<'a> Pruner<'a> {
         let mut section = Section { origin, screens: Vec::new(), traces: Vec::new() };
         let (mut screens, mut marks) = (FxHashMap::default(), Vec::new());
         // The marks in hand lack the buried triangles, which count for winding numbers all the same.
-        self.index.for_each_overlap(&Bounds::around(corners), |other| {
+        self.index.for_each_near(corners, 0.0, |other| {
             let in_plane = model.corners(other).iter().filter(|&&corner| plane.side(corner) == Sign::Zero).count();
             if in_plane == 3 && other < triangle {
                 self.add_cover(&mut section, other, axis);

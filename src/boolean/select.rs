@@ -34,8 +34,7 @@ impl PatchTable {
     pub fn face(&mut self, operands: &Operands, around: &Surroundings, [back, front]: [RegionId; 2]) -> Verdict {
         let mut sources = around.coincident.iter().map(|id| operands.model.triangle_patches[id.index()]);
         let source = sources.find(|&source| !name_of(operands, source).is_empty());
-        // A skin faces outward, and an interface faces from the earlier region to the later.
-        let is_flipped = back != front && (back == RegionId::OUTSIDE || (front != RegionId::OUTSIDE && front < back));
+        let is_flipped = Patch::is_backward([back, front]);
         Verdict {
             patch: self.get(operands, source, if is_flipped { [front, back] } else { [back, front] }),
             is_flipped,

@@ -1,9 +1,7 @@
 //! Makes a region of each piece into which sheets cut a solid.
 
-use crate::geometry::implicit::Recipe;
-use crate::geometry::probe::Probe;
 use crate::model::cells::Cells;
-use crate::model::{Model, Patch, PatchId, RegionId};
+use crate::model::{Model, Patch, RegionId};
 use crate::note::Note;
 use crate::words::counted;
 
@@ -35,29 +33,7 @@ pub fn split_regions(model: &mut Model) -> Option<Note> {
             cell_regions[*cell as usize] = Some(model.add_region(format!("{name}_{}", number + 1)));
         }
     }
-    let old = model.clone();
-    let mut table = rustc_hash::FxHashMap::default();
-    let mut patches = Vec::new();
-    let mut relabel = |patch: &mut PatchId, [back, front]: [u32; 2]| {
-        let source = &old.patches[patch.index()];
-        let region = |cell: u32, old: RegionId| cell_regions[cell as usize].unwrap_or(remains[old.index()]);
-        let (back, front) = (region(back, source.back), region(front, source.front));
-        *patch = *table.entry((*patch, back, front)).or_insert_with(|| {
-            patches.push(Patch { name: source.name.clone(), back, front });
-            PatchId::new(patches.len() - 1)
-        });
-    };
-    old.triangle_ids().for_each(|id| relabel(&mut model.triangle_patches[id.index()], cells.cells(id)));
-    let strand_patches = model
-        .wire_edges
-        .iter_mut()
-        .map(|edge| &mut edge.patch)
-        .chain(model.loose_points.iter_mut().map(|point| &mut point.patch));
-    for (patch, ends) in strand_patches.zip(old.loose_spans()) {
-        let [tail, head] = ends.map(|end| Recipe::Given(old.point(end)));
-        relabel(patch, [cells.cell_at(&old, &Probe::new([tail, head, head], None)); 2]);
-    }
-    model.patches = patches;
+    cells.relabel(model, |cell, old| cell_regions[cell as usize].unwrap_or(remains[old.index()]));
     Some(Note::change(
         "regions_split",
         pieces.len(),

@@ -24,12 +24,10 @@ pub struct Strands {
 
 impl Strands {
     pub fn new(model: &Model, active_patches: &[bool]) -> Self {
-        let patches =
-            model.wire_edges.iter().map(|edge| edge.patch).chain(model.loose_points.iter().map(|point| point.patch));
         let has_length = |number: usize, [tail, head]: [VertexId; 2]| {
             number >= model.wire_edges.len() || model.point(tail) != model.point(head)
         };
-        let all: Vec<Strand> = (model.loose_spans().into_iter().zip(patches).enumerate())
+        let all: Vec<Strand> = (model.loose_spans().into_iter().zip(model.loose_patches()).enumerate())
             .filter(|&(number, (ends, patch))| active_patches[patch.index()] && has_length(number, ends))
             .map(|(_, (ends, patch))| Strand { ends, patch, stops: ends.map(Name::Vertex).to_vec() })
             .collect();

@@ -17,6 +17,7 @@ pub enum OverlapRule {
     First,
     Last,
     Split,
+    Nested,
     Error,
 }
 
@@ -27,6 +28,7 @@ impl From<OverlapRule> for Overlap {
             OverlapRule::First => Self::First,
             OverlapRule::Last => Self::Last,
             OverlapRule::Split => Self::Split,
+            OverlapRule::Nested => Self::Nested,
             OverlapRule::Error => Self::Error,
         }
     }

@@ -6,7 +6,8 @@ use smallvec::SmallVec;
 
 use super::adjacency::{EdgeUse, Edges};
 use super::rays::{Ray, Winding};
-use super::{DisjointSets, Model, TriangleId, TriangleIndex};
+use super::{DisjointSets, Model, Patch, PatchId, RegionId, TriangleId, TriangleIndex};
+use crate::geometry::implicit::Recipe;
 use crate::geometry::predicates::{orient2d, orient3d, viewing_axis};
 use crate::geometry::probe::Probe;
 use crate::geometry::{Point, Sign};
@@ -94,6 +95,11 @@ impl Cells {
         Ray::new(probe, axis, &self.index.bounds()).cast(model, &self.index, |triangle| self.shells(triangle)).windings
     }
 
+    /// All triangles of the model.
+    pub fn index(&self) -> &TriangleIndex {
+        &self.index
+    }
+
     pub fn cell_count(&self) -> usize {
         self.cell_windings.len()
     }
@@ -114,6 +120,43 @@ impl Cells {
     pub fn cell_at(&self, model: &Model, probe: &Probe) -> u32 {
         let [_, after] = self.windings(model, probe, 0);
         self.cell_windings.get(&after).copied().unwrap_or(0)
+    }
+
+    /// Gives each side of everything the region that `region_of` makes of its cell and its old region.
+    pub fn relabel(&self, model: &mut Model, region_of: impl Fn(u32, RegionId) -> RegionId) {
+        let spans = model.loose_spans();
+        let span_regions: Vec<RegionId> = (spans.iter().zip(model.loose_patches()))
+            .map(|(ends, patch)| {
+                let [tail, head] = ends.map(|end| Recipe::Given(model.point(end)));
+                let (probe, old) = (Probe::new([tail, head, head], None), model.patches[patch.index()].back);
+                // One that lies on a face takes a region beside the face, its old one if it can.
+                let mut beside = Vec::new();
+                self.index.for_each_overlap(&probe.bounds(), |id| {
+                    if probe.is_on_triangle(model.corners(id)) {
+                        beside.extend(
+                            self.cells(id).into_iter().zip([model.patch_of(id).back, model.patch_of(id).front]),
+                        );
+                    }
+                });
+                let ranked = beside.iter().map(|&(cell, was)| (was != old, region_of(cell, was)));
+                let best = ranked.filter(|entry| entry.1 != RegionId::OUTSIDE).min();
+                best.map_or_else(|| region_of(self.cell_at(model, &probe), old), |entry| entry.1)
+            })
+            .collect();
+        let (old, mut known) = (std::mem::take(&mut model.patches), FxHashMap::default());
+        let mut relabel = |patch: &mut PatchId, [back, front]: [RegionId; 2]| {
+            *patch = *known.entry((*patch, back, front)).or_insert_with(|| {
+                model.patches.push(Patch { name: old[patch.index()].name.clone(), back, front });
+                PatchId::new(model.patches.len() - 1)
+            });
+        };
+        for (index, patch) in model.triangle_patches.iter_mut().enumerate() {
+            let ([back, front], was) = (self.cells(TriangleId::new(index)), &old[patch.index()]);
+            relabel(patch, [region_of(back, was.back), region_of(front, was.front)]);
+        }
+        let wires = model.wire_edges.iter_mut().map(|edge| &mut edge.patch);
+        let loose = wires.chain(model.loose_points.iter_mut().map(|point| &mut point.patch));
+        loose.zip(span_regions).for_each(|(patch, region)| relabel(patch, [region; 2]));
     }
 }
 

@@ -1,14 +1,15 @@
-//! A packed tree over some of a model's triangles.
+//! A search tree over some of a model's triangles.
 
 use super::meter::Meter;
 use super::{Model, TriangleId};
-use crate::geometry::Bounds;
 use crate::geometry::meeting::cross_beyond_shared;
-use crate::spatial::{Group, PackedTree};
+use crate::geometry::triangle::{nearest_on_triangle, ray_hit};
+use crate::geometry::{Bounds, Point};
+use crate::spatial::{Element, Group, TriangleTree};
 
-/// Finds triangles by their boxes.
+/// Finds the triangles near a place or near each other. It may report a near miss.
 pub struct TriangleIndex {
-    tree: PackedTree,
+    tree: TriangleTree,
     triangles: Vec<TriangleId>,
 }
 
@@ -19,11 +20,15 @@ impl TriangleIndex {
 
     /// `triangles` ascend. Those of one group are not paired with each other.
     pub fn new(model: &Model, triangles: Vec<TriangleId>, group_of: impl Fn(TriangleId) -> Group + Sync) -> Self {
-        let tree = PackedTree::grouped(
-            triangles.len(),
-            |item| model.triangle_bounds(triangles[item]),
-            |item| group_of(triangles[item]),
-        );
+        let tree = TriangleTree::new(triangles.len(), |item| {
+            let id = triangles[item];
+            Element {
+                corners: model.corners(id),
+                vertices: bytemuck::cast(model.vertices(id)),
+                margin: 0.0,
+                group: group_of(id),
+            }
+        });
         Self { tree, triangles }
     }
 
@@ -36,6 +41,36 @@ impl TriangleIndex {
         self.tree.for_each_overlap(query, |item| visit(self.triangles[item]));
     }
 
+    /// As [`TriangleTree::for_each_near`].
+    pub fn for_each_near(&self, corners: [Point; 3], margin: f64, mut visit: impl FnMut(TriangleId)) {
+        self.tree.for_each_near(corners, margin, |item| visit(self.triangles[item]));
+    }
+
+    /// The closest point of any triangle, and that triangle, if one is within `limit`, which may be infinite.
+    pub fn closest(&self, model: &Model, point: Point, limit: f64) -> Option<(TriangleId, Point)> {
+        let on = |item: usize| nearest_on_triangle(point, model.corners(self.triangles[item]));
+        let (item, _) = self.tree.nearest(point, limit, |item| on(item).distance_squared(point))?;
+        Some((self.triangles[item], on(item)))
+    }
+
+    /// The first accepted triangle that a ray hits, beyond its origin and up to `limit`, and the distance to it.
+    ///
+    /// `direction` is a unit vector. The hits are found in floating point.
+    pub fn first_along(
+        &self,
+        model: &Model,
+        origin: Point,
+        direction: Point,
+        limit: f64,
+        accept: impl Fn(TriangleId, f64) -> bool,
+    ) -> Option<(TriangleId, f64)> {
+        let hit = |item: usize| {
+            let id = self.triangles[item];
+            ray_hit(model.corners(id), origin, direction).filter(|&distance| distance > 0.0 && accept(id, distance))
+        };
+        self.tree.first_along(origin, direction, limit, hit).map(|(item, distance)| (self.triangles[item], distance))
+    }
+
     /// The pairs that meet other than in shared vertices and edges. No indexed triangle may be flat.
     pub fn crossing_pairs(&self, model: &Model, meter: &Meter) -> Vec<[TriangleId; 2]> {
         self.metered_pairs(meter, |first, second, found| {
@@ -45,7 +80,7 @@ impl TriangleIndex {
         })
     }
 
-    /// As [`PackedTree::pairs`], until the meter says to stop.
+    /// As [`TriangleTree::pairs_while`], until the meter says to stop.
     pub fn metered_pairs<T: Send>(
         &self,
         meter: &Meter,

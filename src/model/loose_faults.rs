@@ -1,7 +1,7 @@
 //! The exact check of wires and loose points.
 
 use super::fault::{Fault, FaultKind};
-use super::{Model, TriangleIndex, VertexId};
+use super::{Model, PatchId, TriangleIndex, VertexId};
 use crate::geometry::Bounds;
 use crate::geometry::meeting::{SegmentMeeting, Spot, Stop, segment_meeting, segments_cross, spot_of_point};
 use crate::geometry::predicates::is_on_segment;
@@ -13,6 +13,11 @@ impl Model {
     pub(crate) fn loose_spans(&self) -> Vec<[VertexId; 2]> {
         let points = self.loose_points.iter().map(|point| [point.vertex; 2]);
         self.wire_edges.iter().map(|edge| edge.ends).chain(points).collect()
+    }
+
+    /// The patch of each of the [`loose_spans`](Self::loose_spans).
+    pub(crate) fn loose_patches(&self) -> impl Iterator<Item = PatchId> {
+        self.wire_edges.iter().map(|edge| edge.patch).chain(self.loose_points.iter().map(|point| point.patch))
     }
 
     pub(crate) fn span_bounds(&self, ends: [VertexId; 2]) -> Bounds {

@@ -54,6 +54,12 @@ impl Patch {
     pub fn bounds_volume(&self) -> bool {
         self.back != self.front
     }
+
+    /// Whether a face with these sides has to be turned over: a skin faces outward, and an interface faces from the
+    /// earlier region to the later.
+    pub fn is_backward([back, front]: [RegionId; 2]) -> bool {
+        back != front && (back == RegionId::OUTSIDE || (front != RegionId::OUTSIDE && front < back))
+    }
 }
 
 /// One straight piece of a wire.

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Model, PatchId, RegionId, TriangleId, VertexId};
+use super::{Model, Patch, PatchId, RegionId, TriangleId, VertexId};
 use crate::geometry::Point;
 
 /// A hashable form of a point, equal for equal coordinates.
@@ -90,6 +90,19 @@ impl Model {
             }
         }
         self.patch_uses().for_each(|patch| *patch = new_patches[patch.index()]);
+    }
+
+    /// Turns over the patches that are [backward](Patch::is_backward), with their triangles.
+    pub(crate) fn orient_patches(&mut self) {
+        let is_backward = |patch: &Patch| Patch::is_backward([patch.back, patch.front]);
+        for (vertices, patch) in self.triangles.iter_mut().zip(&self.triangle_patches) {
+            if is_backward(&self.patches[patch.index()]) {
+                vertices.swap(1, 2);
+            }
+        }
+        for patch in self.patches.iter_mut().filter(|patch| is_backward(patch)) {
+            std::mem::swap(&mut patch.back, &mut patch.front);
+        }
     }
 
     fn patch_uses(&mut self) -> impl Iterator<Item = &mut PatchId> {

@@ -6,6 +6,8 @@ use smallvec::SmallVec;
 use super::adjacency::{EdgeUse, Edges};
 use super::cells::Cells;
 pub use super::fault::{Fault, FaultKind};
+use super::footprints::Footprints;
+use super::loose_faults::loose_faults;
 use super::meter::Meter;
 pub use super::pinches::{Pinches, pinches};
 use super::{Model, RegionId, TriangleId, TriangleIndex};
@@ -37,9 +39,33 @@ fn faults_until_stopped(model: &Model, watch: Watch) -> Vec<Fault> {
     let meter = Meter::new(watch, "checking", [0.2, 0.9]);
     let (crossings, index) = metered_crossings(model, model.triangle_ids().collect(), |_| Group::NONE, &meter);
     found.extend(crossings);
-    found.extend(super::loose_faults::loose_faults(model, &index));
+    found.extend(loose_faults(model, &index));
     if found.is_empty() && !watch.should_stop() {
         found = inside_out_shells(model, &Cells::with(model, &edges, index));
+    }
+    found
+}
+
+/// The faults that editing some triangles of a valid model can have made, but for shells that turned inside out.
+pub fn faults_near(model: &Model, suspects: &[TriangleId]) -> Vec<Fault> {
+    let mut is_edited = vec![false; model.points.len()];
+    suspects.iter().flat_map(|&id| model.vertices(id)).for_each(|vertex| is_edited[vertex.index()] = true);
+    let around = model.triangles_where(|_, vertices| vertices.iter().any(|vertex| is_edited[vertex.index()]));
+    let mut found = unclosed_edges(model, &Edges::touching(model, &around, |vertex| is_edited[vertex.index()]));
+    found.extend(crossings_near(model, suspects));
+    found
+}
+
+/// The flat, repeated and crossing parts, given that no two triangles but the suspects are among them.
+pub fn crossings_near(model: &Model, suspects: &[TriangleId]) -> Vec<Fault> {
+    let has_strands = !model.wire_edges.is_empty() || !model.loose_points.is_empty();
+    let mut found = if has_strands { loose_faults(model, &TriangleIndex::of_all(model)) } else { Vec::new() };
+    if !suspects.is_empty() {
+        let (footprints, mut is_suspect) = (Footprints::new(model), vec![false; model.triangles.len()]);
+        suspects.iter().for_each(|id| is_suspect[id.index()] = true);
+        let near = footprints.triangles_near(model, suspects.iter().map(|&id| footprints.ranges[id.index()]));
+        found
+            .extend(flat_and_crossing(model, near, |id| if is_suspect[id.index()] { Group::NONE } else { Group(0) }).0);
     }
     found
 }
@@ -122,9 +148,14 @@ pub fn inside_out_shells(model: &Model, cells: &Cells) -> Vec<Fault> {
 
 /// The edges where two triangles meet at less than [`SHARPEST_FOLD_DEGREES`].
 pub fn sharp_folds(model: &Model) -> Vec<Fault> {
+    sharp_folds_among(model, &Edges::new(model))
+}
+
+/// As [`sharp_folds`], of some edges only.
+pub fn sharp_folds_among(model: &Model, edges: &Edges) -> Vec<Fault> {
     let tangent = SHARPEST_FOLD_DEGREES.to_radians().tan();
     let mut found = Vec::new();
-    for uses in Edges::new(model).iter() {
+    for uses in edges.iter() {
         let [tail, head] = uses[0].ends.map(|end| model.point(end));
         let wing =
             |edge: &EdgeUse| triangle::scaled_normal([tail, head, model.point(edge.apex(model))]).normalize_or_zero();

@@ -1,9 +1,17 @@
-//! Searching space: the packed R-tree and a coarse grid of bits.
+//! Searching space: trees of boxes and of triangles, and a coarse grid of bits.
 
+mod box_lanes;
 mod curve;
 mod grid;
 mod packed_tree;
+mod search;
+mod sliver_tree;
+mod sweep;
+mod sweep_lanes;
+mod triangle_tree;
 
 pub use curve::curve_order;
 pub use grid::{CellBits, CellRange, Grid, Row};
-pub use packed_tree::{Group, PackedTree};
+pub use packed_tree::PackedTree;
+pub use search::Group;
+pub use triangle_tree::{Element, TriangleTree};

@@ -1,89 +1,14 @@
 //! A static R-tree, packed along a Hilbert curve, with eight boxes to a node laid out for vector compares.
 
+use glam::Vec3;
 use rayon::prelude::*;
 use wide::f32x8;
 
-use super::curve_order;
+use super::box_lanes::{Node, SmallBox, SmallRay};
+use super::curve::curve_order;
+use super::search::{Group, Proceed, WIDTH, joined, lanes};
+use super::sweep::Sweep;
 use crate::geometry::{Bounds, Point};
-
-const WIDTH: usize = 8;
-
-/// Told of so many more steps out of so many, and asked whether to go on.
-pub type Proceed<'a> = &'a (dyn Fn(usize, usize) -> bool + Sync);
-
-/// Items of one group are not paired with each other.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Group(pub u32);
-
-impl Group {
-    /// Items that are paired with all others.
-    pub const NONE: Self = Self(u32::MAX);
-
-    #[inline]
-    fn excludes(self, other: Self) -> bool {
-        self == other && self != Self::NONE
-    }
-}
-
-/// A box in the tree's own frame.
-#[derive(Clone, Copy)]
-struct SmallBox {
-    low: [f32; 3],
-    high: [f32; 3],
-}
-
-#[derive(Clone, Copy)]
-struct Node {
-    low: [[f32; WIDTH]; 3],
-    high: [[f32; WIDTH]; 3],
-    groups: [Group; WIDTH],
-}
-
-impl Node {
-    /// Unused lanes hold NaN, which overlaps nothing.
-    fn new(children: impl Iterator<Item = (SmallBox, Group)>) -> Self {
-        let mut node = Self { low: [[f32::NAN; WIDTH]; 3], high: [[f32::NAN; WIDTH]; 3], groups: [Group::NONE; WIDTH] };
-        for (lane, (bounds, group)) in children.enumerate() {
-            for axis in 0..3 {
-                (node.low[axis][lane], node.high[axis][lane]) = (bounds.low[axis], bounds.high[axis]);
-            }
-            node.groups[lane..].fill(group);
-        }
-        node
-    }
-
-    #[inline]
-    fn child(&self, lane: usize) -> SmallBox {
-        let pick = |rows: &[[f32; WIDTH]; 3]| [rows[0][lane], rows[1][lane], rows[2][lane]];
-        SmallBox { low: pick(&self.low), high: pick(&self.high) }
-    }
-
-    fn summary(&self) -> (SmallBox, Group) {
-        let low = self.low.map(|row| row.into_iter().fold(f32::INFINITY, f32::min));
-        let high = self.high.map(|row| row.into_iter().fold(f32::NEG_INFINITY, f32::max));
-        let is_pure = self.groups == [self.groups[0]; WIDTH];
-        (SmallBox { low, high }, if is_pure { self.groups[0] } else { Group::NONE })
-    }
-
-    /// A bit for each child that overlaps the box.
-    #[inline]
-    fn overlapping(&self, query: &SmallBox) -> u32 {
-        let along = |axis: usize| {
-            f32x8::from_array(self.low[axis]).simd_le(f32x8::splat(query.high[axis]))
-                & f32x8::from_array(self.high[axis]).simd_ge(f32x8::splat(query.low[axis]))
-        };
-        (along(0) & along(1) & along(2)).to_bitmask()
-    }
-}
-
-#[inline]
-fn lanes(mut bits: u32) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lane = (bits != 0).then(|| bits.trailing_zeros() as usize % WIDTH);
-        bits &= bits.wrapping_sub(1);
-        lane
-    })
-}
 
 /// Finds the boxes, of a set that does not change, that overlap a box or each other. It may report a near miss.
 pub struct PackedTree {
@@ -112,8 +37,7 @@ impl PackedTree {
         let origin = Some(bounds.centre()).filter(|centre| centre.is_finite()).unwrap_or_default();
         let mut tree = Self { levels: Vec::new(), items: Vec::new(), bounds, origin, scale };
         let boxes: Vec<SmallBox> = indices().map(|index| tree.in_frame(&bounds_of(index))).collect();
-        let centre =
-            |index: usize| (glam::Vec3::from(boxes[index].low) + glam::Vec3::from(boxes[index].high)).as_dvec3();
+        let centre = |index: usize| (Vec3::from(boxes[index].low) + Vec3::from(boxes[index].high)).as_dvec3();
         let doubled = Bounds { low: 2.0 * scale * (bounds.low - origin), high: 2.0 * scale * (bounds.high - origin) };
         tree.items = curve_order(count, doubled, centre);
         let leaf = |items: &[u32]| Node::new(items.iter().map(|&item| (boxes[item as usize], group_of(item as usize))));
@@ -137,6 +61,16 @@ impl PackedTree {
         SmallBox { low: map(bounds.low), high: map(bounds.high) }
     }
 
+    /// The same tree, with item `n` now called `numbers[n]`.
+    pub(super) fn renumbered(mut self, numbers: &[u32]) -> Self {
+        self.items.iter_mut().for_each(|item| *item = numbers[*item as usize]);
+        self
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.items.len()
+    }
+
     /// The box around all items.
     pub fn bounds(&self) -> Bounds {
         self.bounds
@@ -145,14 +79,102 @@ impl PackedTree {
     /// Visits the index of each box that overlaps or touches `query`.
     #[inline]
     pub fn for_each_overlap(&self, query: &Bounds, mut visit: impl FnMut(usize)) {
-        self.descend(self.levels.len() - 1, 0, &self.in_frame(query), &mut visit);
+        self.any_overlap(query, |item| {
+            visit(item);
+            false
+        });
     }
 
-    fn descend(&self, level: usize, node: usize, query: &SmallBox, visit: &mut impl FnMut(usize)) {
-        for lane in lanes(self.levels[level][node].overlapping(query)) {
-            match level {
-                0 => visit(self.items[node * WIDTH + lane] as usize),
-                _ => self.descend(level - 1, node * WIDTH + lane, query, visit),
+    fn descend(&self, level: usize, node: usize, query: &SmallBox, test: &mut impl FnMut(usize) -> bool) -> bool {
+        lanes(self.levels[level][node].overlapping(query)).any(|lane| match level {
+            0 => test(self.items[node * WIDTH + lane] as usize),
+            _ => self.descend(level - 1, node * WIDTH + lane, query, test),
+        })
+    }
+
+    /// Whether any box that overlaps or touches `query` passes a test. It stops at the first.
+    #[inline]
+    pub fn any_overlap(&self, query: &Bounds, mut test: impl FnMut(usize) -> bool) -> bool {
+        self.descend(self.levels.len() - 1, 0, &self.in_frame(query), &mut test)
+    }
+
+    /// The item that a ray hits first, up to a distance of `limit`, and that distance; of equals the lesser item.
+    ///
+    /// `direction` is a unit vector, and `hit` gives the distance to an item if the ray hits it.
+    pub fn first_along(
+        &self,
+        origin: Point,
+        direction: Point,
+        limit: f64,
+        mut hit: impl FnMut(usize) -> Option<f64>,
+    ) -> Option<(usize, f64)> {
+        let start = ((origin - self.origin) * self.scale).as_vec3();
+        // A direction too small to have a reciprocal moves the ray by less than the margin.
+        let pace = direction.as_vec3().recip().clamp(Vec3::splat(-1e20), Vec3::splat(1e20));
+        let ray = SmallRay { start, pace, margin: 1e-6 * (1.0 + start.abs().max_element()) };
+        let mut best = (usize::MAX, limit);
+        self.pursue(self.levels.len() - 1, 0, &ray, &mut best, &mut hit);
+        (best.0 != usize::MAX).then_some(best)
+    }
+
+    fn pursue(
+        &self,
+        level: usize,
+        index: usize,
+        ray: &SmallRay,
+        best: &mut (usize, f64),
+        hit: &mut impl FnMut(usize) -> Option<f64>,
+    ) {
+        let (entries, met) = self.levels[level][index].entries(ray);
+        let mut waiting = met & self.used_lanes(level, index);
+        while let Some(lane) = lanes(waiting).min_by_key(|&lane| entries[lane].abs().to_bits())
+            && f64::from(entries[lane]) <= best.1 * self.scale
+        {
+            waiting &= !(1 << lane);
+            if level > 0 {
+                self.pursue(level - 1, index * WIDTH + lane, ray, best, hit);
+                continue;
+            }
+            let item = self.items[index * WIDTH + lane] as usize;
+            if let Some(distance) = hit(item).filter(|&distance| (distance, item) < (best.1, best.0)) {
+                *best = (item, distance);
+            }
+        }
+    }
+
+    #[inline]
+    fn used_lanes(&self, level: usize, index: usize) -> u32 {
+        let below = if level == 0 { self.items.len() } else { self.levels[level - 1].len() };
+        (1 << (below - index * WIDTH).min(WIDTH)) - 1
+    }
+
+    /// Visits the index of each box outside `group` that a sweep touches.
+    pub(super) fn for_each_along(&self, sweep: &Sweep, group: Group, visit: &mut impl FnMut(usize)) {
+        let (top, query) = (self.levels.len() - 1, self.in_frame(&sweep.bounds()));
+        let root = &self.levels[top][0];
+        if lanes(root.overlapping(&query)).any(|lane| !group.excludes(root.groups[lane])) {
+            let map = |point: Point| (point - self.origin) * self.scale;
+            let [apex, base] = [sweep.apex, sweep.base].map(|end| Bounds { low: map(end.low), high: map(end.high) });
+            // The margin covers the rounding of the tree's boxes, which lie within 1 of its origin, and of the test.
+            let local = Sweep { apex, base }.grown(2e-7 + 1e-14 * apex.union(base).magnitude());
+            self.follow(top, 0, (&query, &local.box_test(), group), visit);
+        }
+    }
+
+    fn follow(
+        &self,
+        level: usize,
+        index: usize,
+        (query, meets, group): (&SmallBox, &impl Fn(&Bounds) -> bool, Group),
+        visit: &mut impl FnMut(usize),
+    ) {
+        let node = &self.levels[level][index];
+        for lane in lanes(node.overlapping(query)).filter(|&lane| !group.excludes(node.groups[lane])) {
+            let SmallBox { low, high } = node.child(lane);
+            match meets(&Bounds { low: low.map(f64::from).into(), high: high.map(f64::from).into() }) {
+                true if level == 0 => visit(self.items[index * WIDTH + lane] as usize),
+                true => self.follow(level - 1, index * WIDTH + lane, (query, meets, group), visit),
+                false => {}
             }
         }
     }
@@ -188,8 +210,7 @@ impl PackedTree {
             gap * gap
         };
         let gaps = (squared_gap(0) + squared_gap(1) + squared_gap(2)).to_array();
-        let below = if level == 0 { self.items.len() } else { self.levels[level - 1].len() };
-        let mut waiting = (1u32 << (below - index * WIDTH).min(WIDTH)) - 1;
+        let mut waiting = self.used_lanes(level, index);
         while let Some(lane) = lanes(waiting).min_by_key(|&lane| gaps[lane].to_bits()) {
             if f64::from(gaps[lane].min(f32::MAX)) > best.1 * self.scale * self.scale {
                 return;
@@ -229,9 +250,7 @@ impl PackedTree {
             found
         };
         let parts: Vec<Vec<T>> = tasks.into_par_iter().with_max_len(16).fold(Vec::new, gather).collect();
-        let mut found = Vec::with_capacity(parts.iter().map(Vec::len).sum());
-        parts.into_iter().for_each(|part| found.extend(part));
-        found
+        joined(parts)
     }
 
     fn join(&self, level: usize, nodes: [usize; 2], proceed: &impl Fn() -> bool, visit: &mut impl FnMut(usize, usize)) {

@@ -107,3 +107,35 @@ fn bricks_turned_by_a_hair_assemble_without_running_away() {
         assert!((assembled.volume() - fused.volume()).abs() < 1e-4 && assembled.triangles.len() < 20_000);
     }
 }
+
+#[test]
+fn looking_only_near_edited_triangles_gives_what_looking_everywhere_gives() {
+    use crate::model::validity::{faults, faults_near};
+    let mut random = fastrand::Rng::with_seed(12);
+    for round in 0..60 {
+        let brick = |low: [i32; 3]| subdivided(&subdivided(&cuboid(low, low.map(|at| at + 4))));
+        let mut operands =
+            gathered(&[brick([0; 3]), brick([(); 3].map(|()| random.i32(0..5))), ball([1, 1, 4], 1.7, 2)]);
+        operands.model.merge_equal_points();
+        let moved: Vec<usize> = (0..round % 6).map(|_| random.usize(..operands.model.points.len())).collect();
+        for &vertex in &moved {
+            operands.model.points[vertex] +=
+                crate::geometry::Point::from([(); 3].map(|()| f64::from(random.i32(-3..4))));
+        }
+        let suspects = operands.model.triangles_where(|_, ids| ids.iter().any(|id| moved.contains(&id.index())));
+        let operation = [Union, Intersection, Difference, Assembly][round % 4];
+        let expression = operation((0..3).map(OperandId).map(Expression::Operand).collect());
+        let everywhere = evaluate(&operands, &expression, &Rules::default()).unwrap().model;
+        let near = evaluate_near(&operands, &expression, &Rules::default(), &suspects, Watch::default()).unwrap().model;
+        assert_valid(&near);
+        assert_close(near.volume(), everywhere.volume());
+        assert_close(near.area(), everywhere.area());
+
+        let mut dented = ball([0, 0, 0], 1.0, 3);
+        dented.points[round] *= -1.5;
+        let suspects = dented.triangles_where(|_, ids| ids.iter().any(|id| id.index() == round));
+        assert_eq!(faults_near(&dented, &suspects), faults(&dented));
+        let near = resolve_near(&dented, &suspects, Watch::default()).unwrap().model;
+        assert_close(near.volume(), resolve(&dented).unwrap().model.volume());
+    }
+}

@@ -1,0 +1,70 @@
+//! A tight bound for a sliver, or a bundle of like slivers: one box swept into another.
+//!
+//! ```text
+//!  apex                             base
+//!   [] ---------------------------- +--+
+//!        ----------------------____ |  |
+//!                                   +--+
+//! ```
+
+use crate::geometry::{Bounds, Point, next_corner, previous_corner, triangle};
+
+/// A triangle is a sliver if its box is this many times as wide as itself. Below that, boxes are the cheaper test.
+const LEAST_WASTE: f64 = 12.0;
+
+/// The convex hull of two boxes: all points of `(1 − s) · apex + s · base`, for `s` from 0 to 1.
+#[derive(Clone, Copy, Debug)]
+pub struct Sweep {
+    pub apex: Bounds,
+    pub base: Bounds,
+}
+
+/// Whether a triangle is so long, thin and askew to the axes that its box says little about it.
+#[inline]
+pub fn is_askew_sliver([a, b, c]: [Point; 3]) -> bool {
+    let size = a.max(b).max(c) - a.min(b).min(c);
+    let middle = size.x.min(size.y).max(size.x.max(size.y).min(size.z));
+    LEAST_WASTE * triangle::scaled_normal([a, b, c]).abs().max_element() < middle * size.max_element()
+}
+
+impl Sweep {
+    /// The sweep of a triangle, which may be flat, and the corner that is its apex: the one opposite the shortest side.
+    pub fn around(corners: [Point; 3]) -> (Self, usize) {
+        let [a, b, c] = corners;
+        let corner = Point::new(b.distance_squared(c), c.distance_squared(a), a.distance_squared(b)).min_position();
+        let (apex, ends) = (corners[corner], [corners[next_corner(corner)], corners[previous_corner(corner)]]);
+        // The shorter flank is drawn out to the length of the longer, so that the base lies across the sliver.
+        let lengths = ends.map(|end| end.distance(apex));
+        let drawn_out = |end: usize| match lengths[1 - end] / lengths[end] {
+            stretch if stretch > 1.0 && stretch < 2.5 => apex + stretch * (ends[end] - apex),
+            _ => ends[end],
+        };
+        let rounding = 16.0 * f64::EPSILON * a.abs().max(b.abs()).max(c.abs()).max_element();
+        let base = Bounds::around([drawn_out(0), drawn_out(1)]).grown(rounding);
+        (Self { apex: Bounds { low: apex, high: apex }, base }, corner)
+    }
+
+    pub fn grown(self, margin: f64) -> Self {
+        Self { apex: self.apex.grown(margin), base: self.base.grown(margin) }
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        self.apex.union(self.base)
+    }
+
+    /// A test of whether a box that overlaps [`bounds`](Self::bounds) meets the sweep, to within rounding.
+    #[inline]
+    pub fn box_test(&self) -> impl Fn(&Bounds) -> bool + use<> {
+        let (start, rates) = (self.apex, [self.base.low - self.apex.low, self.base.high - self.apex.high]);
+        let [low_pace, high_pace] = rates.map(Point::recip);
+        let [low_rises, high_rises] = rates.map(|rate| rate.cmpgt(Point::splat(f64::MIN_POSITIVE)));
+        let [low_falls, high_falls] = rates.map(|rate| rate.cmplt(Point::splat(-f64::MIN_POSITIVE)));
+        move |other| {
+            // The shares at which each side of the moving box passes the opposite side of the other.
+            let (low, high) = ((other.high - start.low) * low_pace, (other.low - start.high) * high_pace);
+            let enters = Point::select(low_falls, low, Point::ZERO).max(Point::select(high_rises, high, Point::ZERO));
+            let leaves = Point::select(low_rises, low, Point::ONE).min(Point::select(high_falls, high, Point::ONE));
+            enters.max_element() <= leaves.min_element()
+        }
+    }
+}
