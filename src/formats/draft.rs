@@ -6,7 +6,7 @@ use super::polygon::Splitter;
 use super::solids::Solids;
 use super::spaces::parts_of_triangles;
 use super::text::{UNUSABLE_HELP, is_usable};
-use super::{Loaded, precision};
+use super::{Loaded, Unit, precision};
 use crate::error::{Error, Result};
 use crate::geometry::Point;
 use crate::model::{LoosePoint, Model, Patch, PatchId, RegionId, VertexId, WireEdge};
@@ -44,6 +44,8 @@ pub struct Draft {
     pub notes: Vec<Note>,
     /// Whether the coordinates were stored in single precision.
     pub is_single: bool,
+    /// The unit of the coordinates, if the file states one.
+    pub unit: Option<Unit>,
     pub solids: Solids,
     /// Whether unnamed lines and points on the surface are only the mesher's record of the geometry's edges and corners.
     pub lists_feature_edges: bool,
@@ -168,7 +170,7 @@ impl Draft {
             notes.push(Note::warning("empty_file", 0, "the file is well formed but holds no triangles"));
         }
         let precision = precision::estimate(&model.points, magnitude, self.is_single);
-        Ok(Loaded { model, precision, notes })
+        Ok(Loaded { model, precision, notes, unit: self.unit, has_separate_solids: false })
     }
 
     /// Reduces a finite-element mesh to its labelled surface, with straight edges.
@@ -193,7 +195,7 @@ impl Draft {
             );
         }
         if self.lists_feature_edges {
-            let count = drop_feature_edges(&mut self.model);
+            let count = drop_feature_edges(&mut self.model, cells > 0);
             let elements = counted(count, "unlabelled element");
             tell(
                 "feature_edges",
@@ -224,8 +226,9 @@ impl Draft {
 }
 
 /// Drops the unnamed wire edges and points that are part of something larger, and returns how many.
-fn drop_feature_edges(model: &mut Model) -> usize {
+fn drop_feature_edges(model: &mut Model, has_cells: bool) -> usize {
     let on_surface = parts_of_triangles(model);
+    let lists_vertices = has_cells && model.loose_points.len() >= model.points.len();
     let Model { patches, wire_edges, loose_points, .. } = model;
     let before = wire_edges.len() + loose_points.len();
     let on_wires: FxHashSet<VertexId> = wire_edges.iter().flat_map(|edge| edge.ends).collect();
@@ -234,7 +237,7 @@ fn drop_feature_edges(model: &mut Model) -> usize {
         is_named(patch) || !on_surface.contains(&[tail.min(head), tail.max(head)])
     });
     loose_points.retain(|&LoosePoint { vertex, patch }| {
-        is_named(patch) || !(on_surface.contains(&[vertex; 2]) || on_wires.contains(&vertex))
+        is_named(patch) || !(lists_vertices || on_surface.contains(&[vertex; 2]) || on_wires.contains(&vertex))
     });
     before - wire_edges.len() - loose_points.len()
 }

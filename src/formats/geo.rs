@@ -5,7 +5,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::msh::Layout;
+use super::msh::{Layout, MshVersion};
 use crate::error::{Error, Result};
 
 /// The file name of the MSH as a string of the script, which has no way to escape a character.
@@ -23,7 +23,7 @@ pub fn quoted_file_name(msh: &Path) -> Result<String> {
 pub fn write(layout: &Layout, quoted_msh: &str, out: &mut impl Write) -> io::Result<()> {
     writeln!(out, "// Mesh it with `gmsh -3`. The surfaces and their names are in the file that it merges.")?;
     writeln!(out, "Merge {quoted_msh};")?;
-    if !layout.volumes.is_empty() {
+    if !layout.volumes.is_empty() && layout.version != MshVersion::V2_2 {
         writeln!(out, "// Gmsh fills only the volumes that a script declares, so these replace those of that file.")?;
         writeln!(out, "Delete {{ Volume{{1:{}}}; }}", layout.volumes.len())?;
     }
@@ -38,7 +38,7 @@ pub fn write(layout: &Layout, quoted_msh: &str, out: &mut impl Write) -> io::Res
         }
         of_regions.entry(volume.region).or_default().push(tag);
     }
-    of_regions.iter().try_for_each(|(region, tags)| match layout.region_names[region.index() - 1].as_str() {
+    of_regions.iter().try_for_each(|(region, tags)| match layout.sets.all[region.index() - 1].written.as_str() {
         "" => writeln!(out, "Physical Volume({}) = {{{}}};", region.0, list(tags)),
         name => writeln!(out, "Physical Volume(\"{name}\", {}) = {{{}}};", region.0, list(tags)),
     })

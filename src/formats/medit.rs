@@ -10,13 +10,14 @@ use super::labels::{Labels, add_regions, numbered_patch};
 use super::losses::outward;
 use super::names::one_line;
 use super::text::{self, DAMAGED, Scanner, is, quoted};
+use super::volume::Elements;
 use crate::error::Result;
 use crate::geometry::Point;
-use crate::model::{Model, Patch};
+use crate::model::Patch;
 use crate::note::Note;
 
 /// Starts a comment after `End` that names a reference. There no other program can take a name for a keyword.
-const NAME_COMMENT: &str = "# meshwright: patch";
+const NAME_COMMENT: &str = "# meshwright:";
 
 /// The keyword, the shape, and the numbers of corners and of nodes.
 const ELEMENTS: [(&str, Shape, usize, usize); 14] = [
@@ -89,7 +90,7 @@ pub fn read(bytes: &[u8]) -> Result<Draft> {
         }
     }
 
-    let names = read_names(&mut text, &mut draft);
+    let [names, region_names] = read_names(&mut text, &mut draft);
     let patches = faces.keys.iter().map(|&(reference, shape)| {
         let name = names.get(&reference).cloned();
         // Meshers number every feature edge, so only a name makes a wire of one that lies on the surface.
@@ -99,25 +100,29 @@ pub fn read(bytes: &[u8]) -> Result<Draft> {
         };
         (reference, patch)
     });
-    let regions = add_regions(&mut draft.model, cells.keys.iter().map(|&reference| (reference, None)).collect());
+    let regions = cells.keys.iter().map(|reference| (*reference, region_names.get(reference).cloned()));
+    let regions = add_regions(&mut draft.model, regions.collect());
     draft.resolve_labels(patches.collect(), &cells.keys.iter().map(|reference| regions[reference]).collect::<Vec<_>>());
     draft.lists_feature_edges = names.is_empty();
     Ok(draft)
 }
 
-fn read_names(text: &mut Scanner, draft: &mut Draft) -> FxHashMap<i64, String> {
-    let mut names = FxHashMap::default();
+/// The names of patches and of regions.
+fn read_names(text: &mut Scanner, draft: &mut Draft) -> [FxHashMap<i64, String>; 2] {
+    let mut names: [FxHashMap<i64, String>; 2] = Default::default();
     while !text.rest().is_empty() {
         if let Some(mut line) = text.line().strip_prefix(NAME_COMMENT.as_bytes()).map(Scanner::new)
+            && let Some(kind) = ["patch", "region"].iter().position(|kind| line.accept(kind))
             && let Ok(reference) = line.integer()
         {
-            names.insert(reference, draft.name(line.rest_of_line()));
+            names[kind].insert(reference, draft.name(line.rest_of_line()));
         }
     }
     names
 }
 
-pub fn write(model: &Model, out: &mut impl Write) -> io::Result<()> {
+pub fn write(mesh: Elements, out: &mut impl Write) -> io::Result<()> {
+    let model = mesh.model;
     let points = if model.triangles.is_empty() && model.wire_edges.is_empty() { &[][..] } else { &model.points };
     // Version 2 means double precision.
     writeln!(out, "MeshVersionFormatted 2\nDimension 3\nVertices\n{}", points.len())?;
@@ -125,19 +130,30 @@ pub fn write(model: &Model, out: &mut impl Write) -> io::Result<()> {
         out.point(point)?;
         out.write_all(b" 0\n")?;
     }
-    writeln!(out, "Triangles\n{}", model.triangles.len())?;
+    let order = if mesh.midside.is_some() { "P2" } else { "" };
+    writeln!(out, "Triangles{order}\n{}", model.triangles.len())?;
     for (id, patch) in model.triangle_ids().zip(&model.triangle_patches) {
-        out.vertices(&outward(model, id), 1)?;
+        out.vertices(&mesh.nodes(&outward(model, id)), 1)?;
         writeln!(out, " {}", patch.0 + 1)?;
     }
     if !model.wire_edges.is_empty() {
-        writeln!(out, "Edges\n{}", model.wire_edges.len())?;
+        writeln!(out, "Edges{order}\n{}", model.wire_edges.len())?;
     }
     for edge in &model.wire_edges {
-        out.vertices(&edge.ends, 1)?;
+        out.vertices(&mesh.nodes(&edge.ends), 1)?;
         writeln!(out, " {}", edge.patch.0 + 1)?;
     }
+    if mesh.is_volume() {
+        writeln!(out, "Tetrahedra{order}\n{}", mesh.tetrahedra.len())?;
+    }
+    for cell in mesh.tetrahedra {
+        out.vertices(&mesh.nodes(&cell.corners), 1)?;
+        writeln!(out, " {}", cell.region.0)?;
+    }
     writeln!(out, "End")?;
-    (model.patches.iter().zip(1..))
-        .try_for_each(|(patch, reference)| writeln!(out, "{NAME_COMMENT} {reference} {}", one_line(&patch.name)))
+    for (patch, reference) in model.patches.iter().zip(1..) {
+        writeln!(out, "{NAME_COMMENT} patch {reference} {}", one_line(&patch.name))?;
+    }
+    let mut regions = model.region_names.iter().zip(1..).filter(|_| mesh.is_volume());
+    regions.try_for_each(|(name, reference)| writeln!(out, "{NAME_COMMENT} region {reference} {}", one_line(name)))
 }

@@ -31,3 +31,9 @@ pub fn xml_attribute(name: &str) -> String {
     }
     escaped
 }
+
+/// A name for a comment. Programs with a buffer of fixed size read the tail of a very long line as data.
+pub fn short_line(name: &str) -> Cow<'_, str> {
+    let line = one_line(name);
+    line[..line.floor_char_boundary(200)].to_owned().into()
+}

@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 
 use super::labels::Labels;
 use super::text::DAMAGED;
+use super::volume::face_key;
 use crate::error::{Error, Result};
 use crate::geometry::{Point, triangle};
 use crate::model::{Model, Patch, PatchId, RegionId, TriangleId, VertexId};
@@ -38,11 +39,6 @@ fn sides(corner_count: usize) -> &'static [&'static [usize]] {
         6 => &[&[0, 2, 1], &[3, 4, 5], &[0, 1, 4, 3], &[1, 2, 5, 4], &[2, 0, 3, 5]],
         _ => &[&[0, 3, 2, 1], &[4, 5, 6, 7], &[0, 1, 5, 4], &[1, 2, 6, 5], &[2, 3, 7, 6], &[3, 0, 4, 7]],
     }
-}
-
-fn sorted(mut vertices: [VertexId; 3]) -> [VertexId; 3] {
-    vertices.sort_unstable();
-    vertices
 }
 
 impl Solids {
@@ -101,7 +97,7 @@ impl Solids {
         let (mut listed, listed_count) = (FxHashMap::default(), model.triangles.len());
         model.retain_triangles(|_, vertices| {
             let next = TriangleId::new(listed.len());
-            *listed.entry(sorted(vertices)).or_insert(next) == next
+            *listed.entry(face_key(vertices)).or_insert(next) == next
         });
         let mut sides_of = vec![[RegionId::OUTSIDE; 2]; model.triangles.len()];
         let unnamed = model.add_patch(Patch::loose(""));
@@ -119,7 +115,7 @@ impl Solids {
             };
             let corners = self.face(face.cell as usize, face.side.into());
             for mut triangle in split(&corners, model, &listed) {
-                let known = listed.get(&sorted(triangle));
+                let known = listed.get(&face_key(triangle));
                 if known.is_none() && back == front {
                     continue;
                 }
@@ -148,7 +144,7 @@ fn split(
     listed: &FxHashMap<[VertexId; 3], TriangleId>,
 ) -> SmallVec<[[VertexId; 3]; 2]> {
     let &[a, b, c, d] = face else { return SmallVec::from_slice(&[[face[0], face[1], face[2]]]) };
-    let is_listed = |halves: &[[VertexId; 3]; 2]| halves.iter().any(|&half| listed.contains_key(&sorted(half)));
+    let is_listed = |halves: &[[VertexId; 3]; 2]| halves.iter().any(|&half| listed.contains_key(&face_key(half)));
     let normal = |half: [VertexId; 3]| triangle::scaled_normal(half.map(|vertex| model.point(vertex)));
     let (first, second) = ([[a, b, c], [a, c, d]], [[a, b, d], [b, c, d]]);
     let is_inside = normal(first[0]).dot(normal(first[1])) > 0.0;

@@ -136,7 +136,10 @@ fn read_facet(text: &mut Scanner, welder: &mut Welder, corners: &mut Vec<VertexI
         return Err(text.expected("`vertex`"));
     }
     end_of(text, "loop")?;
-    end_of(text, "facet")
+    // Some programs leave out `endfacet`. What follows must then be another facet, or the end of the solid.
+    let is_left_out =
+        !text.clone().accept("endfacet") && (text.clone().accept("facet") || text.clone().accept("endsolid"));
+    if is_left_out { Ok(()) } else { end_of(text, "facet") }
 }
 
 /// Passes `endloop` or `end loop`, and so on.

@@ -78,7 +78,7 @@ impl<'a> Document<'a> {
         if self.depth == 0 { Ok(()) } else { Err(self.error("the XML ends inside an element", CUT_SHORT)) }
     }
 
-    /// The values of some attributes, whatever their namespace prefixes.
+    /// The values of some attributes, which have no prefix: one with a prefix belongs to another namespace.
     #[inline]
     pub fn attributes<'t, const N: usize>(
         &self,
@@ -88,9 +88,7 @@ impl<'a> Document<'a> {
         let mut values = [const { None }; N];
         for attribute in tag.attributes().with_checks(false) {
             let attribute = attribute.map_err(|error| self.malformed(error))?;
-            let key = attribute.key.0;
-            let key = key.bytes().position(|byte| byte == b':').map_or(key, |colon| &key[colon + 1..]);
-            if let Some(index) = names.iter().position(|&name| name == key) {
+            if let Some(index) = names.iter().position(|&name| name == attribute.key.0) {
                 values[index] = Some(if attribute.value.bytes().any(|byte| byte == b'&') {
                     attribute.normalized_value(XmlVersion::Explicit1_0).map_err(|error| self.malformed(error))?
                 } else {
@@ -99,6 +97,17 @@ impl<'a> Document<'a> {
             }
         }
         Ok(values)
+    }
+
+    /// The names, with their prefixes, and the values of all attributes.
+    pub fn all_attributes<'t>(&self, tag: &'t BytesStart) -> Result<Vec<(&'t str, String)>> {
+        let mut attributes = tag.attributes();
+        let pairs = attributes.with_checks(false).map(|attribute| {
+            let attribute = attribute.map_err(|error| self.malformed(error))?;
+            let value = attribute.normalized_value(XmlVersion::Explicit1_0).map_err(|error| self.malformed(error))?;
+            Ok((attribute.key.0, value.into_owned()))
+        });
+        pairs.collect()
     }
 
     /// The value of an attribute that must be there, and be a whole number that is not negative.

@@ -2,15 +2,19 @@
 
 use std::fmt;
 
+use rayon::prelude::*;
 use serde::Serialize;
 
-use super::Mesher;
 use super::conform::filled_volumes;
-use crate::formats::{Tetrahedron, tetrahedron_quality};
+use crate::external::Mesher;
+use crate::formats::{VolumeMesh, tetrahedron_quality};
 use crate::geometry::{Point, triangle};
 use crate::model::Model;
 use crate::note::Note;
-use crate::words::{counted, grouped, significant};
+use crate::words::{counted, grouped, place, significant};
+
+/// How many of the worst tetrahedra an account lists.
+const WORST_PLACES: usize = 10;
 
 /// An account of a volume mesh. Its `Display` text is a summary for people, without the notes.
 #[derive(Clone, Debug, Serialize)]
@@ -18,8 +22,12 @@ use crate::words::{counted, grouped, significant};
 pub struct Filling {
     /// The program that made it.
     pub mesher: Mesher,
+    /// 1, or 2 if each edge has a node. All figures are those of the straight-sided tetrahedra.
+    pub order: u8,
     /// The number of vertices.
     pub vertices: usize,
+    /// The number of vertices and mid-side nodes.
+    pub nodes: usize,
     /// The number of tetrahedra.
     pub tetrahedra: usize,
     /// The worst ratio of three times the inradius to the circumradius: 1 is regular, 0 is flat.
@@ -32,10 +40,28 @@ pub struct Filling {
     pub least_dihedral_angle: f64,
     /// The greatest such angle.
     pub greatest_dihedral_angle: f64,
+    /// The angle below which a tetrahedron gets a warning.
+    pub min_dihedral: f64,
+    /// How many tetrahedra have a smaller one.
+    pub below_min_dihedral: usize,
+    /// The ten tetrahedra with the least dihedral angles, the worst first.
+    pub worst_places: Vec<WorstPlace>,
     /// The regions, in order.
     pub regions: Vec<FilledRegion>,
     /// Warnings and changes.
     pub notes: Vec<Note>,
+}
+
+/// One of the worst tetrahedra of a volume mesh.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct WorstPlace {
+    /// Its centre.
+    pub place: [f64; 3],
+    /// Its least dihedral angle, in degrees.
+    pub dihedral_angle: f64,
+    /// The name of its region.
+    pub region: String,
 }
 
 /// One region of a volume mesh.
@@ -52,52 +78,91 @@ pub struct FilledRegion {
     pub surface_volume: f64,
     /// The quality of its worst tetrahedron.
     pub worst_quality: f64,
+    /// The least dihedral angle of its tetrahedra, in degrees.
+    pub least_dihedral_angle: f64,
 }
 
 impl Filling {
-    /// Measures tetrahedra on the points of `mesh`, against the surface that they fill.
-    pub(super) fn measure(
-        mesher: Mesher,
-        surface: &Model,
-        mesh: &Model,
-        tetrahedra: &[Tetrahedron],
-        notes: Vec<Note>,
-    ) -> Self {
-        let (filled, enclosed) = (filled_volumes(mesh, tetrahedra), surface.region_volumes());
-        let regions = surface.region_ids().map(|region| FilledRegion {
-            name: surface.region_name(region).to_owned(),
-            tetrahedra: 0,
-            volume: filled[region.index()],
-            surface_volume: enclosed[region.index()],
-            worst_quality: 1.0,
+    /// Measures tetrahedra against the surface that they fill.
+    pub(super) fn measure(mesher: Mesher, surface: &Model, mesh: &VolumeMesh, min_dihedral: f64) -> Self {
+        let corners = |cell: usize| mesh.cells[cell].corners.map(|vertex| mesh.surface.point(vertex));
+        let centre = |cell: usize| (corners(cell).iter().sum::<Point>() / 4.0).to_array();
+        let shapes: Vec<Shape> = (0..mesh.cells.len()).into_par_iter().map(|cell| Shape::of(corners(cell))).collect();
+        let worst =
+            (0..shapes.len()).min_by(|&first, &second| shapes[first].quality.total_cmp(&shapes[second].quality));
+        let mut by_angle: Vec<usize> = (0..shapes.len()).collect();
+        by_angle.par_sort_by(|&first, &second| shapes[first].least_angle.total_cmp(&shapes[second].least_angle));
+        let worst_places = by_angle.iter().take(WORST_PLACES).map(|&cell| WorstPlace {
+            place: centre(cell),
+            dihedral_angle: shapes[cell].least_angle,
+            region: surface.region_name(mesh.cells[cell].region).to_owned(),
         });
-        let mut account = Self {
+        Self {
             mesher,
-            vertices: mesh.points.len(),
-            tetrahedra: tetrahedra.len(),
-            worst_quality: f64::INFINITY,
-            worst_place: [0.0; 3],
-            mean_quality: 0.0,
-            least_dihedral_angle: 180.0,
-            greatest_dihedral_angle: 0.0,
-            regions: regions.collect(),
-            notes,
-        };
-        for cell in tetrahedra {
-            let corners = cell.corners.map(|vertex| mesh.point(vertex));
-            let (quality, region) = (tetrahedron_quality(corners), &mut account.regions[cell.region.index() - 1]);
-            (region.tetrahedra, region.worst_quality) = (region.tetrahedra + 1, region.worst_quality.min(quality));
-            account.mean_quality += quality / tetrahedra.len() as f64;
-            if quality < account.worst_quality {
-                (account.worst_quality, account.worst_place) = (quality, (corners.iter().sum::<Point>() / 4.0).into());
-            }
-            for angle in dihedral_angles(corners) {
-                account.least_dihedral_angle = account.least_dihedral_angle.min(angle);
-                account.greatest_dihedral_angle = account.greatest_dihedral_angle.max(angle);
-            }
+            order: if mesh.midside.is_empty() { 1 } else { 2 },
+            vertices: mesh.surface.points.len() - mesh.midside.len(),
+            nodes: mesh.surface.points.len(),
+            tetrahedra: shapes.len(),
+            worst_quality: worst.map_or(1.0, |cell| shapes[cell].quality),
+            worst_place: worst.map(centre).unwrap_or_default(),
+            mean_quality: shapes.iter().map(|shape| shape.quality).sum::<f64>() / shapes.len() as f64,
+            least_dihedral_angle: shapes.iter().map(|shape| shape.least_angle).fold(180.0, f64::min),
+            greatest_dihedral_angle: shapes.iter().map(|shape| shape.greatest_angle).fold(0.0, f64::max),
+            min_dihedral,
+            below_min_dihedral: shapes.iter().filter(|shape| shape.least_angle < min_dihedral).count(),
+            worst_places: worst_places.collect(),
+            regions: measure_regions(surface, mesh, &shapes),
+            notes: Vec::new(),
         }
-        account
     }
+
+    /// The warning of `--min-dihedral`, if any tetrahedron misses it.
+    pub(super) fn sliver_warning(&self, remedy: &str) -> Option<Note> {
+        let worst = self.worst_places.first().filter(|_| self.below_min_dihedral > 0)?;
+        let count = self.below_min_dihedral;
+        let cells = if count == 1 { "1 tetrahedron".to_owned() } else { format!("{} tetrahedra", grouped(count)) };
+        let (limit, least) = (self.min_dihedral, significant(worst.dihedral_angle, 3));
+        let message = format!("--min-dihedral {limit} is missed by {cells}, down to {least}°; {remedy}");
+        Some(Note::warning("dihedral_missed", count, message).at(worst.place.into()))
+    }
+}
+
+/// The figures of one tetrahedron.
+struct Shape {
+    quality: f64,
+    least_angle: f64,
+    greatest_angle: f64,
+}
+
+impl Shape {
+    fn of(corners: [Point; 4]) -> Self {
+        let angles = dihedral_angles(corners);
+        Self {
+            quality: tetrahedron_quality(corners),
+            least_angle: angles.into_iter().fold(180.0, f64::min),
+            greatest_angle: angles.into_iter().fold(0.0, f64::max),
+        }
+    }
+}
+
+fn measure_regions(surface: &Model, mesh: &VolumeMesh, shapes: &[Shape]) -> Vec<FilledRegion> {
+    let (filled, enclosed) = (filled_volumes(&mesh.surface, &mesh.cells), surface.region_volumes());
+    let empty = surface.region_ids().map(|region| FilledRegion {
+        name: surface.region_name(region).to_owned(),
+        tetrahedra: 0,
+        volume: filled[region.index()],
+        surface_volume: enclosed[region.index()],
+        worst_quality: 1.0,
+        least_dihedral_angle: 180.0,
+    });
+    let mut regions: Vec<FilledRegion> = empty.collect();
+    for (cell, shape) in mesh.cells.iter().zip(shapes) {
+        let region = &mut regions[cell.region.index() - 1];
+        region.tetrahedra += 1;
+        region.worst_quality = region.worst_quality.min(shape.quality);
+        region.least_dihedral_angle = region.least_dihedral_angle.min(shape.least_angle);
+    }
+    regions
 }
 
 fn dihedral_angles([a, b, c, d]: [Point; 4]) -> [f64; 6] {
@@ -110,7 +175,12 @@ fn dihedral_angles([a, b, c, d]: [Point; 4]) -> [f64; 6] {
 impl fmt::Display for Filling {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let (mesher, cells) = (self.mesher.title(), grouped(self.tetrahedra));
-        writeln!(out, "{mesher} made {cells} tetrahedra on {}", counted(self.vertices, "vertex"))?;
+        write!(out, "{mesher} made {cells} tetrahedra on {}", counted(self.vertices, "vertex"))?;
+        if self.order == 2 {
+            writeln!(out, ", of the second order with {}", counted(self.nodes, "node"))
+        } else {
+            writeln!(out)
+        }?;
         write!(
             out,
             "quality: worst {}, mean {}; dihedral angles from {:.1}° to {:.1}°",
@@ -119,6 +189,9 @@ impl fmt::Display for Filling {
             self.least_dihedral_angle,
             self.greatest_dihedral_angle
         )?;
+        if let Some(worst) = self.worst_places.first() {
+            write!(out, ", the least at {}", place(worst.place.into()))?;
+        }
         self.regions.iter().try_for_each(|region| {
             let [volume, enclosed] = [region.volume, region.surface_volume].map(|volume| significant(volume, 9));
             let (name, cells) = (region.name.replace(char::is_control, " "), grouped(region.tetrahedra));

@@ -5,8 +5,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::program::RawMesh;
-use crate::formats::Tetrahedron;
+use super::program::{Attempt, RawMesh};
+use crate::formats::{Tetrahedron, VolumeMesh, face_key};
 use crate::geometry::predicates::orient3d;
 use crate::geometry::{Point, Sign, triangle};
 use crate::model::adjacency::Buckets;
@@ -17,8 +17,8 @@ use crate::words::{place, significant};
 /// How far, as a share, a volume or an area may differ from the surface's. New points are rounded, and no more.
 const AGREEMENT: f64 = 1e-6;
 
-/// The labelled faces, wires and points of a volume mesh, and its tetrahedra on the same points.
-pub fn label(original: &Model, raw: RawMesh) -> Result<(Model, Vec<Tetrahedron>), String> {
+/// The tetrahedra with their labelled faces, wires and points.
+pub fn label(original: &Model, raw: RawMesh) -> Attempt<VolumeMesh> {
     let RawMesh { surface, mut tetrahedra } = raw;
     let (patches, region_names) = (original.patches.clone(), original.region_names.clone());
     let mut model = Model { points: surface.points, patches, region_names, ..Model::default() };
@@ -29,10 +29,10 @@ pub fn label(original: &Model, raw: RawMesh) -> Result<(Model, Vec<Tetrahedron>)
     check_volumes(original, &model, &tetrahedra)?;
     add_faces(original, &surface.triangles, &mut model, &tetrahedra)?;
     add_wires_and_points(original, &mut model, &tetrahedra)?;
-    Ok((model, tetrahedra))
+    Ok(VolumeMesh { surface: model, cells: tetrahedra, midside: Default::default() })
 }
 
-fn orient(model: &Model, tetrahedra: &mut [Tetrahedron]) -> Result<(), String> {
+fn orient(model: &Model, tetrahedra: &mut [Tetrahedron]) -> Attempt<()> {
     for cell in tetrahedra {
         let [a, b, c, d] = cell.corners.map(|vertex| model.point(vertex));
         if !(1..=model.region_names.len()).contains(&cell.region.index()) {
@@ -58,7 +58,7 @@ pub fn filled_volumes(model: &Model, tetrahedra: &[Tetrahedron]) -> Vec<f64> {
 }
 
 /// As each tetrahedron counts as positive, this also finds any that overlap.
-fn check_volumes(original: &Model, model: &Model, tetrahedra: &[Tetrahedron]) -> Result<(), String> {
+fn check_volumes(original: &Model, model: &Model, tetrahedra: &[Tetrahedron]) -> Attempt<()> {
     let (filled, enclosed) = (filled_volumes(model, tetrahedra), original.region_volumes());
     original.region_ids().try_for_each(|region| {
         let (filled, enclosed) = (filled[region.index()], enclosed[region.index()]);
@@ -73,23 +73,12 @@ fn check_volumes(original: &Model, model: &Model, tetrahedra: &[Tetrahedron]) ->
     })
 }
 
-fn add_faces(
-    original: &Model,
-    faces: &[[VertexId; 3]],
-    model: &mut Model,
-    tetrahedra: &[Tetrahedron],
-) -> Result<(), String> {
-    let key = |mut face: [VertexId; 3]| {
-        face.sort_unstable();
-        face
-    };
-    let mut unmatched: FxHashSet<[VertexId; 3]> = faces.iter().copied().map(key).collect();
-    for &Tetrahedron { corners: [a, b, c, d], .. } in tetrahedra {
-        [[a, b, c], [a, b, d], [a, c, d], [b, c, d]].into_iter().for_each(|face| _ = unmatched.remove(&key(face)));
-    }
+fn add_faces(original: &Model, faces: &[[VertexId; 3]], model: &mut Model, tetrahedra: &[Tetrahedron]) -> Attempt<()> {
+    let mut unmatched: FxHashSet<[VertexId; 3]> = faces.iter().copied().map(face_key).collect();
+    tetrahedra.iter().flat_map(Tetrahedron::faces).for_each(|face| _ = unmatched.remove(&face_key(face)));
     let tree = PackedTree::new(original.triangles.len(), |index| original.triangle_bounds(TriangleId::new(index)));
     let mut areas = vec![0.0; original.patches.len()];
-    for &[a, b, c] in faces.iter().filter(|&&face| !unmatched.contains(&key(face))) {
+    for &[a, b, c] in faces.iter().filter(|&&face| !unmatched.contains(&face_key(face))) {
         let corners = [a, b, c].map(|vertex| model.point(vertex));
         let centre = triangle::centroid(corners);
         let distance = |index| {
@@ -114,7 +103,7 @@ fn add_faces(
     }
 }
 
-fn add_wires_and_points(original: &Model, model: &mut Model, tetrahedra: &[Tetrahedron]) -> Result<(), String> {
+fn add_wires_and_points(original: &Model, model: &mut Model, tetrahedra: &[Tetrahedron]) -> Attempt<()> {
     if original.wire_edges.is_empty() && original.loose_points.is_empty() {
         return Ok(());
     }

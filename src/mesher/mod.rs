@@ -2,129 +2,121 @@
 
 mod account;
 mod conform;
+mod jacobian;
+mod midside;
+mod options;
 mod program;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-pub use account::{FilledRegion, Filling};
-use serde::Serialize;
+pub use account::{FilledRegion, Filling, WorstPlace};
+pub use options::MesherOptions;
 
+use crate::curved::CurvedSurfaces;
 use crate::error::{Error, Result};
-use crate::formats::{self, Spaces};
+pub use crate::external::Mesher;
+use crate::external::Program;
+use crate::formats::{self, Elements, Spaces, VolumeMesh, WriteOptions};
 use crate::geometry::triangle;
 use crate::model::Model;
 use crate::note::Note;
+use crate::watch::Watch;
 use crate::words::{counted, place, significant};
-use program::Attempt;
+use program::{Method, Task};
 
 /// More than either mesher can number, or than memory would hold.
 const MOST_TETRAHEDRA: f64 = 5e8;
 
-/// A program that fills a surface with tetrahedra.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Mesher {
-    /// The program `tetgen`.
-    TetGen,
-    /// The program `gmsh`.
-    Gmsh,
-}
-
-impl Mesher {
-    fn title(self) -> &'static str {
-        match self {
-            Self::TetGen => "TetGen",
-            Self::Gmsh => "Gmsh",
-        }
-    }
-
-    fn command(self) -> &'static str {
-        match self {
-            Self::TetGen => "tetgen",
-            Self::Gmsh => "gmsh",
-        }
-    }
-
-    fn install_help(self) -> String {
-        format!("install it (on Debian, `apt install {}`), or name its program with --mesher-path", self.command())
-    }
-
-    /// The program on the `PATH`. Relative folders are passed over, so that no file beside a model is ever run.
-    fn installed(self) -> Option<PathBuf> {
-        let name = format!("{}{}", self.command(), std::env::consts::EXE_SUFFIX);
-        let folders = std::env::var_os("PATH")?;
-        std::env::split_paths(&folders)
-            .map(|folder| folder.join(&name))
-            .find(|path| path.is_absolute() && path.is_file())
-    }
-}
-
-/// How to fill a surface.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct MesherOptions {
-    /// Left out, it is TetGen if that is installed, and else Gmsh.
-    pub mesher: Option<Mesher>,
-    /// The mesher's program, if it is not on the `PATH` under its usual name.
-    pub program: Option<PathBuf>,
-    /// The edge length to aim for; TetGen then splits the surface's triangles too. Left out, they set the size.
-    pub size: Option<f64>,
-}
-
-/// Checks a surface, fills it with tetrahedra, and writes them to each output as MSH or VTU with all names.
+/// Checks a surface, fills it with tetrahedra, and writes them to each output with all names.
 pub fn tetrahedralize(model: &Model, options: &MesherOptions, outputs: &[impl AsRef<Path>]) -> Result<Filling> {
+    tetrahedralize_watched(model, options, outputs, Watch::default())
+}
+
+pub fn tetrahedralize_watched(
+    model: &Model,
+    options: &MesherOptions,
+    outputs: &[impl AsRef<Path>],
+    watch: Watch,
+) -> Result<Filling> {
     outputs.iter().try_for_each(|path| formats::check_volume_path(path.as_ref()).map(drop))?;
-    let (mesher, program) = choose_mesher(options)?;
-    let mut notes = Vec::new();
-    let surface = prepare(model, &mut notes)?;
-    if let Some(size) = options.size {
-        check_size(&surface, size, mesher, &mut notes)?;
-    }
-
-    let fill =
-        |attempt: Attempt| conform::label(&surface, attempt.run(&surface)?).map_err(|what| attempt.failure(what));
-    let attempt = Attempt { mesher, program: &program, size: options.size, keeps_surface: options.size.is_none() };
-    let (mesh, tetrahedra) = fill(attempt).or_else(|error| {
-        // TetGen fills some surfaces only if it may split their triangles, and others only if it may not.
-        if mesher != Mesher::TetGen {
-            return Err(error);
-        }
-        let filled = fill(Attempt { keeps_surface: !attempt.keeps_surface, ..attempt }).map_err(|_| error.clone())?;
-        let how = if attempt.keeps_surface { "could split" } else { "kept" };
-        notes.push(Note::warning("second_attempt", 1, format!("{error}; it succeeded when it {how} the triangles")));
-        Ok(filled)
-    })?;
+    options.check()?;
+    let program = options.find_program(Mesher::TetGen)?;
+    let (mesh, mut filling) = fill_with(&program, model, options, &CurvedSurfaces::default(), watch)?;
+    filling.notes.extend(filling.sliver_warning("make the surface with --tetrahedra, which grades its triangles"));
+    let format = WriteOptions { msh_version: options.msh_version, periodic: options.periodic, ..Default::default() };
     for path in outputs {
-        notes.extend(formats::write_volume_mesh(&mesh, &tetrahedra, path.as_ref())?);
+        filling.notes.extend(formats::write_volume(&mesh, path.as_ref(), &format)?);
     }
-    Ok(Filling::measure(mesher, &surface, &mesh, &tetrahedra, notes))
+    Ok(filling)
 }
 
-fn choose_mesher(options: &MesherOptions) -> Result<(Mesher, PathBuf)> {
-    if let Some(program) = &options.program {
-        let is_gmsh = program.file_name().is_some_and(|name| name.to_string_lossy().to_lowercase().contains("gmsh"));
-        let mesher = options.mesher.unwrap_or(if is_gmsh { Mesher::Gmsh } else { Mesher::TetGen });
-        // It is run in another folder. A bare name that is no file here is left for the system to look up.
-        let is_path = program.components().count() > 1 || program.is_file();
-        return Ok((mesher, std::path::absolute(program).ok().filter(|_| is_path).unwrap_or_else(|| program.clone())));
-    }
-    let wanted =
-        [Mesher::TetGen, Mesher::Gmsh].into_iter().filter(|&mesher| options.mesher.is_none_or(|only| only == mesher));
-    wanted.filter_map(|mesher| Some((mesher, mesher.installed()?))).next().ok_or_else(|| match options.mesher {
-        Some(mesher) => Error::usage(
-            format!("{} is not installed: there is no `{}` on the PATH", mesher.title(), mesher.command()),
-            mesher.install_help(),
-        ),
-        None => Error::usage(
-            "no mesher is installed: neither `tetgen` nor `gmsh` is on the PATH",
-            "install one (on Debian, `apt install tetgen`), or name its program with --mesher-path",
-        ),
-    })
+/// Fills the result of a run. On a graded surface Gmsh leaves fewer slivers than TetGen, so it comes first.
+pub fn fill(
+    model: &Model,
+    options: &MesherOptions,
+    curved: &CurvedSurfaces,
+    watch: Watch,
+) -> Result<(VolumeMesh, Filling)> {
+    options.check()?;
+    let program = options.find_program(Mesher::Gmsh)?;
+    let (mesh, mut filling) = fill_with(&program, model, options, curved, watch)?;
+    filling.notes.extend(filling.sliver_warning(match program.mesher {
+        Mesher::TetGen => "try Gmsh, or a smaller --size or --grading",
+        Mesher::Gmsh => "unless the model has so sharp a wedge there, try a smaller --size or --grading, or --across 2",
+    }));
+    Ok((mesh, filling))
 }
 
-/// A valid copy in which everything has a name and lies in or on a region.
-fn prepare(model: &Model, notes: &mut Vec<Note>) -> Result<Model> {
+fn fill_with(
+    program: &Program,
+    model: &Model,
+    options: &MesherOptions,
+    curved: &CurvedSurfaces,
+    watch: Watch,
+) -> Result<(VolumeMesh, Filling)> {
+    let mut notes = Vec::new();
+    let (surface, spaces) = prepare(model, &mut notes)?;
+    if let Some(size) = options.size {
+        check_size(&surface, size, program.mesher, &mut notes)?;
+    }
+    formats::opposite_sides(Elements::of_surface(&surface), options.periodic)?;
+    let task = Task { program, surface: &surface, spaces: &spaces, size: options.size, watch };
+    let mut mesh = run_mesher(&task, options.periodic, &mut notes)?;
+    if options.order == 2 {
+        notes.extend(midside::add_nodes(&mut mesh, curved, options.periodic)?);
+    }
+    let filling = Filling { notes, ..Filling::measure(program.mesher, &surface, &mesh, options.min_dihedral) };
+    Ok((mesh, filling))
+}
+
+/// Runs the mesher by its best method for the task, and by its other one if that gives no sound mesh.
+fn run_mesher(task: &Task, periodic: [bool; 3], notes: &mut Vec<Note>) -> Result<VolumeMesh> {
+    let [first, second] = match task.program.mesher {
+        Mesher::Gmsh => [Method::GmshHxt, Method::GmshDelaunay],
+        Mesher::TetGen if task.size.is_some() && periodic == [false; 3] => {
+            [Method::TetGenSplitting, Method::TetGenKeeping]
+        }
+        Mesher::TetGen => [Method::TetGenKeeping, Method::TetGenSplitting],
+    };
+    let attempt = |method| {
+        Ok::<_, Error>(task.run(method)?.and_then(|raw| {
+            let mesh = conform::label(task.surface, raw)?;
+            formats::opposite_sides(mesh.elements(), periodic)
+                .map_err(|error| format!("split a periodic side: {error}"))?;
+            Ok(mesh)
+        }))
+    };
+    let error = match attempt(first)? {
+        Ok(mesh) => return Ok(mesh),
+        Err(what) => task.failure(&what),
+    };
+    let mesh = attempt(second)?.map_err(|_| error.clone())?;
+    notes.push(Note::warning("second_attempt", 1, format!("{error}; it succeeded when it {}", second.description())));
+    Ok(mesh)
+}
+
+/// A valid copy in which everything has a name and lies in or on a region, and its spaces.
+fn prepare(model: &Model, notes: &mut Vec<Note>) -> Result<(Model, Spaces)> {
     let spaces = |model: &Model| {
         Spaces::of_valid(model).map_err(|fault| {
             let help = "`meshwright check` lists the faults, and `meshwright repair` mends them";
@@ -133,6 +125,7 @@ fn prepare(model: &Model, notes: &mut Vec<Note>) -> Result<Model> {
     };
     let mut model = model.clone();
     model.drop_unused_points();
+    model.drop_unused_labels();
     if let merged @ 1.. = model.merge_equal_points() {
         notes.push(Note::change(
             "welded",
@@ -159,11 +152,12 @@ fn prepare(model: &Model, notes: &mut Vec<Note>) -> Result<Model> {
         let message =
             format!("left out {} of sheets, wires or points outside every region", counted(outside, "element"));
         notes.push(Note::warning("outside_regions", outside, message));
+        model.drop_unused_points();
+        model.drop_unused_labels();
+        around = spaces(&model)?;
     }
-    model.drop_unused_points();
-    model.drop_unused_labels();
     model.complete_names();
-    Ok(model)
+    Ok((model, around))
 }
 
 fn check_size(surface: &Model, size: f64, mesher: Mesher, notes: &mut Vec<Note>) -> Result<()> {

@@ -127,12 +127,18 @@ impl Groups {
         };
         let regions =
             add_regions(&mut draft.model, numbers.iter().map(|&number| (number, region_name(number))).collect());
+        let lists_vertices =
+            !is_ours && !draft.model.triangles.is_empty() && draft.model.loose_points.len() >= draft.model.points.len();
         let patches = parts.iter().zip(sides).map(|(part, sides)| {
             let physical = chosen.get(part).copied().unwrap_or(0);
             let [back, front] = sides.map(|number| regions.get(&number).copied().unwrap_or(RegionId::OUTSIDE));
             let name = self.name(part.dimension, physical);
             match self.sides.get(&(part.dimension, part.entity)) {
                 Some(&(number, _)) if is_ours => (number, Patch { name: name.unwrap_or_default(), back, front }),
+                // MMG lists every vertex, with a number that it has from the cells around it.
+                _ if lists_vertices && part.dimension == 0 => {
+                    (0, Patch { name: name.unwrap_or_default(), back, front })
+                }
                 _ => (physical, Patch { name: name.unwrap_or_else(|| numbered_patch(physical)), back, front }),
             }
         });

@@ -7,7 +7,7 @@ mod read;
 mod version;
 mod write;
 
-pub use layout::{Layout, physical_name};
+pub use layout::{Layout, SPELLING};
 pub use read::read;
 pub use version::MshVersion;
 pub use write::write;

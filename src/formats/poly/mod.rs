@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::digits::WriteNumbers;
-use super::names::one_line;
+use super::names::short_line;
 use super::text::Scanner;
 use super::{Tetrahedron, unreadable};
 use crate::error::Result;
@@ -16,10 +16,10 @@ use crate::model::{Model, PatchId, RegionId, VertexId};
 /// Writes a model whose markers are its patches' numbers from 1. `inner_points` mark regions and cavities.
 pub fn write(model: &Model, inner_points: &[(Point, RegionId)], merge: bool, out: &mut impl Write) -> io::Result<()> {
     for region in model.region_ids() {
-        writeln!(out, "# region {} {}", region.0, comment(model.region_name(region)))?;
+        writeln!(out, "# region {} {}", region.0, short_line(model.region_name(region)))?;
     }
     for (patch, marker) in model.patches.iter().zip(1..) {
-        writeln!(out, "# marker {marker} {}", comment(&patch.name))?;
+        writeln!(out, "# marker {marker} {}", short_line(&patch.name))?;
     }
     let facets = if merge { facets::flat_facets(model) } else { Vec::new() };
     let triangles = if merge { &[][..] } else { &model.triangles };
@@ -59,11 +59,6 @@ pub fn write(model: &Model, inner_points: &[(Point, RegionId)], merge: bool, out
     Ok(())
 }
 
-/// TetGen reads the tail of a very long line as a line of data.
-fn comment(name: &str) -> String {
-    one_line(name).chars().take(200).collect()
-}
-
 fn write_facet(
     polygons: &[impl AsRef<[VertexId]>],
     holes: &[Point],
@@ -71,7 +66,7 @@ fn write_facet(
     numbers: &[VertexId],
     out: &mut impl Write,
 ) -> io::Result<()> {
-    /// For the same reason, a long polygon goes on several lines.
+    /// TetGen's buffer for a line is short, so a long polygon goes on several.
     const CORNERS_IN_A_LINE: usize = 50;
     writeln!(out, "{} {} {}", polygons.len(), holes.len(), patch.0 + 1)?;
     for polygon in polygons {

@@ -6,7 +6,8 @@ mod round_trips;
 
 use std::path::{Path, PathBuf};
 
-use super::{Format, Loaded, parse};
+use super::reading::parse;
+use super::{Format, Loaded, ReadOptions};
 use crate::error::Result;
 
 fn samples(folder: &str) -> Vec<PathBuf> {
@@ -18,7 +19,7 @@ fn samples(folder: &str) -> Vec<PathBuf> {
 }
 
 fn parse_as(name: impl AsRef<Path>, content: impl AsRef<[u8]>) -> Result<Loaded> {
-    parse(Format::of(name.as_ref()).unwrap(), content.as_ref(), content.as_ref().len() as u64)
+    parse(Format::of(name.as_ref()).unwrap(), content.as_ref(), content.as_ref().len() as u64, &ReadOptions::default())
 }
 
 fn note_kinds(notes: &[crate::Note]) -> Vec<&'static str> {

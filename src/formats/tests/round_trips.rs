@@ -3,13 +3,14 @@
 use std::collections::BTreeSet;
 
 use super::{note_kinds, samples};
-use crate::formats::{Loaded, WriteOptions, read, write};
+use crate::formats::{Loaded, MshVersion, WriteOptions, read, write};
 use crate::geometry::Point;
 use crate::model::samples::{ball, cuboid, mapped, sheet, subdivided, turned};
 use crate::model::{LoosePoint, Model, Patch, RegionId, VertexId, WireEdge, point_key};
 use crate::note::Note;
 
-const TEXT_STL: WriteOptions = WriteOptions { ascii: true, facets: false };
+const TEXT_STL: WriteOptions =
+    WriteOptions { ascii: true, facets: false, msh_version: MshVersion::V4_1, periodic: [false; 3] };
 
 fn written(model: &Model, name: &str, options: WriteOptions) -> (tempfile::TempDir, Vec<Note>) {
     let folder = tempfile::tempdir().unwrap();
@@ -149,7 +150,7 @@ fn poly_has_a_point_in_each_cavity_and_in_each_piece() {
 fn facets_make_a_finely_split_box_six_polygons() {
     let mut model = turned(subdivided(&subdivided(&cuboid([0, 0, 0], [4, 4, 4]))), 17.0);
     let count_lines = |model: &Model| {
-        let (folder, _) = written(model, "a.poly", WriteOptions { ascii: false, facets: true });
+        let (folder, _) = written(model, "a.poly", WriteOptions { facets: true, ..WriteOptions::default() });
         let text = std::fs::read_to_string(folder.path().join("a.poly")).unwrap();
         let lines: Vec<&str> = text.lines().filter(|line| !line.starts_with('#')).collect();
         let nodes: usize = lines[0].split(' ').next().unwrap().parse().unwrap();

@@ -1,11 +1,14 @@
 //! 3MF. Each mesh that the build places is a region, and lengths stay in the unit of the root model.
 
+mod namespaces;
 mod package;
 mod part;
 
+use std::collections::BTreeSet;
+
 use glam::DAffine3;
 use package::Package;
-use part::{Object, Part, Placement, Purpose};
+use part::{Object, Part, Placement, Purpose, TriangleSet};
 use rustc_hash::FxHashMap;
 
 use super::draft::Draft;
@@ -47,7 +50,12 @@ pub fn read(bytes: &[u8]) -> Result<Draft> {
     }
     let objects = || parts.values().flat_map(|part| part.objects.values());
     let size = |object: &Object| object.points.len() + object.triangles.len();
-    let placed: usize = assembly.instances.iter().map(|instance| size(instance.object) + instance.name.len()).sum();
+    let set_items = |object: &Object| object.sets.iter().map(|set| set_size(set) + set.name.len() + 1).sum::<usize>();
+    let placed: usize = assembly
+        .instances
+        .iter()
+        .map(|instance| size(instance.object) + set_items(instance.object) + instance.name.len())
+        .sum();
     if placed > objects().map(size).sum::<usize>() + MOST_COPIED_ITEMS {
         let cause =
             format!("its components make more than {} copies of vertices and triangles", grouped(MOST_COPIED_ITEMS));
@@ -62,13 +70,21 @@ pub fn read(bytes: &[u8]) -> Result<Draft> {
     }
 
     let mut draft = Draft::default();
-    assembly.instances.iter().for_each(|instance| add_instance(&mut draft, instance));
+    let overlaps = assembly.instances.iter().map(|instance| add_instance(&mut draft, instance)).sum();
+    if overlaps > 0 {
+        let triangles = counted(overlaps, "triangle");
+        let message = format!("triangle sets overlap on {triangles}; each keeps the name of its smallest set");
+        draft.notes.push(Note::warning("groups_overlap", overlaps, message));
+    }
+    let unknown: BTreeSet<&String> = parts.values().flat_map(|part| &part.unknown_extensions).collect();
+    if let Some(first) = unknown.first() {
+        let message =
+            format!("it requires the 3MF extension {first:?}, which is not read; the shape may be incomplete");
+        draft.notes.push(Note::warning("unknown_extension", unknown.len(), message));
+    }
     draft.skipped(assembly.supports, format!("{} for printing", counted(assembly.supports, "support")));
     draft.skipped(other_shapes, format!("{} of a 3MF extension, such as a lattice", counted(other_shapes, "shape")));
-    let (unit, millimetres) = parts[&root].unit;
-    if millimetres != 1.0 {
-        draft.notes.push(Note::change("unit", 1, format!("its unit is the {unit}; lengths were not converted")));
-    }
+    draft.unit = Some(parts[&root].unit);
     Ok(draft)
 }
 
@@ -112,7 +128,7 @@ impl<'a> Assembly<'a> {
         let entry = placement.path.as_ref().map_or(Ok(from), |path| self.package.find(path))?;
         let object = (self.parts[&entry].objects.get(&placement.object))
             .ok_or_else(|| Error::input(format!("object {} is placed but never defined", placement.object), DAMAGED))?;
-        let scale = self.parts[&entry].unit.1 / self.parts[&from].unit.1;
+        let scale = self.parts[&entry].unit.measured_in(self.parts[&from].unit);
         let transform = outer * placement.transform * DAffine3::from_scale(Point::splat(scale));
         let name = if object.name.is_empty() { name } else { &object.name };
         if object.purpose == Purpose::Other {
@@ -125,17 +141,35 @@ impl<'a> Assembly<'a> {
     }
 }
 
-fn add_instance(draft: &mut Draft, &Instance { object, name, transform }: &Instance) {
+fn set_size(set: &TriangleSet) -> usize {
+    set.ranges.iter().map(|range| range.end() - range.start() + 1).sum()
+}
+
+/// Returns how many of its triangles are in more than one set.
+fn add_instance(draft: &mut Draft, &Instance { object, name, transform }: &Instance) -> usize {
     let model = &mut draft.model;
     let patch = match object.purpose {
         Purpose::Surface => Patch::loose(name),
         _ => Patch { name: String::new(), back: model.add_region(name), front: RegionId::OUTSIDE },
     };
-    let (patch, first) = (model.add_patch(patch), model.points.len() as u32);
+    let (back, first, start) = (patch.back, model.points.len() as u32, model.triangles.len());
+    let patch = model.add_patch(patch);
     model.points.extend(object.points.iter().map(|&point| transform.transform_point3(point)));
     // A mirror image would be inside out.
     let is_mirrored = transform.matrix3.determinant() < 0.0;
     for &[a, b, c] in &object.triangles {
         model.add_triangle(if is_mirrored { [a, c, b] } else { [a, b, c] }.map(|id| VertexId(first + id.0)), patch);
     }
+    let mut sets: Vec<&TriangleSet> = object.sets.iter().collect();
+    sets.sort_by_cached_key(|set| std::cmp::Reverse(set_size(set)));
+    let mut shared = BTreeSet::new();
+    for set in sets {
+        let own = draft.patch(Patch { name: set.name.clone(), back, front: RegionId::OUTSIDE });
+        for triangle in set.ranges.iter().cloned().flatten() {
+            if ![patch, own].contains(&std::mem::replace(&mut draft.model.triangle_patches[start + triangle], own)) {
+                shared.insert(triangle);
+            }
+        }
+    }
+    shared.len()
 }

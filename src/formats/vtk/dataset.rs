@@ -100,6 +100,7 @@ impl Dataset {
             return Err(Error::input(cause, "read it with a newer meshwright"));
         }
         let mut builder = Builder { draft: Draft::default(), faces: Labels::new(), solids: Labels::new() };
+        let is_from_gmsh = self.pieces.iter().any(|piece| piece.cell_data.contains_key("CellEntityIds"));
         let mut known = (self.pieces.len() > 1).then(FxHashMap::default);
         for piece in std::mem::take(&mut self.pieces) {
             // Pieces repeat the points that they share.
@@ -116,7 +117,7 @@ impl Dataset {
         let Builder { mut draft, faces, solids } = builder;
         self.label(&mut draft, &faces.keys, &solids.keys);
         draft.is_single = self.is_single;
-        draft.lists_feature_edges = !solids.keys.is_empty() && version.is_none();
+        draft.lists_feature_edges = (is_from_gmsh || !solids.keys.is_empty()) && version.is_none();
         Ok(draft)
     }
 
@@ -184,7 +185,11 @@ impl Builder {
                         self.solids.number(regions.map_or(0, |regions| regions[cell] as i64))
                     } else {
                         self.faces.number(Label {
-                            patch: patches.map_or(0, |patches| patches[cell] as i64),
+                            // Gmsh marks a cell that is in no physical group with −1.
+                            patch: patches
+                                .map(|patches| patches[cell] as i64)
+                                .filter(|&patch| patch != -1)
+                                .unwrap_or(0),
                             sides: sides.map(|(back, front)| [back[cell] as i64, front[cell] as i64]),
                             is_face: shape.dimension() == 2,
                         })

@@ -8,12 +8,14 @@ use base64::write::EncoderWriter;
 
 use super::{PATCH_PREFIX, REGION_PREFIX, VERSION, VERSION_ARRAY};
 use crate::formats::names::xml_attribute;
-use crate::formats::{Tetrahedron, tetrahedron_quality};
+use crate::formats::periodic::OppositeSides;
+use crate::formats::volume::{Elements, Tetrahedron, tetrahedron_quality};
 use crate::geometry::triangle;
 use crate::model::{Model, Patch, PatchId, VertexId};
 
 /// Writes the tetrahedra, then the model's triangles, wire edges and loose points.
-pub fn write(model: &Model, tetrahedra: &[Tetrahedron], out: &mut impl Write) -> io::Result<()> {
+pub fn write(mesh: Elements, periodic: &[OppositeSides], out: &mut impl Write) -> io::Result<()> {
+    let Elements { model, tetrahedra, .. } = mesh;
     let order = if cfg!(target_endian = "little") { "LittleEndian" } else { "BigEndian" };
     let cell_count = tetrahedra.len() + patches(model).count();
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
@@ -24,7 +26,10 @@ pub fn write(model: &Model, tetrahedra: &[Tetrahedron], out: &mut impl Write) ->
     writeln!(out, "<Points>")?;
     write_array(out, r#"type="Float64" Name="Points" NumberOfComponents="3""#, &model.points)?;
     writeln!(out, "</Points>")?;
-    write_cells(model, tetrahedra, out)?;
+    write_cells(mesh, out)?;
+    if !periodic.is_empty() {
+        write_partners(model, periodic, out)?;
+    }
     write_labels(model, tetrahedra, out)?;
     writeln!(out, "</Piece>\n</UnstructuredGrid>\n</VTKFile>")
 }
@@ -51,20 +56,16 @@ fn write_names(model: &Model, out: &mut impl Write) -> io::Result<()> {
     writeln!(out, "</FieldData>")
 }
 
-fn write_cells(model: &Model, tetrahedra: &[Tetrahedron], out: &mut impl Write) -> io::Result<()> {
-    let corners: Vec<VertexId> = (tetrahedra.iter().flat_map(|cell| cell.corners))
-        .chain(model.triangles.as_flattened().iter().copied())
-        .chain(model.wire_edges.iter().flat_map(|edge| edge.ends))
-        .chain(model.loose_points.iter().map(|point| point.vertex))
-        .collect();
-    // How many cells there are of each kind, with their number of corners and VTK's code for them.
-    let kinds: [(usize, i64, u8); 4] = [
-        (tetrahedra.len(), 4, 10),
-        (model.triangles.len(), 3, 5),
-        (model.wire_edges.len(), 2, 3),
-        (model.loose_points.len(), 1, 1),
-    ];
-    let cells = kinds.iter().flat_map(|&(count, size, code)| std::iter::repeat_n((size, code), count));
+fn write_cells(mesh: Elements, out: &mut impl Write) -> io::Result<()> {
+    let Elements { model, tetrahedra, midside } = mesh;
+    let labelled = [2, 1, 0].into_iter().flat_map(|dimension| mesh.labelled(dimension)).map(|(corners, _)| corners);
+    let elements = tetrahedra.iter().map(|cell| &cell.corners[..]).chain(labelled);
+    let corners: Vec<VertexId> = elements.flat_map(|corners| mesh.nodes(corners)).collect();
+    // The number of nodes and VTK's code for each kind of cell, and how many there are.
+    let kinds: [(i64, u8); 4] =
+        if midside.is_some() { [(10, 24), (6, 22), (3, 21), (1, 1)] } else { [(4, 10), (3, 5), (2, 3), (1, 1)] };
+    let counts = [tetrahedra.len(), model.triangles.len(), model.wire_edges.len(), model.loose_points.len()];
+    let cells = kinds.into_iter().zip(counts).flat_map(|(kind, count)| std::iter::repeat_n(kind, count));
     let ends = cells.clone().scan(0, |end, (size, _)| {
         *end += size;
         Some(*end)
@@ -74,6 +75,19 @@ fn write_cells(model: &Model, tetrahedra: &[Tetrahedron], out: &mut impl Write) 
     write_array(out, r#"type="Int64" Name="offsets""#, &ends.collect::<Vec<_>>())?;
     write_array(out, r#"type="UInt8" Name="types""#, &cells.map(|(_, code)| code).collect::<Vec<_>>())?;
     writeln!(out, "</Cells>")
+}
+
+/// For each point and each axis, the point on the opposite side, or −1.
+fn write_partners(model: &Model, periodic: &[OppositeSides], out: &mut impl Write) -> io::Result<()> {
+    let mut partners = vec![[-1; 3]; model.points.len()];
+    for OppositeSides { axis, partners: pairs, .. } in periodic {
+        for (high, low) in pairs {
+            (partners[high.index()][*axis], partners[low.index()][*axis]) = (low.0 as i32, high.0 as i32);
+        }
+    }
+    writeln!(out, "<PointData>")?;
+    write_array(out, r#"type="Int32" Name="periodic_partner" NumberOfComponents="3""#, &partners)?;
+    writeln!(out, "</PointData>")
 }
 
 fn write_labels(model: &Model, tetrahedra: &[Tetrahedron], out: &mut impl Write) -> io::Result<()> {
