@@ -27,12 +27,14 @@ pub enum ErrorKind {
 pub struct Error {
     kind: ErrorKind,
     message: String,
+    /// Where in the message the reason starts.
+    reason_start: usize,
     help: String,
 }
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>, help: impl Into<String>) -> Self {
-        Self { kind, message: message.into(), help: help.into() }
+        Self { kind, message: message.into(), reason_start: 0, help: help.into() }
     }
 
     pub(crate) fn usage(message: impl Into<String>, help: impl Into<String>) -> Self {
@@ -53,13 +55,25 @@ impl Error {
 
     /// Puts a file or operand name in front of the message.
     pub(crate) fn within(mut self, place: impl std::fmt::Display) -> Self {
-        self.message = format!("{place}: {}", self.message);
+        let place = format!("{place}: ");
+        self.message.insert_str(0, &place);
+        self.reason_start += place.len();
         self
     }
 
     /// What sort of thing went wrong.
     pub fn kind(&self) -> ErrorKind {
         self.kind
+    }
+
+    /// The file, line or operand with which the `Display` text starts, if it starts with one.
+    pub fn place(&self) -> Option<&str> {
+        self.message[..self.reason_start].strip_suffix(": ")
+    }
+
+    /// The `Display` text without the [`place`](Self::place).
+    pub fn reason(&self) -> &str {
+        &self.message[self.reason_start..]
     }
 
     /// The remedy: what the user can try. The place and the cause are in the `Display` text.

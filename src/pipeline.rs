@@ -12,6 +12,7 @@ mod emptiness;
 mod journal;
 mod limits;
 mod options;
+mod recipe;
 mod settings;
 mod skins;
 mod stages;
@@ -20,12 +21,16 @@ pub use journal::Journal;
 pub use options::{Length, Operation, Options};
 
 use crate::boolean::{self, Expression, Rules};
+use crate::curved::CurvedSurfaces;
+use crate::enclose::{self, Seed};
 use crate::error::Result;
 use crate::geometry::Bounds;
 use crate::model::{Model, Operand, OperandId, Operands};
+use crate::naming::{self, NamingLimits};
 use crate::scene::Scene;
 use emptiness::Layout;
 use limits::Limits;
+use recipe::{LeakSlot, Recipe};
 use skins::SkinNames;
 
 /// An operand, and what is known about where it came from.
@@ -41,33 +46,47 @@ pub struct Part {
     pub is_sheet: bool,
 }
 
-/// What to make of the parts.
-struct Recipe {
-    expression: Expression,
-    rules: Rules,
-    skins: SkinNames,
-}
-
 /// A run in progress.
 pub struct Run<'a> {
     pub options: &'a Options,
     pub journal: Journal<'a>,
+    /// What a scene's facets stand for.
+    pub curved: CurvedSurfaces,
+    pub leak: LeakSlot,
 }
 
-impl Run<'_> {
+impl<'a> Run<'a> {
+    pub fn new(options: &'a Options, journal: Journal<'a>) -> Self {
+        Self { options, journal, curved: CurvedSurfaces::default(), leak: LeakSlot::default() }
+    }
+
     /// Makes the result of a command.
     pub fn operate(&mut self, operation: Operation, mut parts: Vec<Part>) -> Result<Model> {
         let leaves = (0..parts.len()).map(|index| Expression::Operand(OperandId::new(index))).collect();
         let expression = match operation {
-            Operation::Union => Expression::Union(leaves),
+            Operation::Union | Operation::Enclose => Expression::Union(leaves),
             Operation::Intersection => Expression::Intersection(leaves),
             Operation::Difference => Expression::Difference(leaves),
-            Operation::Assemble | Operation::Enclose => Expression::Assembly(leaves),
+            Operation::Assemble => Expression::Assembly(leaves),
             Operation::Repair | Operation::Improve | Operation::Smooth => return self.rework(operation, parts),
             Operation::Convert => return Ok(named(gather(parts).model)),
         };
-        let skins = if operation == Operation::Assemble { SkinNames::take(&mut parts) } else { SkinNames::default() };
-        let recipe = Recipe { expression, rules: self.rules(&parts, false), skins };
+        let mut recipe = Recipe::new(expression, self.rules(&parts, false), self.options, &self.leak);
+        if matches!(operation, Operation::Assemble | Operation::Enclose) {
+            recipe.seeds = Seed::all(&self.options.region_points, &self.options.void_points);
+        }
+        if operation == Operation::Enclose {
+            recipe.encloses = true;
+            for part in &mut parts {
+                enclose::as_surface(&mut part.operand.model);
+                part.is_sheet = true;
+            }
+        } else if operation == Operation::Assemble {
+            recipe.skins = SkinNames::take(&mut parts);
+            if !self.options.trust_input {
+                self.journal.add(enclose::on_shared_rims(&parts.iter().map(|part| &part.operand).collect::<Vec<_>>()));
+            }
+        }
         let (names, boxes) = parts.iter().map(|part| (part.operand.name.clone(), part.operand.model.bounds())).unzip();
         let layout = Layout { operation, names, boxes };
         let model = if self.options.exact {
@@ -94,7 +113,9 @@ impl Run<'_> {
             })
             .collect();
         let rules = self.rules(&parts, scene.has_loose_parts);
-        let recipe = Recipe { expression: scene.expression, rules, skins: SkinNames::default() };
+        let mut recipe = Recipe::new(scene.expression, rules, self.options, &self.leak);
+        recipe.seeds = Seed::all(&self.options.region_points, &self.options.void_points);
+        self.curved = scene.curved;
         if parts.is_empty() {
             self.verify(Model::default(), false)
         } else if self.options.exact {
@@ -119,16 +140,18 @@ impl Run<'_> {
 
     /// `--exact`. Inputs can be huge, so it copies no model, and with `--trust-input` makes no pass of its own.
     fn combine_exactly(&mut self, parts: Vec<Part>, recipe: &Recipe) -> Result<Model> {
+        let watch = self.journal.watch;
         let model = self.journal.stage("boolean", |notes| {
-            let mut outcome = boolean::evaluate(&gather(parts), &recipe.expression, &recipe.rules)?;
+            let operands = gather(parts);
+            let mut outcome = recipe.evaluate(&operands, watch)?;
             notes.extend(outcome.notes);
-            notes.extend(recipe.skins.restore(&mut outcome.model));
+            notes.extend(recipe.name(&mut outcome.model, &operands, 0.0, watch)?);
             notes.extend(checks::emptiness(&outcome.model));
             if !self.options.trust_input {
                 notes.retain(|note| note.kind != "sharp_folds");
                 notes.extend(checks::folds(&outcome.model));
             }
-            Ok(named(outcome.model))
+            Ok(outcome.model)
         })?;
         self.journal.lift_time_limit();
         Ok(model)
@@ -140,8 +163,9 @@ impl Run<'_> {
         let keeps_loose_parts = self.options.non_regular || parts.iter().any(|part| part.is_sheet);
         let has_declared_sheets = parts.iter().any(|part| checks::has_sheets(&part.operand.model));
         if self.options.exact {
+            let watch = self.journal.watch;
             self.journal.stage("boolean", |notes| {
-                let outcome = boolean::resolve(&parts[0].operand.model)?;
+                let outcome = boolean::resolve_watched(&parts[0].operand.model, watch)?;
                 notes.extend(outcome.notes);
                 parts[0].operand.model = outcome.model;
                 Ok(())
@@ -150,11 +174,15 @@ impl Run<'_> {
         } else {
             self.repair(&mut parts, &limits)?;
         }
-        let mut model = gather(parts).model;
+        let mut operands = gather(parts);
+        let is_named = !self.options.patches.is_empty();
+        let mut model = if is_named { operands.model.clone() } else { std::mem::take(&mut operands.model) };
         if !keeps_loose_parts {
             self.journal.add(checks::drop_stray_sheets(&mut model, has_declared_sheets));
         }
         let mut model = named(model);
+        let naming = NamingLimits { tolerance: limits.tolerance, feature_angle_degrees: self.options.feature_angle };
+        self.journal.add(naming::name_patches(&mut model, &operands, &self.options.patches, &naming)?);
         self.journal.record.before = (operation != Operation::Repair).then(|| model.clone());
         if operation == Operation::Smooth {
             self.smooth(&mut model, &limits)?;
@@ -189,7 +217,6 @@ fn gather(parts: Vec<Part>) -> Operands {
     Operands::gather(parts.into_iter().map(|part| part.operand))
 }
 
-/// Names come before improving, so that `--size` can refer to the generated ones.
 fn named(mut model: Model) -> Model {
     model.complete_names();
     model

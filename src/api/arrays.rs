@@ -61,32 +61,52 @@ impl ModelBuilder {
     /// Adds a patch of triangles whose normals point from region `back` to region `front`; 0 is the outside.
     ///
     /// With the same region on both sides, it is a sheet.
-    pub fn triangles(mut self, name: &str, back: u32, front: u32, triangles: &[[u32; 3]]) -> Self {
-        let patch = self.patch(name, back, front);
-        self.model.triangles.extend(triangles.iter().map(|corners| corners.map(VertexId)));
-        self.model.triangle_patches.resize(self.model.triangles.len(), patch);
-        self
+    pub fn triangles(self, name: &str, back: u32, front: u32, triangles: &[[u32; 3]]) -> Self {
+        let patch = self.model.patches.len() as u32;
+        self.patch(name, back, front).labelled_triangles(triangles.iter().map(|&corners| (corners, patch)))
     }
 
     /// Adds a wire that lies in a region, or outside every region for 0.
-    pub fn wire(mut self, name: &str, region: u32, edges: &[[u32; 2]]) -> Self {
-        let patch = self.patch(name, region, region);
-        self.model.wire_edges.extend(edges.iter().map(|ends| WireEdge { ends: ends.map(VertexId), patch }));
-        self
+    pub fn wire(self, name: &str, region: u32, edges: &[[u32; 2]]) -> Self {
+        let patch = self.model.patches.len() as u32;
+        self.patch(name, region, region).labelled_wire_edges(edges.iter().map(|&ends| (ends, patch)))
     }
 
     /// Adds points that a volume mesh has to contain. They lie in a region, or outside every region for 0.
-    pub fn loose_points(mut self, name: &str, region: u32, points: &[u32]) -> Self {
-        let patch = self.patch(name, region, region);
-        self.model.loose_points.extend(points.iter().map(|&point| LoosePoint { vertex: VertexId(point), patch }));
+    pub fn loose_points(self, name: &str, region: u32, points: &[u32]) -> Self {
+        let patch = self.model.patches.len() as u32;
+        self.patch(name, region, region).labelled_loose_points(points.iter().map(|&point| (point, patch)))
+    }
+
+    /// Adds a patch with nothing in it yet. The `labelled_` methods refer to patches by their order, from 0.
+    pub fn patch(mut self, name: &str, back: u32, front: u32) -> Self {
+        self.model.add_patch(Patch { name: name.to_owned(), back: RegionId(back), front: RegionId(front) });
         self
     }
 
-    fn patch(&mut self, name: &str, back: u32, front: u32) -> PatchId {
-        self.model.add_patch(Patch { name: name.to_owned(), back: RegionId(back), front: RegionId(front) })
+    /// Adds triangles, each with its patch, and keeps their order.
+    pub fn labelled_triangles(mut self, triangles: impl IntoIterator<Item = ([u32; 3], u32)>) -> Self {
+        let mut lists = (self.model.triangles, self.model.triangle_patches);
+        lists.extend(triangles.into_iter().map(|(corners, patch)| (corners.map(VertexId), PatchId(patch))));
+        (self.model.triangles, self.model.triangle_patches) = lists;
+        self
     }
 
-    /// Refuses coordinates that are not finite or lie beyond ±1e60, and indices or regions that do not exist.
+    /// Adds straight pieces of wire, each with its patch.
+    pub fn labelled_wire_edges(mut self, edges: impl IntoIterator<Item = ([u32; 2], u32)>) -> Self {
+        let edge = |(ends, patch): ([u32; 2], u32)| WireEdge { ends: ends.map(VertexId), patch: PatchId(patch) };
+        self.model.wire_edges.extend(edges.into_iter().map(edge));
+        self
+    }
+
+    /// Adds loose points, each with its patch.
+    pub fn labelled_loose_points(mut self, points: impl IntoIterator<Item = (u32, u32)>) -> Self {
+        let point = |(point, patch)| LoosePoint { vertex: VertexId(point), patch: PatchId(patch) };
+        self.model.loose_points.extend(points.into_iter().map(point));
+        self
+    }
+
+    /// Refuses coordinates that are not finite or lie beyond ±1e60, and indices, patches or regions that do not exist.
     pub fn build(self) -> Result<Model> {
         let model = self.model;
         if let Some(index) = model.points.iter().position(|point| !point.to_array().into_iter().all(formats::is_usable))
@@ -97,6 +117,13 @@ impl ModelBuilder {
         check_indices("triangle", model.triangles.iter().copied(), &model)?;
         check_indices("wire edge", model.wire_edges.iter().map(|edge| edge.ends), &model)?;
         check_indices("loose point", model.loose_points.iter().map(|point| [point.vertex]), &model)?;
+        let loose = (model.wire_edges.iter().map(|edge| &edge.patch))
+            .chain(model.loose_points.iter().map(|point| &point.patch));
+        let patches = model.patches.len();
+        if let Some(patch) = model.triangle_patches.iter().chain(loose).find(|patch| patch.index() >= patches) {
+            let message = format!("patch {} is used, but there are {patches}", patch.0);
+            return Err(Error::input(message, "add each patch; they count from 0"));
+        }
         let regions = model.region_names.len();
         if let Some(patch) = model.patches.iter().find(|patch| patch.back.max(patch.front).index() > regions) {
             let region = patch.back.max(patch.front).0;
@@ -201,6 +228,7 @@ mod tests {
         assert_eq!(message(start().triangles("", 0, 0, &[[0, 1, 4]])), "triangle 0 refers to point 4, but there are 4");
         assert!(message(start().wire("", 0, &[[0, 1], [1, 9]])).starts_with("wire edge 1 "));
         assert!(message(start().loose_points("", 0, &[4])).starts_with("loose point 0 "));
+        assert!(message(start().labelled_triangles([([0, 1, 2], 0)])).starts_with("patch 0 "));
         assert!(message(start().region("a").triangles("top", 1, 2, &[])).contains("`top` refers to region 2"));
     }
 }

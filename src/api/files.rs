@@ -33,7 +33,7 @@ impl Model {
     ///
     /// A valid model stays valid in the format's precision. An old file stays until the new one is whole.
     pub fn write(&self, path: impl AsRef<Path>, options: &Options) -> Result<Vec<Note>> {
-        let mut run = Run { options, journal: Journal::default() };
+        let mut run = Run::new(options, Journal::default());
         outputs::write_all(self, &[path.as_ref().to_owned()], true, &mut run)?;
         Ok(run.journal.record.notes().cloned().collect())
     }

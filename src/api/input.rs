@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::Outcome;
 use crate::error::Result;
 use crate::formats::{self, Loaded};
+use crate::geometry::Point;
 use crate::model::{Model, Operand, Operands};
 use crate::note::Note;
 use crate::pipeline::{Journal, Options, Part};
@@ -23,7 +24,8 @@ pub struct Input {
 #[derive(Clone, Debug)]
 enum Origin {
     File(PathBuf),
-    Memory(Model),
+    /// With how far rounding may have moved a coordinate.
+    Memory(Model, f64),
 }
 
 impl Input {
@@ -34,7 +36,15 @@ impl Input {
 
     /// A model in memory. Its default name is `part_1`, `part_2` and so on, by its place among the inputs.
     pub fn model(model: Model) -> Self {
-        Self { origin: Origin::Memory(model), name: None, is_sheet: false }
+        Self { origin: Origin::Memory(model, 0.0), name: None, is_sheet: false }
+    }
+
+    /// As [`model`](Self::model), for coordinates that may have been rounded, to single precision if `is_single`. It gets
+    /// the default tolerance that a file with these coordinates would.
+    pub fn rounded_model(model: Model, is_single: bool) -> Self {
+        let magnitude = model.points.iter().fold(Point::ZERO, |most, point| most.max(point.abs())).max_element();
+        let precision = formats::estimate_precision(&model.points, magnitude, is_single);
+        Self { origin: Origin::Memory(model, precision), name: None, is_sheet: false }
     }
 
     /// Names the operand, and so its region. An operand of several named regions keeps their names.
@@ -52,7 +62,7 @@ impl Input {
     pub(super) fn path(&self) -> Option<&Path> {
         match &self.origin {
             Origin::File(path) => Some(path),
-            Origin::Memory(_) => None,
+            Origin::Memory(..) => None,
         }
     }
 
@@ -79,7 +89,7 @@ impl Input {
         let label = self.path().map_or_else(|| name.clone(), |path| path.display().to_string());
         let Loaded { mut model, precision, notes, .. } = match self.origin {
             Origin::File(path) => formats::read(&path)?,
-            Origin::Memory(model) => Loaded { model, ..Loaded::default() },
+            Origin::Memory(model, precision) => Loaded { model, precision, ..Loaded::default() },
         };
         if self.is_sheet {
             model.make_sheet();

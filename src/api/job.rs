@@ -31,7 +31,15 @@ pub struct Job {
 #[derive(Clone, Debug)]
 enum Source {
     Inputs(Operation, Vec<Input>),
-    Scene(PathBuf, Vec<(String, String)>),
+    Scene(SceneSource),
+}
+
+#[derive(Clone, Debug)]
+struct SceneSource {
+    path: PathBuf,
+    /// Stands in for the file.
+    text: Option<String>,
+    definitions: Vec<(String, String)>,
 }
 
 impl Source {
@@ -51,7 +59,17 @@ impl Job {
 
     /// A scene file. Each definition is a name and an expression that replaces the scene's own value for it.
     pub fn scene(path: impl Into<PathBuf>, definitions: impl IntoIterator<Item = (String, String)>) -> Self {
-        Self::of(Source::Scene(path.into(), definitions.into_iter().collect()))
+        Self::of(Source::Scene(SceneSource { path: path.into(), text: None, definitions: Vec::from_iter(definitions) }))
+    }
+
+    /// As [`scene`](Self::scene), for a text that is in no file. `path` only names it, and says where its imports lie.
+    pub fn scene_text(
+        path: impl Into<PathBuf>,
+        text: impl Into<String>,
+        definitions: impl IntoIterator<Item = (String, String)>,
+    ) -> Self {
+        let definitions = Vec::from_iter(definitions);
+        Self::of(Source::Scene(SceneSource { path: path.into(), text: Some(text.into()), definitions }))
     }
 
     fn of(source: Source) -> Self {
@@ -106,7 +124,7 @@ impl Job {
     pub fn input_files(&self) -> Result<Vec<PathBuf>> {
         match &self.source {
             Source::Inputs(..) => Ok(self.named_inputs()),
-            Source::Scene(path, definitions) => scene::files(path, &scene_settings(definitions, &self.options)),
+            Source::Scene(source) => scene::files(&source.path, &scene_settings(source, &self.options)),
         }
     }
 
@@ -131,9 +149,14 @@ impl Job {
         let replacements = self.destinations.check_against(&self.inputs_at_risk())?;
         let Self { source, options, destinations, token } = self;
         let watch = Watch { token: token.as_ref(), deadline: deadline(&options), progress: &progress };
-        let mut run = Run { options: &options, journal: Journal::new(source.command(), watch, &on_warning) };
+        let mut run = Run::new(&options, Journal::new(source.command(), watch, &on_warning));
         let outcome = make(source, &destinations, replacements, &mut run);
         run.journal.tell_warnings();
+        if let (Err(_), Some(path), Some(leak)) = (&outcome, &destinations.mark, run.leak.get())
+            && let Err(error) = leak.write(path, &Options::default())
+        {
+            on_warning(&Note::warning("mark_not_written", 1, error.to_string()));
+        }
         let outcome = outcome?;
         let report = Report::new([&outcome]);
         for path in &destinations.reports {
@@ -146,7 +169,7 @@ impl Job {
     fn named_inputs(&self) -> Vec<PathBuf> {
         match &self.source {
             Source::Inputs(_, inputs) => inputs.iter().filter_map(Input::path).map(Path::to_owned).collect(),
-            Source::Scene(path, _) => vec![path.clone()],
+            Source::Scene(source) => Vec::from_iter(source.text.is_none().then(|| source.path.clone())),
         }
     }
 
@@ -196,21 +219,22 @@ fn make(source: Source, destinations: &Destinations, forewarnings: Vec<Note>, ru
             run.journal.add(forewarnings);
             run.operate(operation, parts)?
         }
-        Source::Scene(path, definitions) => {
-            let scene = read_scene(&path, &scene_settings(&definitions, options), &mut run.journal)?;
+        Source::Scene(source) => {
+            let scene = read_scene(&source.path, &scene_settings(&source, options), &mut run.journal)?;
             run.journal.add(forewarnings);
             run.build_scene(scene)?
         }
     };
     // Writing keeps only one thread busy, so the others measure meanwhile.
     let paths = &destinations.outputs;
-    let (rounded, summary) = rayon::join(|| outputs::write_all(&model, paths, is_copy, run), || Summary::of(&model));
+    let measure = || (!paths.is_empty()).then(|| Summary::of(&model));
+    let (rounded, summary) = rayon::join(|| outputs::write_all(&model, paths, is_copy, run), measure);
     let rounded = rounded?;
     run.journal.tell_warnings();
     let name = paths.first().map_or_else(|| command.to_owned(), |path| path.display().to_string());
     let mut outcome = Outcome::new(name, model, std::mem::take(&mut run.journal.record), options.clone());
     outcome.shows_rounded = rounded.is_some() && outputs::is_single_precision(&paths[0], options)?;
-    if !outcome.shows_rounded {
+    if let Some(summary) = summary.filter(|_| !outcome.shows_rounded) {
         outcome.summary = summary.into();
     }
     Ok(Outcome { rounded, outputs: paths.clone(), ..outcome })
@@ -220,28 +244,27 @@ fn read_scene(path: &Path, settings: &SceneSettings, journal: &mut Journal) -> R
     let watch = journal.watch;
     let mut scene = journal.stage("read", |_| scene::load(path, settings, watch))?;
     journal.add(scene.notes.drain(..));
-    let variables = settings.definitions.iter().cloned().collect();
-    journal.record.settings.insert("definitions".into(), variables);
+    journal.record.settings.insert("variables".into(), scene.variables.drain(..).collect());
     let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
     let triangles = scene.operands.iter().map(|operand| operand.model.triangles.len()).sum();
     journal.record.inputs = vec![report::Input { name, path: Some(path.display().to_string()), triangles }];
     Ok(scene)
 }
 
-fn scene_settings(definitions: &[(String, String)], options: &Options) -> SceneSettings {
+fn scene_settings(source: &SceneSource, options: &Options) -> SceneSettings {
     let extent = |length| match length {
         None => Extent::Automatic,
         Some(Length::Units(length)) => Extent::Length(length),
         Some(Length::Percent(percent)) => Extent::Share(percent / 100.0),
     };
     SceneSettings {
-        definitions: definitions.to_vec(),
+        definitions: source.definitions.clone(),
+        text: source.text.clone(),
         chord: extent(options.chord),
         tolerance: extent(options.tolerance),
         exact: options.exact,
         overlap: options.overlap,
         lenient: options.lenient,
         library_paths: options.library_paths.clone(),
-        ..SceneSettings::default()
     }
 }

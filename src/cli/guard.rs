@@ -99,7 +99,8 @@ impl Guard {
         value
     }
 
-    fn overrun(&self, limit: f64, elapsed: Duration) -> Option<Failure> {
+    /// The failure of a job that should have ended by now.
+    pub fn overrun(&self, limit: f64, elapsed: Duration) -> Option<Failure> {
         let (allowed, message) = if self.has_result.load(Ordering::Relaxed) {
             (LIMITS_TO_FINISH * limit + 60.0, "--time-limit passed long ago, and the result is still not written")
         } else {

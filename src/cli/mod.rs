@@ -1,14 +1,14 @@
 //! Arguments, batch runs and progress: the only code that prints.
 
 mod arguments;
-mod batch;
-mod failure;
-mod guard;
+pub mod batch;
+pub mod failure;
+pub mod guard;
 mod inspect;
 mod manual;
-mod task;
+pub mod task;
 mod terminal;
-mod tuning;
+pub mod tuning;
 mod values;
 mod volume;
 
@@ -27,8 +27,8 @@ use task::{Source, Task};
 use terminal::Terminal;
 
 /// The stack of each worker thread, as large as the main thread's usually is.
-const STACK_BYTES: usize = 8 << 20;
-const MOST_THREADS: usize = 1024;
+pub const STACK_BYTES: usize = 8 << 20;
+pub const MOST_THREADS: usize = 1024;
 
 /// The program. `words` start with its name, and `launcher` starts it again.
 pub fn main(words: Vec<OsString>, launcher: &Launcher) -> u8 {

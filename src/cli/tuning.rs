@@ -135,7 +135,7 @@ pub struct Reading {
     /// each one's radius]
     #[arg(long, value_name = "LEN", value_parser = length, help_heading = "Formats")]
     chord: Option<Length>,
-    /// Gmsh's program, which reads STEP, IGES and BREP files, if it is not on the PATH
+    /// Gmsh's program, which reads STEP, IGES and BREP files, if it is not on the PATH [default: $MESHWRIGHT_GMSH]
     #[arg(long, value_name = "PROGRAM", help_heading = "Formats")]
     gmsh_path: Option<PathBuf>,
 }
@@ -155,7 +155,8 @@ impl Reading {
             }
         }
         (options.units, options.chord) = (self.units, self.chord);
-        options.gmsh_path.clone_from(&self.gmsh_path);
+        let from_environment = || std::env::var_os("MESHWRIGHT_GMSH").filter(|path| !path.is_empty()).map(Into::into);
+        options.gmsh_path = self.gmsh_path.clone().or_else(from_environment);
     }
 }
 
@@ -164,7 +165,7 @@ pub fn affects(option: &str, command: &str) -> bool {
     let combines = matches!(command, "union" | "intersection" | "difference" | "assemble" | "enclose" | "run");
     match option {
         "lenient" | "library" => command == "run",
-        "region" | "void" | "mark" => matches!(command, "enclose" | "assemble"),
+        "region" | "void" | "mark" => matches!(command, "enclose" | "assemble" | "run"),
         "patch" | "name-caps" | "tetrahedra" | "mesher" | "order" | "min-dihedral" => command != "convert",
         "grading" | "across" | "periodic" => combines || command == "improve",
         "overlap" => matches!(command, "assemble" | "run"),
@@ -329,7 +330,10 @@ impl Tuning {
             // Any command can be made to fail on a poor result.
             "min-quality" | "strict" if self.strict => None,
             _ if !affects(option, command) => Some(format!("--{option} has no effect on {command}")),
-            "tolerance" | "join" | "max-deviation" | "min-quality" | "size" | "feature-angle" if self.exact => {
+            "tolerance" | "join" | "max-deviation" | "min-quality" | "size" | "feature-angle" | "grading"
+            | "across" | "name-caps"
+                if self.exact =>
+            {
                 Some(format!("--{option} has no effect under --exact"))
             }
             "mesher" | "order" | "min-dihedral" if !self.tetrahedra => {

@@ -48,6 +48,7 @@ pub use periodic::opposite_sides;
 pub use poly::read_tetgen_mesh;
 pub use polygon::Splitter;
 pub use reading::{ReadOptions, read, read_gmsh_mesh, read_with, stem};
+pub use precision::estimate as estimate_precision;
 pub use spaces::Spaces;
 pub use text::{UNUSABLE_HELP, decode, is_usable};
 pub use unit::{Unit, mixed_units};

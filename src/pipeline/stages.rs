@@ -4,16 +4,18 @@ use rayon::prelude::*;
 
 use super::journal::about;
 use super::limits::Limits;
-use super::{Part, Recipe, Run, checks, named};
+use super::{Part, Recipe, Run, checks};
 use crate::error::Result;
 use crate::model::{Model, Operands};
 use crate::note::Note;
-use crate::{boolean, improve, join, repair};
+use crate::watch::Watch;
+use crate::{improve, join, repair};
 
 impl Run<'_> {
     /// The boolean of operands that are in contact: the result with its seams joined, and the exact one.
     pub(super) fn cut(&mut self, operands: Operands, recipe: Recipe, limits: &Limits) -> Result<(Model, Model)> {
-        let exact = self.journal.stage("boolean", |notes| evaluate(&operands, &recipe, limits, notes))?;
+        let watch = self.journal.watch;
+        let exact = self.journal.stage("boolean", |notes| evaluate(&operands, &recipe, limits, watch, notes))?;
         // Where solids touch is told once, of the final result.
         self.journal.retract("solids_touch");
         if !recipe.rules.trusted && !self.options.trust_input {
@@ -61,6 +63,7 @@ impl Run<'_> {
         if limits.join.share == 0.0 || exact.triangles.is_empty() || operands.names.len() < 2 {
             return Ok(None);
         }
+        let watch = self.journal.watch;
         let joined = self.journal.stage("join", |notes| {
             let joins = join::join_seams(&mut operands, &limits.join);
             if joins.is_empty() {
@@ -68,7 +71,7 @@ impl Run<'_> {
             }
             recipe.rules.trusted = false;
             // The first evaluation has already told what this one would.
-            let joined = evaluate(&operands, &recipe, limits, &mut Vec::new());
+            let joined = evaluate(&operands, &recipe, limits, watch, &mut Vec::new());
             match checks::accept_joined(joined, exact, &limits.improve) {
                 Ok(joined) => {
                     notes.extend(joins);
@@ -108,10 +111,16 @@ impl Run<'_> {
 }
 
 /// The boolean, without the films and steps that are thinner than the tolerance.
-fn evaluate(operands: &Operands, recipe: &Recipe, limits: &Limits, notes: &mut Vec<Note>) -> Result<Model> {
-    let mut outcome = boolean::evaluate(operands, &recipe.expression, &recipe.rules)?;
+fn evaluate(
+    operands: &Operands,
+    recipe: &Recipe,
+    limits: &Limits,
+    watch: Watch,
+    notes: &mut Vec<Note>,
+) -> Result<Model> {
+    let mut outcome = recipe.evaluate(operands, watch)?;
     notes.extend(outcome.notes);
     notes.extend(join::absorb_slivers(&mut outcome.model, limits.tolerance)?);
-    notes.extend(recipe.skins.restore(&mut outcome.model));
-    Ok(named(outcome.model))
+    notes.extend(recipe.name(&mut outcome.model, operands, limits.tolerance, watch)?);
+    Ok(outcome.model)
 }

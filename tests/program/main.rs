@@ -8,6 +8,7 @@ mod common;
 #[cfg(unix)]
 mod limits;
 mod mistakes;
+mod names;
 #[cfg(unix)]
 mod output_safety;
 

@@ -66,6 +66,7 @@ fn summaries_and_reports_give_the_dimensions_and_the_settings() {
     let report = sandbox.json("out.json");
     assert_eq!(report["dimensions"], json!([1.5, 2.0, 3.0]));
     assert_eq!((&report["settings"]["size"], &report["settings"]["min_quality"]), (&json!("50%"), &json!(0.5)));
+    assert_eq!(report["settings"]["variables"]["width"], 1.5);
 }
 
 #[test]

@@ -94,7 +94,7 @@ pub fn placeholder(path: &Path) -> Option<&str> {
 }
 
 /// Replaces each `{name}` by its value, spelt so that it is safe in a file's name and stays in its part of a path.
-fn fill(template: &str, values: &[Definition]) -> String {
+pub fn fill(template: &str, values: &[Definition]) -> String {
     let fill_part = |part: &str| {
         let filled = values
             .iter()
