@@ -1,7 +1,7 @@
 //! The stages in order.
 //!
 //! ```text
-//! read -> repair -> contact -> boolean -> join -> smooth -> improve -> verify -> round -> write
+//! read -> repair -> contact -> boolean -> join -> smooth -> improve -> verify -> tetrahedra -> round -> write
 //! ```
 //!
 //! `api/job.rs` reads, and `api/outputs.rs` rounds and writes; everything between is here. Under `--exact` only the
@@ -24,10 +24,13 @@ use crate::boolean::{self, Expression, Rules};
 use crate::curved::CurvedSurfaces;
 use crate::enclose::{self, Seed};
 use crate::error::Result;
+use crate::formats::VolumeMesh;
 use crate::geometry::Bounds;
+use crate::mesher::{self, MesherOptions};
 use crate::model::{Model, Operand, OperandId, Operands};
 use crate::naming::{self, NamingLimits};
 use crate::scene::Scene;
+use crate::watch::Watch;
 use emptiness::Layout;
 use limits::Limits;
 use recipe::{LeakSlot, Recipe};
@@ -69,7 +72,7 @@ impl<'a> Run<'a> {
             Operation::Difference => Expression::Difference(leaves),
             Operation::Assemble => Expression::Assembly(leaves),
             Operation::Repair | Operation::Improve | Operation::Smooth => return self.rework(operation, parts),
-            Operation::Convert => return Ok(named(gather(parts).model)),
+            Operation::Convert | Operation::Tetrahedralize => return Ok(named(gather(parts).model)),
         };
         let mut recipe = Recipe::new(expression, self.rules(&parts, false), self.options, &self.leak);
         if matches!(operation, Operation::Assemble | Operation::Enclose) {
@@ -123,6 +126,24 @@ impl<'a> Run<'a> {
         } else {
             self.combine(parts, recipe, scene.bounds)
         }
+    }
+
+    /// Fills the result with tetrahedra. `is_as_given` says that no stage has shaped it for them.
+    pub fn fill(&mut self, model: &Model, is_as_given: bool) -> Result<VolumeMesh> {
+        self.journal.lift_time_limit();
+        // Improving may have used up the time limit, so the mesher gets it afresh.
+        let watch = Watch { deadline: self.options.deadline(), ..self.journal.watch };
+        let (mesh, filling) = self.journal.stage("tetrahedra", |_| {
+            if is_as_given {
+                let size = self.options.size.map(|size| size.in_units(model.diagonal()));
+                mesher::fill_as_given(model, &MesherOptions { size, ..self.options.for_mesher() }, watch)
+            } else {
+                mesher::fill(model, &self.options.for_mesher(), &self.curved, watch)
+            }
+        })?;
+        self.journal.add(filling.notes.iter().cloned());
+        self.journal.record.tetrahedra = Some(filling);
+        Ok(mesh)
     }
 
     /// The whole pipeline. `bounds` is the box that `%` lengths refer to.

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::{outputs, paths};
 use crate::error::Result;
-use crate::formats;
+use crate::formats::{self, VolumeMesh};
 use crate::mesher::{self, Filling, MesherOptions};
 use crate::model::Model;
 use crate::note::Note;
@@ -38,11 +38,20 @@ impl Model {
         Ok(run.journal.record.notes().cloned().collect())
     }
 
-    /// Fills it with tetrahedra by running TetGen or Gmsh, and writes them to each output as MSH or VTU, with the
+    /// Fills it with tetrahedra by running TetGen or Gmsh, and writes them to each output, with the
     /// names of its regions and patches.
     pub fn tetrahedralize(&self, options: &MesherOptions, outputs: &[impl AsRef<Path>]) -> Result<Filling> {
         outputs.iter().try_for_each(|path| paths::check_writable(path.as_ref()))?;
         mesher::tetrahedralize(self, options, outputs)
+    }
+}
+
+impl VolumeMesh {
+    /// Writes it in the format that the extension names. Only the options about formats count, and `periodic`.
+    pub fn write(&self, path: impl AsRef<Path>, options: &Options) -> Result<Vec<Note>> {
+        let mut run = Run::new(options, Journal::default());
+        outputs::write_volume(self, &[path.as_ref().to_owned()], &mut run)?;
+        Ok(run.journal.record.notes().cloned().collect())
     }
 }
 

@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 
 use super::Outcome;
-use crate::error::Result;
-use crate::formats::{self, Loaded};
+use crate::error::{Error, Result};
+use crate::formats::{self, Chord, Loaded, ReadOptions};
 use crate::geometry::Point;
 use crate::model::{Model, Operand, Operands};
-use crate::note::Note;
-use crate::pipeline::{Journal, Options, Part};
+use crate::pipeline::{Journal, Length, Operation, Options, Part};
 use crate::report;
+use crate::watch::Watch;
 
 /// One operand of a [`Job`](crate::Job): a file, or a model in memory.
 #[derive(Clone, Debug)]
@@ -75,47 +75,116 @@ impl Input {
     /// As [`load`](Self::load). Only the options about reading count, such as `scale` and `units`.
     pub fn load_with(self, options: &Options) -> Result<Outcome> {
         options.check()?;
+        check_scales(std::slice::from_ref(&self), options)?;
         let mut journal = Journal::default();
-        let Part { operand, label, .. } = read(vec![self], options, &mut journal)?.remove(0);
+        let Part { operand, label, .. } = read(Operation::Convert, vec![self], options, &mut journal)?.remove(0);
         let mut model = Operands::gather([operand]).model;
         model.merge_equal_points();
         model.complete_names();
         Ok(Outcome::new(label, model, journal.record, options.clone()))
     }
 
-    fn into_part(self, index: usize) -> Result<(Part, Vec<Note>)> {
-        let stem = self.path().and_then(Path::file_stem).map(|stem| stem.to_string_lossy().into_owned());
-        let name = self.name.clone().or(stem).unwrap_or_else(|| format!("part_{}", index + 1));
-        let label = self.path().map_or_else(|| name.clone(), |path| path.display().to_string());
-        let Loaded { mut model, precision, notes, .. } = match self.origin {
-            Origin::File(path) => formats::read(&path)?,
+    /// `index` is its place among the inputs.
+    fn read(self, index: usize, options: &Options, watch: Watch) -> Result<Reading> {
+        let name = self.name_at(index);
+        let path = self.path().map(|path| path.display().to_string());
+        let own_scale = options.named_scales.iter().rfind(|(called, _)| self.is_called(index, called));
+        let scale = own_scale.map_or(options.scale, |(_, scale)| *scale);
+        let mut loaded = match self.origin {
+            Origin::File(path) => {
+                let chord = match options.chord {
+                    None => Chord::Automatic,
+                    Some(Length::Units(length)) => Chord::Length(length / scale),
+                    Some(Length::Percent(percent)) => Chord::Share(percent / 100.0),
+                };
+                let filling = options.for_mesher();
+                let gmsh = options.gmsh_path.as_deref().or(filling.gmsh_program());
+                formats::read_with(&path, &ReadOptions { units: options.units, chord, gmsh, watch })?
+            }
             Origin::Memory(model, precision) => Loaded { model, precision, ..Loaded::default() },
         };
-        if self.is_sheet {
-            model.make_sheet();
+        if scale != 1.0 {
+            loaded.scale(scale).map_err(|error| error.within(path.as_ref().unwrap_or(&name)))?;
         }
-        if let (Some(name), [region]) = (self.name, model.region_names.as_mut_slice()) {
+        // A scale of its own says that the user has seen to its unit.
+        loaded.unit = loaded.unit.filter(|_| own_scale.is_none());
+        if self.is_sheet {
+            loaded.model.make_sheet();
+        }
+        if let (Some(name), [region]) = (self.name, loaded.model.region_names.as_mut_slice()) {
             *region = name;
         }
-        Ok((
-            Part { operand: Operand { name, model }, label, precision, is_sound: false, is_sheet: self.is_sheet },
-            notes,
-        ))
+        let entry = report::Input { name, path, triangles: loaded.model.triangles.len() };
+        Ok(Reading { entry, loaded, is_sheet: self.is_sheet })
+    }
+
+    /// The name that it has as the first input of a job.
+    pub fn name(&self) -> String {
+        self.name_at(0)
+    }
+
+    fn name_at(&self, index: usize) -> String {
+        self.name.clone().or_else(|| formats::stem(self.path()?)).unwrap_or_else(|| format!("part_{}", index + 1))
+    }
+
+    fn is_called(&self, index: usize, name: &str) -> bool {
+        self.name_at(index) == name || self.path() == Some(Path::new(name))
     }
 }
 
-/// Reads in parallel, and reports the first failure in the order given.
-pub fn read(inputs: Vec<Input>, options: &Options, journal: &mut Journal) -> Result<Vec<Part>> {
-    let paths: Vec<_> = inputs.iter().map(|input| input.path().map(|path| path.display().to_string())).collect();
-    let parts: Vec<Part> = journal.stage("read", |notes| {
-        let loaded: Vec<_> = inputs.into_par_iter().enumerate().map(|(index, input)| input.into_part(index)).collect();
-        let (parts, found): (Vec<Part>, Vec<Vec<Note>>) = loaded.into_iter().collect::<Result<_>>()?;
-        notes.extend(found.into_iter().flatten());
-        Ok(parts)
-    })?;
-    for (Part { operand, .. }, path) in parts.iter().zip(paths) {
-        let (name, triangles) = (operand.name.clone(), operand.model.triangles.len());
-        journal.record.inputs.push(report::Input { name, path, triangles });
+/// An input that has been read.
+struct Reading {
+    entry: report::Input,
+    loaded: Loaded,
+    is_sheet: bool,
+}
+
+impl Reading {
+    fn label(&self) -> &str {
+        self.entry.path.as_ref().unwrap_or(&self.entry.name)
     }
-    Ok(parts)
+
+    /// With `splits`, each separate solid of a CAD file is a part, so that contact and `--overlap` act between them.
+    fn into_parts(self, splits: bool) -> Vec<Part> {
+        let (file, precision, is_sheet) = (self.label().to_owned(), self.loaded.precision, self.is_sheet);
+        let solids = if splits { self.loaded.into_solids() } else { vec![(String::new(), self.loaded.model)] };
+        let part = |(solid, model): (String, Model)| {
+            let (name, label) = match solid.as_str() {
+                "" => (self.entry.name.clone(), file.clone()),
+                _ => (solid.clone(), format!("{file}: {solid}")),
+            };
+            Part { operand: Operand { name, model }, label, precision, is_sound: false, is_sheet }
+        };
+        solids.into_iter().map(part).collect()
+    }
+}
+
+/// Refuses a `--scale` for an operand that is not there.
+pub fn check_scales(inputs: &[Input], options: &Options) -> Result<()> {
+    let is_known = |name: &str| inputs.iter().enumerate().any(|(index, input)| input.is_called(index, name));
+    options.named_scales.iter().find(|(name, _)| !is_known(name)).map_or(Ok(()), |(unknown, _)| {
+        let names: Vec<String> = inputs.iter().enumerate().map(|(index, input)| input.name_at(index)).collect();
+        let message = format!("--scale names `{unknown}`, but no operand has that name");
+        Err(Error::usage(message, format!("use one of: {}", names.join(", "))))
+    })
+}
+
+/// Reads in parallel, and reports the first failure in the order given.
+pub fn read(operation: Operation, inputs: Vec<Input>, options: &Options, journal: &mut Journal) -> Result<Vec<Part>> {
+    let watch = journal.watch;
+    let readings = journal.stage("read", |notes| {
+        let results: Vec<_> =
+            inputs.into_par_iter().enumerate().map(|(index, input)| input.read(index, options, watch)).collect();
+        let mut readings = results.into_iter().collect::<Result<Vec<Reading>>>()?;
+        readings.iter_mut().for_each(|reading| notes.append(&mut reading.loaded.notes));
+        notes.extend(formats::mixed_units(&Vec::from_iter(readings.iter().map(|one| (one.label(), one.loaded.unit)))));
+        Ok(readings)
+    })?;
+    journal.record.inputs = readings.iter().map(|reading| reading.entry.clone()).collect();
+    let splits = |index| match operation {
+        Operation::Assemble | Operation::Union => true,
+        Operation::Difference => index > 0,
+        _ => false,
+    };
+    Ok(readings.into_iter().enumerate().flat_map(|(index, reading)| reading.into_parts(splits(index))).collect())
 }

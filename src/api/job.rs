@@ -1,7 +1,6 @@
 //! A run from start to end: what goes in, what to make of it, and where it goes.
 
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
 
 use super::input::{self, Input};
 use super::outcome::{Outcome, Report};
@@ -13,7 +12,7 @@ use crate::pipeline::{Journal, Length, Operation, Options, Run};
 use crate::report::Summary;
 use crate::scene::{self, Extent, Scene, SceneSettings};
 use crate::watch::{CancelToken, Watch};
-use crate::{report, words};
+use crate::{formats, report, words};
 
 /// One run of the pipeline, from the inputs to a checked result and its files.
 ///
@@ -43,6 +42,15 @@ struct SceneSource {
 }
 
 impl Source {
+    /// Whether the result is the input, which no stage has shaped.
+    fn is_copy(&self) -> bool {
+        matches!(self, Self::Inputs(Operation::Convert | Operation::Tetrahedralize, _))
+    }
+
+    fn is_filled(&self, options: &Options) -> bool {
+        options.tetrahedra || matches!(self, Self::Inputs(Operation::Tetrahedralize, _))
+    }
+
     fn command(&self) -> &'static str {
         match self {
             Self::Inputs(operation, _) => operation.name(),
@@ -148,7 +156,7 @@ impl Job {
         self.check()?;
         let replacements = self.destinations.check_against(&self.inputs_at_risk())?;
         let Self { source, options, destinations, token } = self;
-        let watch = Watch { token: token.as_ref(), deadline: deadline(&options), progress: &progress };
+        let watch = Watch { token: token.as_ref(), deadline: options.deadline(), progress: &progress };
         let mut run = Run::new(&options, Journal::new(source.command(), watch, &on_warning));
         let outcome = make(source, &destinations, replacements, &mut run);
         run.journal.tell_warnings();
@@ -194,28 +202,28 @@ impl Job {
             if self.options.exact && matches!(operation, Operation::Improve | Operation::Smooth) {
                 return Err(Error::usage(format!("--exact leaves {name} nothing to do"), "leave out --exact"));
             }
+            input::check_scales(inputs, &self.options)?;
         }
         let Destinations { outputs, reports, mark } = &self.destinations;
         reports.iter().try_for_each(Report::check_path)?;
+        if self.source.is_filled(&self.options) {
+            outputs.iter().try_for_each(|path| formats::check_volume_path(path).map(drop))?;
+            self.options.for_mesher().check()?;
+        }
         outputs.iter().try_for_each(|path| outputs::check(path, &self.options))?;
         mark.iter().try_for_each(|path| outputs::check(path, &Options::default()))?;
         self.destinations.check_against(&self.named_inputs()).map(drop)
     }
 }
 
-/// When the time limit will have passed, counted from now.
-fn deadline(options: &Options) -> Option<Instant> {
-    Instant::now().checked_add(Duration::try_from_secs_f64(options.time_limit?).ok()?)
-}
-
 /// From reading to writing. `forewarnings` are told along with those of reading.
 fn make(source: Source, destinations: &Destinations, forewarnings: Vec<Note>, run: &mut Run) -> Result<Outcome> {
     let (options, command) = (run.options, source.command());
-    let is_copy = matches!(source, Source::Inputs(Operation::Convert, _));
+    let (is_copy, is_filled) = (source.is_copy(), source.is_filled(options));
     run.journal.record.settings = options.settings();
     let model = match source {
         Source::Inputs(operation, inputs) => {
-            let parts = input::read(inputs, options, &mut run.journal)?;
+            let parts = input::read(operation, inputs, options, &mut run.journal)?;
             run.journal.add(forewarnings);
             run.operate(operation, parts)?
         }
@@ -225,10 +233,15 @@ fn make(source: Source, destinations: &Destinations, forewarnings: Vec<Note>, ru
             run.build_scene(scene)?
         }
     };
+    let volume_mesh = is_filled.then(|| run.fill(&model, is_copy)).transpose()?;
     // Writing keeps only one thread busy, so the others measure meanwhile.
     let paths = &destinations.outputs;
+    let write = || match &volume_mesh {
+        Some(mesh) => outputs::write_volume(mesh, paths, run).map(|()| None),
+        None => outputs::write_all(&model, paths, is_copy, run),
+    };
     let measure = || (!paths.is_empty()).then(|| Summary::of(&model));
-    let (rounded, summary) = rayon::join(|| outputs::write_all(&model, paths, is_copy, run), measure);
+    let (rounded, summary) = rayon::join(write, measure);
     let rounded = rounded?;
     run.journal.tell_warnings();
     let name = paths.first().map_or_else(|| command.to_owned(), |path| path.display().to_string());
@@ -237,7 +250,7 @@ fn make(source: Source, destinations: &Destinations, forewarnings: Vec<Note>, ru
     if let Some(summary) = summary.filter(|_| !outcome.shows_rounded) {
         outcome.summary = summary.into();
     }
-    Ok(Outcome { rounded, outputs: paths.clone(), ..outcome })
+    Ok(Outcome { rounded, volume_mesh, outputs: paths.clone(), ..outcome })
 }
 
 fn read_scene(path: &Path, settings: &SceneSettings, journal: &mut Journal) -> Result<Scene> {

@@ -5,7 +5,9 @@ use std::sync::OnceLock;
 
 use super::paths;
 use crate::error::Result;
+use crate::formats::VolumeMesh;
 use crate::improve::Shortfall;
+use crate::mesher::Filling;
 use crate::model::Model;
 use crate::note::Note;
 use crate::pipeline::Options;
@@ -16,6 +18,7 @@ use crate::report::{self, Run, Summary};
 pub struct Outcome {
     pub(crate) name: String,
     pub(crate) model: Model,
+    pub(crate) volume_mesh: Option<VolumeMesh>,
     pub(crate) summary: OnceLock<Summary>,
     pub(crate) record: Run,
     pub(crate) options: Options,
@@ -29,7 +32,7 @@ pub struct Outcome {
 impl Outcome {
     pub(super) fn new(name: String, model: Model, record: Run, options: Options) -> Self {
         let (summary, outputs) = Default::default();
-        Self { name, model, summary, record, options, outputs, rounded: None, shows_rounded: false }
+        Self { name, model, volume_mesh: None, summary, record, options, outputs, rounded: None, shows_rounded: false }
     }
 
     /// The model as the first output holds it.
@@ -44,6 +47,21 @@ impl Outcome {
     /// The model, in double precision.
     pub fn model(&self) -> &Model {
         &self.model
+    }
+
+    /// The tetrahedra, if the job filled its result.
+    pub fn volume_mesh(&self) -> Option<&VolumeMesh> {
+        self.volume_mesh.as_ref()
+    }
+
+    /// Their figures and worst places.
+    pub fn filling(&self) -> Option<&Filling> {
+        self.record.tetrahedra.as_ref()
+    }
+
+    /// The options that were in force.
+    pub fn options(&self) -> &Options {
+        &self.options
     }
 
     /// Gives up the model, for instance to make it an input of another job.

@@ -6,13 +6,14 @@ use super::paths::check_writable;
 use super::targets;
 use crate::boolean;
 use crate::error::Result;
-use crate::formats::{self, WriteOptions};
+use crate::formats::{self, VolumeMesh, WriteOptions};
 use crate::model::{Model, validity};
 use crate::note::Note;
 use crate::pipeline::{Options, Run};
 
 fn write_options(options: &Options) -> WriteOptions {
-    WriteOptions { ascii: options.ascii, facets: options.facets, ..WriteOptions::default() }
+    let Options { ascii, facets, msh_version, periodic, .. } = *options;
+    WriteOptions { ascii, facets, msh_version, periodic }
 }
 
 pub fn is_single_precision(path: &Path, options: &Options) -> Result<bool> {
@@ -49,6 +50,13 @@ pub fn write_all(model: &Model, paths: &[PathBuf], is_copy: bool, run: &mut Run)
         Ok(())
     })?;
     Ok(rounded)
+}
+
+pub fn write_volume(mesh: &VolumeMesh, paths: &[PathBuf], run: &mut Run) -> Result<()> {
+    let options = write_options(run.options);
+    run.journal.stage("write", |notes| {
+        paths.iter().try_for_each(|path| formats::write_volume(mesh, path, &options).map(|told| notes.extend(told)))
+    })
 }
 
 fn fits_single_precision(model: &Model) -> bool {

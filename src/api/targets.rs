@@ -7,50 +7,55 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::formats::Format;
 use crate::model::Model;
 use crate::note::Note;
+use crate::pipeline::Operation;
 use crate::report::{self, Run};
 use crate::words::{counted, significant};
+
+/// The warnings that say that a target was missed.
+const MISSES: [&str; 3] = ["dihedral_missed", "rounding_passed_deviation", "time_limit"];
+const MORE_DIGITS: &str = "OBJ, PLY, VTU and --ascii keep every digit";
 
 impl Outcome {
     /// What `--strict` asks: fails with [`ErrorKind::Unmet`] if the result misses the quality, deviation or dihedral
     /// angle aimed for, or if `check` would call it or one of its files not ready to mesh.
     pub fn require_targets(&self) -> Result<()> {
-        let unmet = |message: String, remedy: &str| {
-            Err(Error::new(ErrorKind::Unmet, format!("--strict: {message}"), format!("the result is valid; {remedy}")))
-        };
-        let (floor, more_digits) = (self.options.min_quality, "write a format that holds doubles, or give --ascii");
-        for (model, is_rounded) in
-            [(&self.model, false)].into_iter().chain(self.rounded.iter().map(|model| (model, true)))
-        {
-            let precision = if is_rounded { " in single precision" } else { "" };
-            let remedy = |usual| if is_rounded { more_digits } else { usual };
-            let worst = model.worst_quality();
-            if worst < floor {
-                let message =
-                    format!("the worst quality{precision} is {:.4}, below {floor}", (worst * 1e4).floor() / 1e4);
-                return unmet(message, remedy("try a larger --max-deviation or a lower --min-quality"));
-            }
-            if let Some(faults) = report::Report::new("", model).with_run(&self.record).obstacles() {
-                let message = format!("the result{precision} is not ready to mesh: {faults}");
-                let help = remedy("`meshwright check` shows where; try a larger --tolerance or --max-deviation");
-                return Err(Error::new(ErrorKind::Unmet, format!("--strict: {message}"), help));
-            }
+        if let Some(note) = self.notes().find(|note| MISSES.contains(&note.kind)) {
+            return Err(unmet(note.to_string(), "the files are written and valid; see that warning"));
         }
-        if let Some(note) = self.notes().find(|note| note.kind == "rounding_passed_deviation") {
-            return unmet(note.message.clone(), more_digits);
+        if self.record.command == Operation::Tetrahedralize.name() {
+            return Ok(());
         }
-        if let Some(note) = self.notes().find(|note| note.kind == "time_limit") {
-            return unmet(note.message.clone(), "raise --time-limit");
+        self.require_of(&self.model, "", "try a larger --max-deviation or --tolerance, or a lower --min-quality")?;
+        if let Some(rounded) = &self.rounded {
+            self.require_of(rounded, " in single precision", MORE_DIGITS)?;
         }
         for path in self.outputs.iter().filter(|path| drops_regions(path) && path.is_file()) {
             let input = Input::file(path);
             let loaded = if self.model.region_names.is_empty() { input.sheet() } else { input }.load()?;
             if let Some(faults) = report::Report::new("", &loaded.model).obstacles() {
                 let message = format!("{} is not ready to mesh: {faults}", path.display());
-                return unmet(message, "this format cannot hold its regions or sheets, so write VTU or MSH");
+                return Err(unmet(message, "this format cannot hold the result's regions or sheets; write VTU or MSH"));
             }
         }
         Ok(())
     }
+
+    fn require_of(&self, model: &Model, precision: &str, remedy: &str) -> Result<()> {
+        let (worst, floor) = (model.worst_quality(), self.options.min_quality);
+        if worst < floor {
+            let message = format!("the worst quality{precision} is {:.4}, below {floor}", (worst * 1e4).floor() / 1e4);
+            return Err(unmet(message, format!("the files are written and valid; {remedy}")));
+        }
+        let faults = report::Report::new("", model).with_run(&self.record).obstacles();
+        faults.map_or(Ok(()), |faults| {
+            let message = format!("the result{precision} is not ready to mesh: {faults}");
+            Err(unmet(message, format!("`meshwright check` shows where; {remedy}")))
+        })
+    }
+}
+
+fn unmet(message: String, help: impl Into<String>) -> Error {
+    Error::new(ErrorKind::Unmet, format!("--strict: {message}"), help)
 }
 
 /// Whether a file of this format may read back as another model than the one that was written.
@@ -61,12 +66,11 @@ fn drops_regions(path: &Path) -> bool {
 /// What rounding to single precision has cost of the quality and deviation that the run reached.
 pub fn judge_rounding(model: &Model, rounded: &Model, record: &mut Run) -> Vec<Note> {
     let mut notes = Vec::new();
-    let remedy = "OBJ, PLY, VTU and --ascii keep every digit";
     if let Some(floor) = record.min_quality {
         let ((before, _), (after, worst)) = (report::below(model, floor), report::below(rounded, floor));
         if let Some(worst) = worst.filter(|_| after > before) {
             let count = counted(after, "triangle");
-            let message = format!("in single precision, --min-quality {floor} is missed by {count}; {remedy}");
+            let message = format!("in single precision, --min-quality {floor} is missed by {count}; {MORE_DIGITS}");
             notes.push(Note::warning("rounding_lowered_quality", after, message).at(worst));
         }
     }
@@ -77,7 +81,8 @@ pub fn judge_rounding(model: &Model, rounded: &Model, record: &mut Run) -> Vec<N
         *deviation += moved;
         if let Some(limit) = record.max_deviation.filter(|&limit| *deviation > limit) {
             let [reached, limit] = [*deviation, limit].map(|length| significant(length, 3));
-            let message = format!("in single precision, the deviation may be {reached} of {limit} allowed; {remedy}");
+            let message =
+                format!("in single precision, the deviation may be {reached} of {limit} allowed; {MORE_DIGITS}");
             notes.push(Note::warning("rounding_passed_deviation", 1, message).by(*deviation));
         }
     }

@@ -5,18 +5,16 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::{Args, CommandFactory, Parser, Subcommand};
-use meshwright::{Length, MshVersion};
 
 use super::batch::Controls;
 use super::batch::sweep::{self, Sweep};
 use super::task::Definition;
 use super::tuning::{self, Reading, Tuning};
-use super::values::{self, MesherName};
 
 const EXAMPLES: &str = "\
 Examples:
   meshwright difference cube.stl sphere.stl -o part.vtu --report part.html
-  meshwright assemble iron=core.stl copper=coil.stl air=box.stl -o motor.poly
+  meshwright assemble iron=core.stl copper=coil.stl air=box.stl --tetrahedra -o motor.msh
   meshwright check part.stl
 
 Exit codes:
@@ -138,8 +136,11 @@ A batch file:
     /// Fill a surface with tetrahedra by running the installed TetGen or Gmsh
     #[command(after_help = "Examples:
   meshwright tetrahedralize motor.vtu -o motor.msh
-  meshwright tetrahedralize part.vtu --mesher gmsh --size 2% -o filled.vtu")]
-    Tetrahedralize(Tetrahedralize),
+  meshwright tetrahedralize part.vtu --mesher gmsh --size 2% -o filled.vtu
+
+Here --size is the edge length inside the volume. The surface is taken as it is; any other command with --tetrahedra
+first grades it, which gives better tetrahedra.")]
+    Tetrahedralize(OneInput),
     /// Print a script that completes commands and options in a shell
     #[command(after_help = "Example:
   meshwright completions bash > ~/.local/share/bash-completion/completions/meshwright")]
@@ -202,40 +203,6 @@ pub struct Check {
     pub looking: Looking,
 }
 
-#[derive(Debug, Args)]
-pub struct Tetrahedralize {
-    /// A valid surface, PATH or NAME=PATH; VTU and MSH keep several regions
-    #[arg(value_name = "IN", value_hint = clap::ValueHint::FilePath)]
-    pub operand: OsString,
-    /// Where to write the tetrahedra: .msh or .vtu; may be repeated
-    #[arg(short = 'o', long = "output", value_name = "OUT", required = true)]
-    pub outputs: Vec<PathBuf>,
-    /// The mesher to run [default: tetgen if it is installed, else gmsh]
-    #[arg(long)]
-    pub mesher: Option<MesherName>,
-    /// The mesher's program, if it is not on the PATH under its usual name
-    #[arg(long, value_name = "PROGRAM")]
-    pub mesher_path: Option<PathBuf>,
-    /// The edge length to aim for inside the volume, or a % of the diagonal [default: follow the surface's triangles]
-    #[arg(long, value_name = "LEN", value_parser = values::length, allow_negative_numbers = true)]
-    pub size: Option<Length>,
-    /// 1, or 2 for a node on each edge [default: 1]
-    #[arg(long, value_name = "1|2")]
-    pub order: Option<u8>,
-    /// Warn of tetrahedra with a dihedral angle below this [default: 10]
-    #[arg(long, value_name = "DEG", value_parser = values::number, allow_negative_numbers = true)]
-    pub min_dihedral: Option<f64>,
-    /// Exit 1 if --min-dihedral was not reached; the files are still written
-    #[arg(long)]
-    pub strict: bool,
-    /// The version of MSH to write: 2.2 or 4.1 [default: 4.1]
-    #[arg(long, value_name = "VERSION", value_parser = values::parsed::<MshVersion>)]
-    pub msh_version: Option<MshVersion>,
-    /// Also write the figures to a .json file; may be repeated
-    #[arg(long = "report", value_name = "FILE")]
-    pub reports: Vec<PathBuf>,
-}
-
 /// What every command that only looks at meshes takes.
 #[derive(Debug, Args)]
 pub struct Looking {
@@ -255,7 +222,7 @@ pub struct Looking {
 /// What every command that makes a surface takes.
 #[derive(Clone, Debug, Args)]
 pub struct Making {
-    /// Where to write the result: .stl .obj .off .ply .vtu .msh .geo .poly or .mesh; may be repeated
+    /// Where to write the result: .stl .obj .off .ply .vtu .msh .geo .poly .mesh .inp .bdf or .nas; may be repeated
     #[arg(short = 'o', long = "output", value_name = "OUT", required = true)]
     pub outputs: Vec<PathBuf>,
     /// Also write a report: .json .csv .html or .png; may be repeated

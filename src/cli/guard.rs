@@ -60,7 +60,7 @@ impl Guard {
 
     /// Told each task that the job takes up.
     pub fn notice(&self, task: &str) {
-        if matches!(task, "improve" | "verify" | "round" | "write") {
+        if matches!(task, "improve" | "verify" | "tetrahedra" | "round" | "write") {
             self.has_result.store(true, Ordering::Relaxed);
         }
     }

@@ -42,7 +42,7 @@ fn load(words: &[OsString], looking: &Looking) -> Result<Vec<Outcome>> {
     Operand::check_names("--scale", options.named_scales.iter().map(|(name, _)| name), &operands)?;
     let load = |(input, operand): (Input, &Operand)| {
         let mut options = options.clone();
-        options.named_scales.retain(|(name, _)| *name == operand.name());
+        options.named_scales.retain(|(name, _)| operand.is_called(name));
         input.load_with(&options)
     };
     let loaded: Vec<_> =

@@ -10,7 +10,6 @@ pub mod task;
 mod terminal;
 pub mod tuning;
 mod values;
-mod volume;
 
 pub use batch::worker::Launcher;
 
@@ -72,7 +71,7 @@ fn execute(arguments: Arguments, launcher: &Launcher) -> Result<Status> {
         Command::Batch { file, tables, controls } => {
             batch::run_file(&file, &tables, Setting { controls, terminal, launcher })
         }
-        Command::Tetrahedralize(request) => volume::tetrahedralize(request, terminal),
+        Command::Tetrahedralize(one) => on_one(Operation::Tetrahedralize, one),
         Command::Completions { shell } => manual::print_completions(shell).map(|()| Status::Done),
         Command::Man { folder } => manual::write_pages(folder.as_deref()).map(|()| Status::Done),
     }

@@ -13,7 +13,8 @@ use super::terminal::{self, Terminal};
 /// The operations that take any number of operands.
 pub const ON_MANY: [Operation; 5] =
     [Operation::Union, Operation::Intersection, Operation::Difference, Operation::Assemble, Operation::Enclose];
-pub const ON_ONE: [Operation; 4] = [Operation::Repair, Operation::Improve, Operation::Smooth, Operation::Convert];
+pub const ON_ONE: [Operation; 5] =
+    [Operation::Repair, Operation::Improve, Operation::Smooth, Operation::Convert, Operation::Tetrahedralize];
 
 /// The operation that a command stands for.
 pub fn operation(command: &str) -> Option<Operation> {
@@ -46,14 +47,14 @@ impl Operand {
     }
 
     pub fn name(&self) -> String {
-        self.name.clone().unwrap_or_else(|| self.path.file_stem().unwrap_or_default().to_string_lossy().into_owned())
+        self.input().name()
     }
 
     pub fn input(&self) -> Input {
         self.name.iter().fold(Input::file(&self.path), Input::named)
     }
 
-    fn is_called(&self, name: &str) -> bool {
+    pub fn is_called(&self, name: &str) -> bool {
         self.name() == name || self.path == Path::new(name)
     }
 

@@ -164,10 +164,15 @@ impl Reading {
 pub fn affects(option: &str, command: &str) -> bool {
     let combines = matches!(command, "union" | "intersection" | "difference" | "assemble" | "enclose" | "run");
     match option {
+        "size" | "strict" | "periodic" | "mesher" | "order" | "min-dihedral" if command == "tetrahedralize" => true,
+        "output" | "report" | "mesher-path" | "gmsh-path" | "msh-version" | "time-limit" => true,
+        "scale" | "units" => command != "run",
+        _ if command == "tetrahedralize" => matches!(option, "chord" | "tetrahedra"),
         "lenient" | "library" => command == "run",
         "region" | "void" | "mark" => matches!(command, "enclose" | "assemble" | "run"),
-        "patch" | "name-caps" | "tetrahedra" | "mesher" | "order" | "min-dihedral" => command != "convert",
-        "grading" | "across" | "periodic" => combines || command == "improve",
+        "patch" | "name-caps" => command != "convert",
+        "grading" | "across" => combines || command == "improve",
+        "periodic" => combines || matches!(command, "improve" | "convert"),
         "overlap" => matches!(command, "assemble" | "run"),
         "join" => combines,
         "exact" => combines || command == "repair",
@@ -326,9 +331,14 @@ impl Tuning {
 
     /// A warning for each option that was given but will change nothing.
     pub fn warnings(&self, command: &str) -> Vec<String> {
-        let warning = |(option, _)| match option {
+        let command = if command == "convert" && self.tetrahedra { "tetrahedralize" } else { command };
+        let warning = |(option, _)| {
+            match option {
             // Any command can be made to fail on a poor result.
             "min-quality" | "strict" if self.strict => None,
+            "size" if command == "tetrahedralize" && self.sizes.iter().any(|size| !matches!(size, Size::Everywhere(_))) => {
+                Some("tetrahedralize takes only one plain --size; for others, use `meshwright improve` with --tetrahedra".into())
+            }
             _ if !affects(option, command) => Some(format!("--{option} has no effect on {command}")),
             "tolerance" | "join" | "max-deviation" | "min-quality" | "size" | "feature-angle" | "grading"
             | "across" | "name-caps"
@@ -336,11 +346,12 @@ impl Tuning {
             {
                 Some(format!("--{option} has no effect under --exact"))
             }
-            "mesher" | "order" | "min-dihedral" if !self.tetrahedra => {
+            "mesher" | "order" | "min-dihedral" if !self.tetrahedra && command != "tetrahedralize" => {
                 Some(format!("--{option} has no effect without --tetrahedra"))
             }
             "across" if !self.options().auto_size => Some("--across has no effect without --size auto".into()),
             _ => None,
+        }
         };
         let mut warnings: Vec<String> = self.given().into_iter().filter_map(warning).collect();
         warnings.dedup();

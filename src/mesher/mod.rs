@@ -29,25 +29,22 @@ const MOST_TETRAHEDRA: f64 = 5e8;
 
 /// Checks a surface, fills it with tetrahedra, and writes them to each output with all names.
 pub fn tetrahedralize(model: &Model, options: &MesherOptions, outputs: &[impl AsRef<Path>]) -> Result<Filling> {
-    tetrahedralize_watched(model, options, outputs, Watch::default())
-}
-
-pub fn tetrahedralize_watched(
-    model: &Model,
-    options: &MesherOptions,
-    outputs: &[impl AsRef<Path>],
-    watch: Watch,
-) -> Result<Filling> {
     outputs.iter().try_for_each(|path| formats::check_volume_path(path.as_ref()).map(drop))?;
-    options.check()?;
-    let program = options.find_program(Mesher::TetGen)?;
-    let (mesh, mut filling) = fill_with(&program, model, options, &CurvedSurfaces::default(), watch)?;
-    filling.notes.extend(filling.sliver_warning("make the surface with --tetrahedra, which grades its triangles"));
+    let (mesh, mut filling) = fill_as_given(model, options, Watch::default())?;
     let format = WriteOptions { msh_version: options.msh_version, periodic: options.periodic, ..Default::default() };
     for path in outputs {
         filling.notes.extend(formats::write_volume(&mesh, path.as_ref(), &format)?);
     }
     Ok(filling)
+}
+
+/// Fills a surface that was not shaped for tetrahedra.
+pub fn fill_as_given(model: &Model, options: &MesherOptions, watch: Watch) -> Result<(VolumeMesh, Filling)> {
+    options.check()?;
+    let program = options.find_program(Mesher::TetGen)?;
+    let (mesh, mut filling) = fill_with(&program, model, options, &CurvedSurfaces::default(), watch)?;
+    filling.notes.extend(filling.sliver_warning("make the surface with --tetrahedra, which grades its triangles"));
+    Ok((mesh, filling))
 }
 
 /// Fills the result of a run. On a graded surface Gmsh leaves fewer slivers than TetGen, so it comes first.

@@ -3,11 +3,12 @@
 use std::fmt;
 use std::path::PathBuf;
 use std::str::FromStr;
+use std::time::{Duration, Instant};
 
 use crate::boolean::Overlap;
 use crate::error::{Error, Result};
 use crate::formats::{MshVersion, Unit};
-use crate::mesher::Mesher;
+use crate::mesher::{Mesher, MesherOptions};
 use crate::selector::Selector;
 
 /// What to make of the inputs.
@@ -32,6 +33,8 @@ pub enum Operation {
     Convert,
     /// One region for each volume that the inputs, which are surfaces, enclose together.
     Enclose,
+    /// One valid input as it is, filled with tetrahedra. The option `size` is the edge length inside it.
+    Tetrahedralize,
 }
 
 impl Operation {
@@ -47,11 +50,12 @@ impl Operation {
             Self::Smooth => "smooth",
             Self::Convert => "convert",
             Self::Enclose => "enclose",
+            Self::Tetrahedralize => "tetrahedralize",
         }
     }
 
     pub(crate) fn takes_one_input(self) -> bool {
-        matches!(self, Self::Repair | Self::Improve | Self::Smooth | Self::Convert)
+        matches!(self, Self::Repair | Self::Improve | Self::Smooth | Self::Convert | Self::Tetrahedralize)
     }
 }
 
@@ -183,7 +187,7 @@ pub struct Options {
     /// The mesher's program, if it is not on the `PATH` under its usual name.
     pub mesher_path: Option<PathBuf>,
     /// Gmsh's program, for reading STEP, IGES and BREP files, if it is not on the `PATH`. It also fills the result,
-    /// unless another mesher is chosen.
+    /// unless another mesher or program is chosen.
     pub gmsh_path: Option<PathBuf>,
     /// The order of the tetrahedra: 1, or 2 for a node on each edge.
     pub order: u8,
@@ -252,6 +256,25 @@ impl Options {
     /// The defaults of `--tetrahedra`: a graded surface with a quality of 0.7, which is then filled.
     pub fn for_tetrahedra() -> Self {
         Self { tetrahedra: true, auto_size: true, min_quality: 0.7, ..Self::default() }
+    }
+
+    /// When the time limit will have passed, counted from now.
+    pub(crate) fn deadline(&self) -> Option<Instant> {
+        Instant::now().checked_add(Duration::try_from_secs_f64(self.time_limit?).ok()?)
+    }
+
+    /// The options that the mesher needs. The surface sets the size.
+    pub(crate) fn for_mesher(&self) -> MesherOptions {
+        let gmsh = self.gmsh_path.clone().filter(|_| self.mesher_path.is_none() && self.mesher != Some(Mesher::TetGen));
+        MesherOptions {
+            mesher: self.mesher.or(gmsh.as_ref().map(|_| Mesher::Gmsh)),
+            program: self.mesher_path.clone().or(gmsh),
+            size: None,
+            order: self.order,
+            min_dihedral: self.min_dihedral,
+            periodic: self.periodic,
+            msh_version: self.msh_version,
+        }
     }
 
     /// Refuses values that make no sense. A job does this before it runs.

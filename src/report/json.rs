@@ -44,7 +44,13 @@ pub fn reports_json(reports: &[Report]) -> String {
 impl Report<'_> {
     /// The whole report, as `--report FILE.json` writes it.
     pub fn json(&self) -> String {
-        document(self.all_fields())
+        match self.filling().filter(|_| self.run.is_some_and(|run| run.command == "tetrahedralize")) {
+            // That command makes nothing but the tetrahedra, whose figures stand at the top.
+            Some(filling) => {
+                document(fields(filling).into_iter().chain(fields(json!({ "settings": self.settings() }))).collect())
+            }
+            None => document(self.all_fields()),
+        }
     }
 
     /// What `check --json` prints.

@@ -35,7 +35,7 @@ fn a_job_that_runs_out_of_memory_is_a_row_of_the_table() {
     sandbox.write("ball.scad", "n = 8; sphere(1, $fn = n);");
     let line = "run ball.scad --sweep n=8,4000,12 --exact --threads 1 -o {n}.ply --report all.json";
     let mut shell = Command::new("sh");
-    shell.args(["-c", &format!("ulimit -c 0; ulimit -d 500000; exec \"$0\" {line}"), PROGRAM]);
+    shell.args(["-c", &format!("ulimit -c 0; ulimit -d 900000; exec \"$0\" {line}"), PROGRAM]);
     Finished::from(shell.current_dir(sandbox.path("")).output().unwrap()).exited(1).printed("2 done");
     assert_eq!(sandbox.json("all.json")["jobs"][1]["error"], "the job ran out of memory");
 }

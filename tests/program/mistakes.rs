@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::common::Sandbox;
+use crate::common::{Sandbox, assert_near};
 use crate::two_cubes;
 
 #[test]
@@ -52,6 +52,17 @@ fn an_empty_result_says_why() {
 }
 
 #[test]
+fn a_scale_puts_an_operand_in_the_units_of_the_others() {
+    let sandbox = two_cubes();
+    sandbox
+        .cuboid("metres.obj", [0.0; 3], [0.002; 3])
+        .succeed("difference metres.obj b.obj --scale metres=1000 -o out.obj");
+    assert_near(sandbox.obj_volume("out.obj"), 7.0, 1e-9);
+    sandbox.succeed("quality a.obj --scale 10").printed("20 × 20 × 20");
+    sandbox.run("union a.obj b.obj --scale c=2 -o out.obj").exited(2).complained("no operand has that name");
+}
+
+#[test]
 fn a_decimal_comma_is_named() {
     let sandbox = two_cubes();
     sandbox.run("improve a.obj --min-quality 0,7 -o out.vtu").exited(2).complained("not a comma: write 0.7");
@@ -83,11 +94,13 @@ fn a_warning_is_told_even_if_a_later_stage_fails() {
 #[test]
 fn strict_judges_the_file_in_the_precision_that_it_has() {
     let sandbox = Sandbox::default();
-    // Single precision has steps of 0.002 here, which are as wide as the triangles of the rim.
-    sandbox.write("far.scad", "translate([2e4, 2e4, 2e4]) rotate([20, 30, 0]) cylinder(r = 0.15, h = 4, $fn = 300);");
-    sandbox.succeed("run far.scad --max-deviation 1e-6 --min-quality 0.3 --strict -o far.vtu");
-    let single = sandbox.run("run far.scad --max-deviation 1e-6 --min-quality 0.3 --strict -o far.stl");
-    single.exited(1).complained("in single precision");
+    // Single precision has steps of 0.002 here, so the plate loses a third of its thickness.
+    sandbox.cuboid("plate.obj", [0.0, 0.0, 2e4], [4.0, 4.0, 20_000.002_9]).succeed("quality plate.obj --report q.json");
+    let floor = 0.9 * sandbox.json("q.json")["whole"]["quality"]["min"].as_f64().unwrap();
+    let line = format!("repair plate.obj --tolerance 0 --min-quality {floor} --strict --report r.json -o out");
+    sandbox.succeed(&format!("{line}.vtu"));
+    sandbox.run(&format!("{line}.stl")).exited(1).complained("in single precision");
+    assert!(sandbox.json("r.json")["whole"]["quality"]["min"].as_f64().unwrap() < floor);
 }
 
 #[test]

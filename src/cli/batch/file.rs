@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use meshwright::Operation;
+use meshwright::{Input, Operation};
 use toml::de::DeTable;
 
 use super::globs::Finder;
@@ -190,7 +190,7 @@ impl<'a> JobTable<'a> {
 
     /// The entries that start from one file: one, or one for each point of a sweep.
     fn family(&self, operation: Option<Operation>, leader: &Operand, folder: &Path) -> Result<Vec<Entry>> {
-        let stem = leader.path.file_stem().unwrap_or_default().to_string_lossy();
+        let stem = Input::file(&leader.path).name();
         let paths = |key| -> Result<Vec<PathBuf>> {
             Ok(self.words(key)?.iter().map(|word| folder.join(word.replace("{stem}", &stem))).collect())
         };
