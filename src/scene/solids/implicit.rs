@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::formula::Formula;
 use crate::error::{Error, Result};
+use crate::geometry::marching::{Crossing, Node, bisect, nodes_of, polygons};
 use crate::geometry::{Bounds, Point};
 use crate::model::{Model, PatchId, VertexId};
 use crate::scene::limits;
@@ -38,33 +39,6 @@ const MARGIN: i32 = 3;
 /// Evaluations of single steps while halving space: about ten seconds' work.
 const MOST_WORK: usize = 2_000_000_000;
 
-/// The six tetrahedra around a cell's diagonal, all right-handed. Bit `n` of a corner is its offset along axis `n`.
-const TETRAHEDRA: [[i32; 4]; 6] = [[0, 1, 3, 7], [0, 2, 6, 7], [0, 4, 5, 7], [0, 3, 2, 7], [0, 6, 4, 7], [0, 5, 1, 7]];
-
-/// The even permutations of a tetrahedron's corners, which keep it right-handed.
-const TURNS: [[usize; 4]; 12] = [
-    [0, 1, 2, 3],
-    [0, 2, 3, 1],
-    [0, 3, 1, 2],
-    [1, 0, 3, 2],
-    [1, 2, 0, 3],
-    [1, 3, 2, 0],
-    [2, 0, 1, 3],
-    [2, 1, 3, 0],
-    [2, 3, 0, 1],
-    [3, 0, 2, 1],
-    [3, 1, 0, 2],
-    [3, 2, 1, 0],
-];
-
-type Node = IVec3;
-/// The node inside the solid, then the one outside.
-type Edge = [Node; 2];
-
-fn offset(bits: i32) -> IVec3 {
-    IVec3::new(bits & 1, bits >> 1 & 1, bits >> 2)
-}
-
 fn sorted(mut nodes: Vec<Node>) -> Vec<Node> {
     nodes.par_sort_unstable_by_key(|node| node.to_array());
     nodes.dedup();
@@ -84,9 +58,7 @@ impl Implicit {
         }
         let reach = (cells / 2.0).ceil().as_ivec3() + MARGIN;
         let grid = Grid { formula: &self.formula, centre: bounds.centre(), size: self.size.0, reach };
-        let nodes = sorted(
-            grid.cells_near_surface()?.iter().flat_map(|&cell| (0..8).map(move |bits| cell + offset(bits))).collect(),
-        );
+        let nodes = sorted(grid.cells_near_surface()?.into_iter().flat_map(nodes_of).collect());
         let is_within = |point: &Point| bounds.overlaps(&Bounds::around([*point]));
         let undefined_at =
             nodes.iter().map(|&node| grid.place(node)).filter(is_within).find(|&point| self.formula.at(point).is_nan());
@@ -94,7 +66,7 @@ impl Implicit {
         let mut march = March::new(&grid, &crossings);
         // Moving a node changes every cell around it.
         let ends = sorted(crossings.iter().flat_map(|(edge, _)| *edge).collect());
-        for cell in sorted(ends.iter().flat_map(|&node| (0..8).map(move |bits| node - offset(bits))).collect()) {
+        for cell in sorted(ends.iter().flat_map(|&node| nodes_of(node - 1)).collect()) {
             march.add_cell(cell);
         }
         Ok(ImplicitMesh { model: march.finish(), undefined_at })
@@ -153,45 +125,41 @@ impl Grid<'_> {
     }
 
     /// The edges from these nodes that the surface crosses, each with the place.
-    fn crossings(&self, nodes: &[Node]) -> Vec<(Edge, Point)> {
+    fn crossings(&self, nodes: &[Node]) -> Vec<(Crossing, Point)> {
         let from = |&node: &Node| {
             let is_inside = self.is_inside(node);
-            let others =
-                (1..8).map(move |bits| node + offset(bits)).filter(move |&other| self.is_inside(other) != is_inside);
+            let others = nodes_of(node).into_iter().skip(1).filter(move |&other| self.is_inside(other) != is_inside);
             others.map(move |other| if is_inside { [node, other] } else { [other, node] })
         };
         nodes.par_iter().flat_map_iter(from).map(|edge| (edge, self.root(edge))).collect()
     }
 
     /// Where the surface crosses an edge, by bisection, which needs no smoothness.
-    fn root(&self, edge: Edge) -> Point {
-        let [mut inside, mut outside] = edge.map(|node| self.place(node));
+    fn root(&self, edge: Crossing) -> Point {
+        let [inside, outside] = edge.map(|node| self.place(node));
         if self.is_on_wall(edge[1]) {
             return inside.midpoint(outside);
         }
-        if self.formula.at(outside) != 0.0 {
-            for _ in 0..f64::MANTISSA_DIGITS {
-                let middle = inside.midpoint(outside);
-                *(if self.formula.at(middle) < 0.0 { &mut inside } else { &mut outside }) = middle;
-            }
+        if self.formula.at(outside) == 0.0 {
+            return outside;
         }
-        outside
+        bisect([inside, outside], f64::MANTISSA_DIGITS, |point| self.formula.at(point) < 0.0)[1]
     }
 }
 
 /// The mesh as it grows.
 struct March<'a> {
     grid: &'a Grid<'a>,
-    roots: FxHashMap<Edge, Point>,
+    roots: FxHashMap<Crossing, Point>,
     /// The nodes that move onto the surface, and where to.
     moved: FxHashMap<Node, Point>,
     /// By edge; that of a moved node is under the node twice.
-    vertices: FxHashMap<Edge, VertexId>,
+    vertices: FxHashMap<Crossing, VertexId>,
     model: Model,
 }
 
 impl<'a> March<'a> {
-    fn new(grid: &'a Grid<'a>, crossings: &[(Edge, Point)]) -> Self {
+    fn new(grid: &'a Grid<'a>, crossings: &[(Crossing, Point)]) -> Self {
         let mut moved: FxHashMap<Node, Point> = FxHashMap::default();
         for &(edge, root) in crossings {
             for node in edge {
@@ -205,7 +173,7 @@ impl<'a> March<'a> {
         Self { grid, roots, moved, vertices: FxHashMap::default(), model }
     }
 
-    fn vertex(&mut self, edge: Edge) -> VertexId {
+    fn vertex(&mut self, edge: Crossing) -> VertexId {
         let moved = self.moved.get(&edge[1]).copied();
         *self.vertices.entry(if moved.is_some() { [edge[1]; 2] } else { edge }).or_insert_with(|| {
             self.model.add_point(moved.or(self.roots.get(&edge).copied()).unwrap_or_else(|| self.grid.root(edge)))
@@ -213,29 +181,12 @@ impl<'a> March<'a> {
     }
 
     fn add_cell(&mut self, cell: Node) {
-        let inside: [bool; 8] = std::array::from_fn(|bits| {
-            let node = cell + offset(bits as i32);
-            !self.moved.contains_key(&node) && self.grid.is_inside(node)
-        });
-        for corners in TETRAHEDRA {
-            // Turned so that the corners inside come first.
-            let turned = TURNS.iter().map(|turn| turn.map(|corner| corners[corner]));
-            let Some(corners) =
-                turned.into_iter().find(|corners| corners.is_sorted_by_key(|&bits| !inside[bits as usize]))
-            else {
-                continue;
-            };
-            let [a, b, c, d] = corners.map(|bits| cell + offset(bits));
-            match corners.iter().filter(|&&bits| inside[bits as usize]).count() {
-                1 => self.add_polygon(&[[a, b], [a, c], [a, d]]),
-                2 => self.add_polygon(&[[a, c], [a, d], [b, d], [b, c]]),
-                3 => self.add_polygon(&[[a, d], [b, d], [c, d]]),
-                _ => {}
-            }
-        }
+        let polygons: Vec<_> =
+            polygons(cell, |node| !self.moved.contains_key(&node) && self.grid.is_inside(node)).collect();
+        polygons.iter().for_each(|polygon| self.add_polygon(polygon));
     }
 
-    fn add_polygon(&mut self, edges: &[Edge]) {
+    fn add_polygon(&mut self, edges: &[Crossing]) {
         let mut corners: Vec<VertexId> = edges.iter().map(|&edge| self.vertex(edge)).collect();
         corners.dedup();
         if corners.first() == corners.last() {

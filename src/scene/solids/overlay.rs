@@ -6,7 +6,7 @@
 use glam::DVec2;
 use rustc_hash::FxHashMap;
 
-use super::fill::Subdivision;
+use super::fill::triangulated;
 use super::outline::Outline;
 use crate::error::{Error, Result};
 use crate::geometry::predicates::turn;
@@ -31,7 +31,7 @@ pub fn overlay(edges: Vec<([DVec2; 2], i32)>, is_inside: impl Fn(i32) -> bool) -
     for _ in 0..MOST_ROUNDS {
         let cuts = find_cuts(&edges, &mut points)?;
         if cuts.is_empty() {
-            let boundary = Subdivision::new(&points.list, &edges)?.boundary(is_inside);
+            let boundary = triangulated(&points.list, &edges)?.boundary(&edges, is_inside);
             return Ok(Outline { points: points.list, edges: boundary, arcs: Vec::new() }.compacted());
         }
         edges = merged(cut(&edges, cuts, &points.list));
