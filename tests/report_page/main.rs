@@ -120,6 +120,23 @@ fn a_fault_is_drawn_and_can_be_flown_to(view: &mut View) {
     assert!(view.share(|pixel| pixel == [0x7b, 0x1f, 0xa2, 255]) > 0.002);
 }
 
+/// Returns the text that a click on the part gives.
+fn an_air_box_is_an_outline_around_its_part(view: &mut View) -> String {
+    assert!((0.2..0.8).contains(&view.covered()), "the part covers {} of the view", view.covered());
+    view.browser.click(".scene");
+    assert!(view.text(".status").ends_with("on cube_air"));
+    let option = view.text(".selectors code");
+    view.choose("axis", "1");
+    view.assert_changed("cutting");
+    assert!(view.share(|pixel| pixel == [0x7d, 0xb7, 0xe8, 255]) > 0.1, "the section is not filled");
+    view.choose("axis", "");
+    view.browser.click("[name=outline]");
+    view.assert_changed("showing the air");
+    view.browser.click(".scene");
+    assert_eq!(view.text(".selectors p + p code"), "--patch NAME=ymin");
+    option
+}
+
 fn assert_quiet_and_offline(events: &[Value]) {
     let named = |method: &'static str| events.iter().filter(move |event| event["method"] == method);
     let errors = named("Log.entryAdded").filter(|event| event["params"]["entry"]["level"] == "error");
@@ -128,7 +145,7 @@ fn assert_quiet_and_offline(events: &[Value]) {
     assert!(complaints.is_empty(), "{complaints:?}");
     let requests = named("Network.requestWillBeSent").map(|event| event["params"]["request"]["url"].as_str().unwrap());
     let fetched: Vec<&str> = requests.filter(|address| !address.starts_with("data:")).collect();
-    assert!(fetched.len() == 2 && fetched.iter().all(|address| address.starts_with("file:")), "{fetched:?}");
+    assert!(fetched.len() == 3 && fetched.iter().all(|address| address.starts_with("file:")), "{fetched:?}");
 }
 
 /// One test, since starting the browser costs more than all the steps.
@@ -152,6 +169,14 @@ fn the_page_works_offline_in_chromium() {
     the_camera_moves_and_comes_home(&mut view);
     the_controls_change_what_is_shown(&mut view);
     a_row_flies_to_its_triangle(&mut view);
+
+    let in_air = "assemble cube.obj air.obj --exact -o out.vtu";
+    sandbox.cuboid("air.obj", [-20.0; 3], [20.0; 3]).succeed(&format!("{in_air} --report air.html"));
+    view.open(&sandbox.path("air.html"));
+    let option = an_air_box_is_an_outline_around_its_part(&mut view);
+    sandbox.succeed(&format!("{in_air} {option} --report named.json"));
+    let patches = sandbox.json("named.json")["patches"].take();
+    assert_eq!(patches.as_array().unwrap().iter().find(|patch| patch["name"] == "NAME").unwrap()["area"], 1.0);
 
     view.browser.resize(360, 640);
     view.open(&sandbox.path("open.html"));

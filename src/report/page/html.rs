@@ -61,9 +61,9 @@ equilateral, 0 when flat. Lengths are in the model's units.</footer>
 }
 
 /// A column of a table, by its heading.
-pub enum Column {
-    Words(&'static str),
-    Number(&'static str),
+pub enum Column<'a> {
+    Words(&'a str),
+    Number(&'a str),
 }
 
 /// A table whose cells are markup, cut short if it is very long.
@@ -77,8 +77,8 @@ pub fn table(columns: &[Column], rows: impl ExactSizeIterator<Item = Vec<String>
 
 pub fn whole_table(columns: &[Column], rows: impl Iterator<Item = Vec<String>>) -> String {
     let columns = columns.iter().map(|column| match *column {
-        Column::Words(heading) => ("words", heading),
-        Column::Number(heading) => ("number", heading),
+        Column::Words(heading) => ("words", Text(heading)),
+        Column::Number(heading) => ("number", Text(heading)),
     });
     let head: String = columns.clone().map(|(class, heading)| format!("<th class={class}>{heading}</th>")).collect();
     let row = |cells: Vec<String>| {

@@ -15,14 +15,34 @@ async function unpack(text) {
 }
 
 // `corners` has three vertices for each triangle, and `lines` two vertices and a patch for each line. The lowest bit
-// of a quality marks a faulty triangle.
+// of a quality marks a faulty triangle, and the next one a triangle of the regions that enclose the rest.
 async function loadMesh(arrays) {
   const [points, corners, patches, qualities, lines] = await Promise.all(arrays.map(unpack));
   for (let at = 1; at < corners.length; at++) corners[at] += corners[at - 1];
   return { points: new Float32Array(points.buffer), corners, patches, qualities, lines };
 }
 
-const qualityOf = (mesh, triangle) => new Float32Array(Uint32Array.of(mesh.qualities[triangle] & ~1).buffer)[0];
+const qualityOf = (mesh, triangle) => new Float32Array(Uint32Array.of(mesh.qualities[triangle] & ~3).buffer)[0];
+
+const isEnclosing = (mesh, triangle) => (mesh.qualities[triangle] & 2) !== 0;
+
+// The points of all but the enclosure, or all points if that leaves none.
+function contents(mesh, patchCount) {
+  const isInside = new Uint8Array(mesh.points.length / 3);
+  mesh.corners.forEach((vertex, corner) => (isInside[vertex] |= !isEnclosing(mesh, Math.floor(corner / 3))));
+  for (let at = 0; at < mesh.lines.length; at += 3) {
+    if (mesh.lines[at + 2] < patchCount) isInside[mesh.lines[at]] = isInside[mesh.lines[at + 1]] = 1;
+  }
+  return isInside.includes(1) ? mesh.points.filter((_, at) => isInside[Math.floor(at / 3)]) : mesh.points;
+}
+
+function linesOf({ points, lines }, patch) {
+  const found = [];
+  for (let at = 0; at < lines.length; at += 3) {
+    if (lines[at + 2] === patch) found.push([0, 1].map((end) => [0, 1, 2].map((axis) => points[3 * lines[at + end] + axis])));
+  }
+  return found;
+}
 
 function cornersOf({ points, corners }, triangle) {
   const vertices = [...corners.subarray(3 * triangle, 3 * triangle + 3)];
@@ -48,7 +68,7 @@ function pick(mesh, origin, [right, up, eye], accept) {
     const sum = weightA + weightB + weightC;
     if (sum === 0 || weightA * sum < 0 || weightB * sum < 0 || weightC * sum < 0) continue;
     const height = (weightA * along(a, eye) + weightB * along(b, eye) + weightC * along(c, eye)) / sum;
-    const hit = { triangle, height, point: plus(origin, eye, height) };
+    const hit = { triangle, height, fromBehind: sum < 0, point: plus(origin, eye, height) };
     if ((!nearest || height > nearest.height) && accept(hit)) nearest = hit;
   }
   return nearest;

@@ -19,6 +19,7 @@ use crate::words::{counted, grouped};
 const SCRIPT: &str = concat!(
     include_str!("camera.js"),
     include_str!("mesh.js"),
+    include_str!("face.js"),
     include_str!("renderer.js"),
     include_str!("overlay.js"),
     include_str!("gestures.js"),
@@ -46,8 +47,10 @@ fn article(report: &Report, number: usize) -> io::Result<String> {
         sections::histograms(report),
         sections::regions(report),
         sections::patches(report),
+        sections::tetrahedra(report),
         sections::stages(report),
         view::section(report, number)?,
+        sections::settings(report),
     ];
     Ok(format!("<article id=model-{number}>\n{}\n</article>", sections.join("\n")))
 }

@@ -2,6 +2,7 @@
 
 const MOST_RINGS = 16;
 const RING_RADIUS = 12;
+const FACE_COLOUR = "#c2410c";
 
 // Returns the places that got a ring. It is dashed if the place is behind the surface.
 function drawOverlay(canvas, { camera, size }, ringed, selected, { inkColour, faultColour }) {
@@ -44,6 +45,12 @@ function drawOverlay(canvas, { camera, size }, ringed, selected, { inkColour, fa
       [...outline, outline[0]].forEach((point) => pen.lineTo(...camera.project(point, size))),
     );
   }
+  stroke(FACE_COLOUR, 2, () =>
+    selected?.border?.forEach(([tail, head]) => {
+      pen.moveTo(...camera.project(tail, size));
+      pen.lineTo(...camera.project(head, size));
+    }),
+  );
   if (selected?.centre) ring(inkColour, 2, camera.project(selected.centre, size), 1.5 * RING_RADIUS);
 
   const [right, up] = camera.axes();
@@ -60,4 +67,27 @@ function drawOverlay(canvas, { camera, size }, ringed, selected, { inkColour, fa
     pen.fillText(name, ...at(35));
   });
   return drawn;
+}
+
+// The enclosure's outline in a corner, turned as the model is, with a solid box for its contents.
+function drawLocator(canvas, { camera, size }, outline, extents, { inkColour, labelColours }) {
+  if (outline.length === 0) return;
+  const pen = canvas.getContext("2d");
+  const side = 0.26 * Math.min(...size);
+  const small = new Camera({ yaw: camera.yaw, pitch: camera.pitch });
+  const at = (point) => plus(small.project(point, [side, side]), [size[0] - side - 6, size[1] - side - 6]);
+  Object.assign(pen, { fillStyle: labelColours[0], strokeStyle: inkColour, lineWidth: 0.7 });
+  for (const [axis, end] of [0, 1, 2].flatMap((axis) => extents[axis].map((end) => [axis, end]))) {
+    const [first, second] = [(axis + 1) % 3, (axis + 2) % 3];
+    const corner = (one, other) => [0, 0, 0].with(axis, end).with(first, extents[first][one]).with(second, extents[second][other]);
+    pen.beginPath();
+    [corner(0, 0), corner(0, 1), corner(1, 1), corner(1, 0)].forEach((point) => pen.lineTo(...at(point)));
+    pen.fill();
+  }
+  pen.beginPath();
+  for (const [tail, head] of outline) {
+    pen.moveTo(...at(tail));
+    pen.lineTo(...at(head));
+  }
+  pen.stroke();
 }

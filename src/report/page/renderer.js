@@ -12,7 +12,7 @@ uniform vec3 target, qualityColours[9], faultColour, insideColour, inkColour;
 uniform vec2 halfSize;
 uniform vec4 cuts[2];
 uniform float pixel, density, edges, opacity;
-uniform bool byQuality, filled, darkInside;
+uniform bool byQuality, filled, darkInside, outlined, outlineInView;
 uniform highp usampler2D looks;
 
 vec4 project(vec3 point) {
@@ -31,14 +31,14 @@ vec2 beyondCuts(vec3 point) {
 const SURFACE_SHADERS = [
   `layout(location = 0) in vec3 point;
   layout(location = 1) in vec4 normalAndQuality;
-  layout(location = 2) in uint patchAndFault;
+  layout(location = 2) in uint patchAndFlags;
   flat out vec3 front, behind;
   flat out vec2 inked;
   out vec3 weights;
   out vec2 beyond;
 
   vec3 shade(bool fromBehind, out float ink) {
-    uvec4 look = lookOf(patchAndFault >> 1, fromBehind);
+    uvec4 look = lookOf(patchAndFlags >> 2, fromBehind);
     vec3 colour = vec3(look.rgb) / 255.0;
     ink = filled && look.a >= ${IN_MATERIAL}u ? 0.0 : edges;
     if (filled && look.a >= ${IN_MATERIAL}u) return colour;
@@ -46,7 +46,7 @@ const SURFACE_SHADERS = [
     int below = min(int(stop), 7);
     if (byQuality) colour = mix(qualityColours[below], qualityColours[below + 1], stop - float(below));
     if (darkInside && look.a == ${UNDER_SKIN}u) colour = insideColour;
-    if ((patchAndFault & 1u) == 1u) colour = mix(faultColour, vec3(1.0), 0.35);
+    if ((patchAndFlags & 1u) == 1u) colour = mix(faultColour, vec3(1.0), 0.35);
     vec3 normal = (2.0 * normalAndQuality.xyz - 1.0) * turn * (fromBehind ? -1.0 : 1.0);
     float light = 0.71 + 0.25 * dot(normal, vec3(-0.38, 0.62, 0.686)) + 0.07 * abs(normal.z);
     return colour * min(light, 1.0) * (look.a == ${UNDER_SKIN}u ? 0.8 : 1.0);
@@ -58,10 +58,11 @@ const SURFACE_SHADERS = [
     inked = vec2(frontInk, behindInk);
     weights = vec3(equal(ivec3(gl_VertexID % 3), ivec3(0, 1, 2)));
     beyond = beyondCuts(point);
-    gl_Position = lookOf(patchAndFault >> 1, false).a == ${HIDDEN}u ? vec4(2.0, 2.0, 2.0, 1.0) : project(point);
+    bool hidden = lookOf(patchAndFlags >> 2, false).a == ${HIDDEN}u || (outlined && (patchAndFlags & 2u) != 0u);
+    gl_Position = hidden ? vec4(2.0, 2.0, 2.0, 1.0) : project(point);
     // Where a filled wall meets a skin behind it, the wall has to win.
     bool fromBehind = dot(2.0 * normalAndQuality.xyz - 1.0, turn[2]) < 0.0;
-    if (filled && lookOf(patchAndFault >> 1, fromBehind).a >= ${IN_MATERIAL}u) gl_Position.z -= 0.3 * pixel;
+    if (filled && lookOf(patchAndFlags >> 2, fromBehind).a >= ${IN_MATERIAL}u) gl_Position.z -= 0.3 * pixel;
   }`,
   `flat in vec3 front, behind;
   flat in vec2 inked;
@@ -86,7 +87,7 @@ const SURFACE_SHADERS = [
 const LINE_SHADERS = [
   `layout(location = 0) in vec3 tail;
   layout(location = 1) in vec3 head;
-  layout(location = 2) in uint patchAndFault;
+  layout(location = 2) in uint patchAndFlags;
   flat out vec3 ink;
   out vec2 beyond, inDot;
 
@@ -95,14 +96,16 @@ const LINE_SHADERS = [
     vec3 point = corner.x < 0.0 ? tail : head;
     vec2 along = ((head - tail) * turn).xy;
     along = dot(along, along) > 0.0 ? normalize(along) : vec2(1.0, 0.0);
-    float halfWidth = tail == head ? 4.5 : 1.3;
-    uvec4 look = lookOf(patchAndFault >> 1, false);
-    ink = (patchAndFault & 1u) == 1u ? faultColour : byQuality ? inkColour : vec3(look.rgb) / 400.0;
+    bool isOutline = (patchAndFlags & 2u) != 0u;
+    float halfWidth = isOutline ? 0.55 : tail == head ? 4.5 : 1.3;
+    uvec4 look = lookOf(patchAndFlags >> 2, false);
+    ink = (patchAndFlags & 1u) == 1u ? faultColour : byQuality ? inkColour : vec3(look.rgb) / 400.0;
+    if (isOutline) ink = mix(inkColour, vec3(1.0), 0.5);
     inDot = tail == head ? corner : vec2(0.0);
     beyond = beyondCuts(point);
     vec2 offset = halfWidth * (corner.x * along + corner.y * vec2(-along.y, along.x));
     gl_Position = project(point) + vec4(offset / halfSize, -3.0 * halfWidth * pixel - 1e-6, 0.0);
-    if (look.a == ${HIDDEN}u) gl_Position = vec4(2.0, 2.0, 2.0, 1.0);
+    if (isOutline ? !(outlined && outlineInView) || opacity < 1.0 : look.a == ${HIDDEN}u) gl_Position = vec4(2.0, 2.0, 2.0, 1.0);
   }`,
   `flat in vec3 ink;
   in vec2 beyond, inDot;
@@ -166,7 +169,7 @@ class Renderer {
     return array;
   }
 
-  // Five words for each corner: the point, the normal and the quality in bytes, and the patch with the fault bit.
+  // Five words for each corner: the point, the normal and the quality in bytes, and the patch with the two flags.
   uploadSurface({ points, corners, patches, qualities }) {
     const { gl } = this;
     const floats = new Float32Array(5 * corners.length);
@@ -181,7 +184,7 @@ class Renderer {
       const shading = packedNormal(floats, start) | (Math.round(255 * factors[triangle]) << 24);
       for (let at = start; at < start + 15; at += 5) {
         words[at + 3] = shading;
-        words[at + 4] = (patches[triangle] << 1) | (qualities[triangle] & 1);
+        words[at + 4] = (patches[triangle] << 2) | (qualities[triangle] & 3);
       }
     }
     const array = this.upload(words);
@@ -200,7 +203,7 @@ class Renderer {
       const [tail, head, patch] = lines.subarray(3 * line, 3 * line + 3);
       floats.set(points.subarray(3 * tail, 3 * tail + 3), 7 * line);
       floats.set(points.subarray(3 * head, 3 * head + 3), 7 * line + 3);
-      words[7 * line + 6] = (patch << 1) | (patch === faultPatch);
+      words[7 * line + 6] = patch > faultPatch ? 2 : (patch << 2) | (patch === faultPatch);
     }
     const array = this.upload(words);
     gl.vertexAttribPointer(0, 3, gl.FLOAT, false, 28, 0);
@@ -219,7 +222,7 @@ class Renderer {
     gl.texImage2D(gl.TEXTURE_2D, 0, gl.RGBA8UI, LOOK_WIDTH, rows, 0, gl.RGBA_INTEGER, gl.UNSIGNED_BYTE, texels);
   }
 
-  use(program, { camera, size, cuts, edges, byQuality, filled, darkInside }) {
+  use(program, { camera, size, cuts, edges, byQuality, filled, darkInside, outlined, outlineInView }) {
     const { gl } = this;
     const uniform = (name) => gl.getUniformLocation(program, name);
     gl.useProgram(program);
@@ -234,6 +237,8 @@ class Renderer {
       byQuality,
       filled,
       darkInside,
+      outlined,
+      outlineInView,
     };
     Object.entries(numbers).forEach(([name, value]) => gl.uniform1f(uniform(name), value));
   }

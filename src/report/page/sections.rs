@@ -1,5 +1,7 @@
 //! The sections of a page above its 3D view. Each returns its markup, or nothing if it has nothing to say.
 
+use serde_json::Value;
+
 use super::html::Column::{Number, Words};
 use super::html::{self, Text};
 use crate::note::Note;
@@ -7,7 +9,7 @@ use crate::report::Report;
 use crate::report::figures::{Measures, PatchFigures, RegionFigures};
 use crate::report::palette::{label_colour, quality_colour};
 use crate::report::run::Input;
-use crate::report::summary::{BINS, Quality, bar_height};
+use crate::report::summary::{BINS, Quality, bar_height, dimensions};
 use crate::report::text::{self, duration, factor, note_text};
 use crate::words::{counted, grouped, significant};
 
@@ -24,8 +26,14 @@ pub fn heading(report: &Report) -> String {
         format!("<p class=aside><b>{}</b> {}</p>", Text(&run.command), inputs.join(", "))
     });
     let path = (report.title() != report.name).then(|| format!("<p class=aside>{}</p>", Text(&report.name)));
+    let [x, y, z] = dimensions(report.model).map(|side| significant(side, 6));
+    let size = if report.model.is_empty() {
+        String::new()
+    } else {
+        format!("<p class=aside>{x} × {y} × {z} along x, y and z</p>")
+    };
     format!(
-        "<header><p class=kicker>Mesh report</p><h1>{}</h1>{}</header>",
+        "<header><p class=kicker>Mesh report</p><h1>{}</h1>{}{size}</header>",
         Text(report.title()),
         origin.or(path).unwrap_or_default()
     )
@@ -92,9 +100,56 @@ pub fn key_figures(report: &Report) -> String {
         tiles.push(("Deviation", significant(deviation, 3), allowed.unwrap_or_default()));
     }
     tiles.extend(text::loose_words(&whole.loose));
+    tiled(tiles)
+}
+
+/// Figures side by side, each with its label and a detail.
+fn tiled(tiles: Vec<(&str, String, String)>) -> String {
     let tile =
         |(label, value, detail)| format!("<div><dt>{label}</dt><dd>{value}</dd><dd class=aside>{detail}</dd></div>");
     format!("<dl class=figures>{}</dl>", tiles.into_iter().map(tile).collect::<String>())
+}
+
+pub fn tetrahedra(report: &Report) -> String {
+    let Some(filling) = report.filling() else { return String::new() };
+    let [least, greatest] =
+        [filling.least_dihedral_angle, filling.greatest_dihedral_angle].map(|angle| significant(angle, 3));
+    let tiles = tiled(vec![
+        (
+            "Tetrahedra",
+            grouped(filling.tetrahedra),
+            format!("of order {}, on {}", filling.order, counted(filling.nodes, "node")),
+        ),
+        ("Least dihedral angle", format!("{least}°"), format!("greatest {greatest}°")),
+        ("Slivers", grouped(filling.below_min_dihedral), format!("with an angle below {}°", filling.min_dihedral)),
+        ("Worst quality", factor(filling.worst_quality), format!("mean {}", factor(filling.mean_quality))),
+    ]);
+    let rows = filling.regions.iter().enumerate().map(|(index, region)| {
+        let name = format!("{}{}", html::swatch(label_colour(index)), Text(&region.name));
+        vec![name, grouped(region.tetrahedra), significant(region.volume, 6), factor(region.worst_quality)]
+    });
+    let table = html::table(&[Words("Region"), Number("Tetrahedra"), Number("Volume"), Number("Worst")], rows);
+    format!("<section class=tetrahedra><h2>Tetrahedra</h2>{tiles}{table}</section>")
+}
+
+/// Folded away, as it is for the record.
+pub fn settings(report: &Report) -> String {
+    fn entry(name: &str, value: &Value) -> String {
+        let shown = match value {
+            Value::Object(inner) => {
+                return inner.iter().map(|(key, value)| entry(&format!("{name}: {key}"), value)).collect();
+            }
+            Value::String(text) => text.clone(),
+            Value::Null => "-".into(),
+            _ => value.to_string(),
+        };
+        format!("<div><dt>{}</dt><dd>{}</dd></div>", Text(name), Text(&shown))
+    }
+    let entries: String = report.settings().iter().map(|(name, value)| entry(name, value)).collect();
+    if entries.is_empty() {
+        return entries;
+    }
+    format!("<section class=settings><details><summary>Settings</summary><dl>{entries}</dl></details></section>")
 }
 
 pub fn histograms(report: &Report) -> String {
@@ -230,6 +285,9 @@ fn stage_words(name: &str, without_notes: bool) -> &'static str {
         ("improve", _) => "Reshapes poor triangles.",
         ("round", _) => "Rounds to single precision.",
         ("verify", _) => "Checks the result by exact predicates.",
+        ("enclose", _) => "Finds the volumes that the surfaces enclose.",
+        ("periodic", _) => "Makes opposite sides match.",
+        ("tetrahedra" | "fill", _) => "Fills the regions with tetrahedra.",
         ("write", _) => "Writes the result.",
         _ => "",
     }

@@ -7,6 +7,7 @@ use serde_json::json;
 use super::html::{self, Text};
 use super::payload::{self, Frame};
 use crate::geometry::{Point, triangle};
+use crate::mesher::WorstPlace;
 use crate::model::validity::Fault;
 use crate::model::{RegionId, TriangleId};
 use crate::report::figures::WorstTriangle;
@@ -23,8 +24,10 @@ pub fn section(report: &Report, number: usize) -> io::Result<String> {
     if report.model.is_empty() {
         return Ok(String::new());
     }
-    let places = Places { report, frame: Frame::around(report.model) };
-    let (data, poster) = rayon::join(|| payload::json(report, places.frame), || picture::poster(report));
+    let enclosure = &picture::enclosure_of(report);
+    let places = Places { report, enclosure, frame: Frame::around(report.model) };
+    let (data, poster) =
+        rayon::join(|| payload::json(report, enclosure, places.frame), || picture::poster(report, enclosure));
     let keys =
         [(report.findings().is_ready(), FAULT, "Fault"), (report.findings().is_valid(), INSIDE, "Seen from inside")];
     let needed = keys.into_iter().filter(|(is_absent, ..)| !is_absent);
@@ -33,16 +36,19 @@ pub fn section(report: &Report, number: usize) -> io::Result<String> {
     Ok(format!(
         include_str!("view.html"),
         number = number,
+        outline = if enclosure.is_empty() { "hidden" } else { "" },
+        enclosing = Text(&enclosure.names(report.model)),
         poster = html::image(&poster, "The model, coloured by quality"),
         scale = html::quality_scale(),
         fault_key = fault_key,
-        places = [places.faults(), places.worst_triangles(), places.notes()].concat(),
+        places = [places.faults(), places.worst_tetrahedra(), places.worst_triangles(), places.notes()].concat(),
         data = data?,
     ))
 }
 
 struct Places<'a> {
     report: &'a Report<'a>,
+    enclosure: &'a picture::Enclosure,
     frame: Frame,
 }
 
@@ -91,6 +97,18 @@ impl Places<'_> {
         list("Worst triangles", &self.report.figures().whole.worst_triangles.iter().map(row).collect::<Vec<_>>())
     }
 
+    fn worst_tetrahedra(&self) -> String {
+        let row = |worst: &WorstPlace| {
+            let (title, detail) = (
+                format!("Dihedral angle {}°", significant(worst.dihedral_angle, 3)),
+                format!(" in {}", Text(&worst.region)),
+            );
+            self.row("fair", &title, &detail, self.target(worst.place.into(), &[], None))
+        };
+        let worst = self.report.filling().into_iter().flat_map(|filling| &filling.worst_places);
+        list("Worst tetrahedra", &worst.map(row).collect::<Vec<_>>())
+    }
+
     /// Where solids touch, and where stages changed or noticed something.
     fn notes(&self) -> String {
         let row = |title: &str, point: Point| self.row("note", title, "", self.target(point, &[], None));
@@ -117,6 +135,7 @@ impl Places<'_> {
             "centre": self.frame.apply(centre),
             "outlines": outlines.iter().map(framed).collect::<Vec<_>>(),
             "facing": facing.map(|direction| direction.as_vec3().to_array()),
+            "outlined": seen_on.is_some_and(|id| self.enclosure.has_triangle(id)),
             "patch": seen_on.map(|id| model.triangle_patches[id.index()].0),
         });
         (place(centre), data.to_string())

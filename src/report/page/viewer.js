@@ -1,11 +1,18 @@
 // Ties a section's controls, legend and list of places to its picture. Users' names are only ever set as text.
 
 const NO_CUT = [0, 0, 0, -1];
+const AXES = [
+  [1, 0, 0],
+  [0, 1, 0],
+  [0, 0, 1],
+];
 const LOOSE_COLOUR = "#c9ced6";
 const FLIGHT_MILLISECONDS = 600;
 // A mesh that takes longer than this to draw is replaced by a rough copy while the view moves.
 const SLOW_FRAME_MILLISECONDS = 70;
 const REST_MILLISECONDS = 300;
+// The whole model has a reach of at most 1.
+const OUTLINE_REACH = 0.7;
 const FEW_TRIANGLES = 1e5;
 
 function element(tag, properties, ...children) {
@@ -28,12 +35,14 @@ class Viewer {
     Object.assign(this, { section, data, mesh, scene: find(".scene"), overlay: find(".overlay") });
     this.status = find(".status");
     this.controls = find("form").elements;
+    // An open surface has no inside to fill.
+    this.controls.fill.checked = data.valid;
     this.renderer = new Renderer(this.scene, data, mesh);
-    this.extents = [
-      [1, 0, 0],
-      [0, 1, 0],
-      [0, 0, 1],
-    ].map((axis) => extent(mesh.points, axis));
+    this.contents = data.enclosing.length > 0 ? contents(mesh, data.patches.length) : mesh.points;
+    [this.extents, this.innerExtents] = [mesh.points, this.contents].map((points) =>
+      AXES.map((axis) => extent(points, axis)),
+    );
+    this.outline = linesOf(mesh, data.patches.length + 1);
     this.places = [...section.querySelectorAll("[data-place]")].map((row) => ({
       row,
       ...JSON.parse(row.dataset.place),
@@ -42,7 +51,7 @@ class Viewer {
     // Whatever hides the selected place is cut away.
     this.peel = NO_CUT;
     section.classList.add("live");
-    this.camera = Camera.showing(mesh.points, this.size);
+    this.camera = this.home();
     this.buildLegend();
     this.applyControls();
     this.listen();
@@ -55,6 +64,14 @@ class Viewer {
 
   get size() {
     return [this.scene.clientWidth || 1, this.scene.clientHeight || 1];
+  }
+
+  get isOutlined() {
+    return this.controls.outline.checked;
+  }
+
+  home() {
+    return Camera.showing(this.isOutlined && !this.data.snug ? this.contents : this.mesh.points, this.size);
   }
 
   buildLegend() {
@@ -108,10 +125,11 @@ class Viewer {
       if (target === controls.cut && !controls.axis.value) controls.axis.value = "0";
       if (target === controls.axis || target === controls.cut) this.select(null, "");
       this.applyControls({ moving: target === controls.cut });
+      if (target === controls.outline) this.flyTo(this.home());
     });
     controls.home.addEventListener("click", () => {
       this.select(null, "");
-      this.flyTo(Camera.showing(this.mesh.points, this.size));
+      this.flyTo(this.home());
     });
     this.places.forEach((place) => place.row.addEventListener("click", () => this.visit(place)));
     new ResizeObserver(() => this.redraw()).observe(this.scene);
@@ -121,17 +139,24 @@ class Viewer {
   }
 
   isShown({ back, front }) {
-    const shown = (region) => this.regions[region].box.checked;
-    return back === front ? shown(back) : [back, front].some((region) => region > 0 && shown(region));
+    const ticked = (region) => this.regions[region].box.checked;
+    if (back === front) return ticked(back);
+    // A skin may be the wall of a cavity in an outlined region.
+    return back > 0 && front > 0 ? this.isSolid(back) || this.isSolid(front) : ticked(back || front);
+  }
+
+  // Whether a region is drawn as material, and not left out or only outlined.
+  isSolid(region) {
+    return region > 0 && this.regions[region].box.checked && !(this.isOutlined && this.data.enclosing.includes(region));
   }
 
   // How a patch looks from the region `near`, with `far` beyond it.
   look(patch, near, far) {
-    const solid = (region) => region > 0 && this.regions[region].box.checked;
+    const solid = (region) => this.isSolid(region);
     const surroundings = !this.isShown(patch) ? HIDDEN : !solid(near) ? IN_THE_OPEN : far ? IN_MATERIAL : UNDER_SKIN;
     if (this.isFilled() && solid(near)) return [this.regions[near].colour, surroundings];
     if (this.controls.colour.value === "patch") return [this.patchColours.get(patch.name), surroundings];
-    return [this.regions[solid(far) ? far : near].colour, surroundings];
+    return [this.regions[solid(far) ? far : near || far].colour, surroundings];
   }
 
   isFilled() {
@@ -145,7 +170,7 @@ class Viewer {
     this.cut = NO_CUT;
     if (controls.axis.value) {
       const axis = Number(controls.axis.value);
-      const [low, high] = this.extents[axis];
+      const [low, high] = (this.isOutlined ? this.innerExtents : this.extents)[axis];
       // The slight overshoot keeps the plane off the model's outermost faces and off its plane of symmetry.
       const position = low - 1e-5 + (high - low + 3e-5) * controls.cut.value;
       const side = Math.sign(new Camera().axes()[2][axis]) * (controls.flip.checked ? -1 : 1);
@@ -167,7 +192,9 @@ class Viewer {
 
   pickAt(point, camera) {
     const shown = (hit) =>
-      this.isShown(this.data.patches[this.mesh.patches[hit.triangle]]) && !this.isCutAway(hit.point);
+      this.isShown(this.data.patches[this.mesh.patches[hit.triangle]]) &&
+      !(this.isOutlined && isEnclosing(this.mesh, hit.triangle)) &&
+      !this.isCutAway(hit.point);
     return pick(this.mesh, point, camera.axes(), shown);
   }
 
@@ -180,13 +207,18 @@ class Viewer {
   inspect(pixel) {
     const { data, mesh, camera, peel } = this;
     const hit = this.pickAt(camera.unproject(pixel, this.size), camera);
+    const patch = hit && data.patches[mesh.patches[hit.triangle]];
+    const seenFrom = hit && (hit.fromBehind ? patch.back : patch.front);
     if (!hit) {
       this.select(null, "");
+    } else if (this.isFilled() && this.isSolid(seenFrom)) {
+      this.select(null, `Section through ${this.regions[seenFrom].name}`);
     } else {
       const place = plus(data.centre, hit.point, data.radius).map((value) => rounded(value, 6));
-      const patch = data.patches[mesh.patches[hit.triangle]].name;
-      const words = `Quality ${rounded(qualityOf(mesh, hit.triangle), 3)} at (${place.join(", ")}) on ${patch}`;
-      this.select({ outlines: [cornersOf(mesh, hit.triangle)] }, words);
+      const words = `Quality ${rounded(qualityOf(mesh, hit.triangle), 3)} at (${place.join(", ")}) on ${patch.name}`;
+      const border = borderOfFace(mesh, hit.triangle, data.featureAngle);
+      const options = patchOptions(mesh, hit.triangle, data, this.extents);
+      this.select({ outlines: [cornersOf(mesh, hit.triangle)], border, options }, words);
       this.peel = peel;
     }
     this.redraw();
@@ -198,12 +230,17 @@ class Viewer {
     this.selected = place;
     this.peel = NO_CUT;
     this.status.textContent = words;
+    const line = ([what, option]) => element("p", {}, `${what}: `, element("code", {}, option));
+    this.section.querySelector(".selectors").replaceChildren(...(place?.options ?? []).map(line));
   }
 
   visit(place) {
     this.select(place, place.row.textContent);
     const patch = this.data.patches[place.patch];
-    if (patch && !this.isShown(patch)) this.regions[patch.back || patch.front].box.checked = true;
+    if (place.outlined) this.controls.outline.checked = false;
+    if (patch && !this.isShown(patch)) {
+      [patch.back, patch.front].forEach((region) => (this.regions[region].box.checked = true));
+    }
     if (this.isCutAway(place.centre)) this.controls.axis.value = "";
     this.applyControls();
     const radius = Math.max(0, ...place.outlines.flat().map((point) => Math.hypot(...minus(point, place.centre))));
@@ -256,6 +293,9 @@ class Viewer {
       cuts: [this.cut, this.peel],
       byQuality: controls.colour.value === "quality",
       filled: this.isFilled(),
+      outlined: this.isOutlined,
+      // Lines that run out of the picture would look like stray edges, so a small view in a corner stands in.
+      outlineInView: this.data.snug || camera.reach > OUTLINE_REACH,
       darkInside: !this.data.valid && this.cut === NO_CUT,
     };
   }
@@ -277,7 +317,10 @@ class Viewer {
   }
 
   annotate() {
-    return drawOverlay(this.overlay, this.view(), this.ringedPlaces(), this.selected, this.data);
+    const view = this.view();
+    const ringed = drawOverlay(this.overlay, view, this.ringedPlaces(), this.selected, this.data);
+    if (view.outlined && !view.outlineInView) drawLocator(this.overlay, view, this.outline, this.innerExtents, this.data);
+    return ringed;
   }
 
   // Each ring costs a pass over the mesh, so they are tried one at a time while the view rests.
@@ -293,8 +336,10 @@ class Viewer {
     if (!this.controls.rings.checked) return [];
     const ofKind = (kind) => this.places.filter(({ row }) => row.classList.contains(kind));
     const bad = ofKind("fault").length > 0 ? ofKind("fault") : ofKind("poor");
-    const shown = ({ patch, centre }) =>
-      (patch === null || this.isShown(this.data.patches[patch])) && !this.isCutAway(centre);
+    const shown = ({ patch, centre, outlined }) =>
+      (patch === null || this.isShown(this.data.patches[patch])) &&
+      !(outlined && this.isOutlined) &&
+      !this.isCutAway(centre);
     return bad.filter(shown);
   }
 }

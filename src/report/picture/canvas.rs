@@ -92,15 +92,23 @@ impl Canvas {
 
     pub fn into_png(self) -> Vec<u8> {
         let mut bytes = Vec::new();
-        write_png([self.width, self.height], [self], &mut bytes).expect("writing to memory cannot fail");
+        write_png([self.width, self.height], [self], None, &mut bytes).expect("writing to memory cannot fail");
         bytes
     }
 }
 
 /// Writes strips one under another, so that a large picture is never whole in memory.
-pub fn write_png(size: [usize; 2], strips: impl IntoIterator<Item = Canvas>, out: &mut dyn Write) -> io::Result<()> {
+pub fn write_png(
+    size: [usize; 2],
+    strips: impl IntoIterator<Item = Canvas>,
+    settings: Option<String>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     let mut encoder = png::Encoder::new(out, size[0] as u32, size[1] as u32);
     encoder.set_color(png::ColorType::Rgb);
+    if let Some(settings) = settings {
+        encoder.add_itxt_chunk("settings".into(), settings)?;
+    }
     let mut writer = encoder.write_header()?;
     let mut rows = writer.stream_writer()?;
     for strip in strips {

@@ -17,24 +17,23 @@ const OUTLINE_STEP: f32 = 14.0;
 /// The share of the picture that the model fills.
 const FILL: f64 = 0.93;
 
-/// An orthographic view with z up.
+/// An orthographic view with z up, or with y up from above.
 #[derive(Clone, Copy)]
 pub struct View {
     /// From the model to the viewer.
     pub towards_eye: Point,
-    /// Whether the nearer half of the model is cut away.
-    pub cut: bool,
+    /// What is nearer than this point is cut away.
+    pub cut: Option<Point>,
 }
 
 impl View {
-    pub const FRONT: Self = Self { towards_eye: Point::new(0.56, -0.68, 0.48), cut: false };
-    pub const BACK: Self = Self { towards_eye: Point::new(-0.56, 0.68, -0.48), cut: false };
-    pub const CUT: Self = Self { cut: true, ..Self::FRONT };
+    pub const FRONT: Self = Self { towards_eye: Point::new(0.56, -0.68, 0.48), cut: None };
+    pub const BACK: Self = Self { towards_eye: Point::new(-0.56, 0.68, -0.48), cut: None };
 
     /// Turns a direction so that x runs right, y down and z away from the viewer.
     pub fn rotation(&self) -> DMat3 {
         let away = -self.towards_eye.normalize();
-        let right = away.cross(Point::Z).normalize();
+        let right = away.cross(Point::Z).normalize_or(Point::X);
         DMat3::from_cols(right, away.cross(right), away).transpose()
     }
 }
@@ -63,9 +62,9 @@ struct Projection {
 }
 
 impl Projection {
-    fn fitting(model: &Model, view: View, [width, height]: [usize; 2]) -> Self {
-        let (origin, rotation) = (model.bounds().centre(), view.rotation());
-        let seen = Bounds::around(model.points.iter().map(|&point| rotation * (point - origin)));
+    fn fitting(framed: &[Point], view: View, [width, height]: [usize; 2]) -> Self {
+        let (origin, rotation) = (Bounds::around(framed.iter().copied()).centre(), view.rotation());
+        let seen = Bounds::around(framed.iter().map(|&point| rotation * (point - origin)));
         let room = DVec2::new(width as f64, height as f64);
         let scale = FILL * (room / (seen.high - seen.low).xy()).min_element();
         let scale = if scale.is_finite() { scale } else { 1.0 };
@@ -78,14 +77,21 @@ impl Projection {
 }
 
 impl<'a> Raster<'a> {
-    pub fn new(model: &'a Model, view: View, pixels: [usize; 2]) -> Self {
+    /// The picture is just large enough for the `framed` points.
+    pub fn new(
+        model: &'a Model,
+        view: View,
+        pixels: [usize; 2],
+        framed: &[Point],
+        is_drawn: impl Fn(TriangleId) -> bool + Sync,
+    ) -> Self {
         let size @ [width, height] = pixels.map(|count| count * SAMPLES);
-        let projection = Projection::fitting(model, view, size);
+        let projection = Projection::fitting(framed, view, size);
         let projected: Vec<Point> = model.points.par_iter().map(|&point| projection.apply(point)).collect();
         let mut samples = vec![Sample { depth: f32::INFINITY, triangle: None }; width * height];
         let rows = height.div_ceil(rayon::current_num_threads());
         samples.par_chunks_mut(rows * width).enumerate().for_each(|(index, samples)| {
-            let nearest = if view.cut { 0.0 } else { f32::NEG_INFINITY };
+            let nearest = view.cut.map_or(f32::NEG_INFINITY, |point| projection.apply(point).z as f32);
             let mut band = Band {
                 first_row: index * rows,
                 end_row: index * rows + samples.len() / width,
@@ -93,7 +99,7 @@ impl<'a> Raster<'a> {
                 nearest,
                 samples,
             };
-            for id in model.triangle_ids() {
+            for id in model.triangle_ids().filter(|&id| is_drawn(id)) {
                 band.fill(id, model.vertices(id).map(|vertex| projected[vertex.index()]));
             }
         });
@@ -107,9 +113,30 @@ impl<'a> Raster<'a> {
         (at.xy() / SAMPLES as f32, at.z <= self.samples[row * self.size[0] + column].depth + OUTLINE_STEP)
     }
 
+    /// The part of a line that is in the picture.
+    pub fn cropped(&self, [tail, head]: [Point; 2]) -> Option<[Point; 2]> {
+        let (from, to) = (self.projection.apply(tail), self.projection.apply(head));
+        let (mut enters, mut leaves) = (0.0, 1.0);
+        for axis in 0..2 {
+            let [one, other] = [0.0, self.size[axis] as f64].map(|side| (side - from[axis]) / (to[axis] - from[axis]));
+            (enters, leaves) = (one.min(other).max(enters), one.max(other).min(leaves));
+        }
+        (enters <= leaves).then(|| [enters, leaves].map(|share| tail.lerp(head, share)))
+    }
+
     /// Shades the triangles, with their edges and outlines. `colour` is told whether it is the inside of a skin that
     /// shows, through a hole or a cut.
     pub fn paint(&self, colour: impl Fn(TriangleId, bool) -> Colour + Sync) -> Canvas {
+        self.paint_filled(colour, |_| None)
+    }
+
+    /// As [`paint`](Self::paint), but flat where `fill` has a colour for the region that the nearest triangle is seen
+    /// from. Behind a cut that is the region in the cut itself.
+    pub fn paint_filled(
+        &self,
+        colour: impl Fn(TriangleId, bool) -> Colour + Sync,
+        fill: impl Fn(RegionId) -> Option<Colour> + Sync,
+    ) -> Canvas {
         let mut canvas = Canvas::new(self.size.map(|count| count / SAMPLES));
         canvas.pixels.par_chunks_mut(canvas.width).enumerate().for_each(|(pixel_row, pixels)| {
             pixels.fill(Colour::ZERO);
@@ -119,7 +146,9 @@ impl<'a> Raster<'a> {
                     let shade = self.samples[row * self.size[0] + column].triangle.map_or(palette::PAPER, |id| {
                         last.take_if(|face| face.id != id);
                         let face = last.get_or_insert_with(|| self.face(id, &colour));
-                        if self.is_outline(column, row) { 0.35 * face.colour } else { face.shade(column, row) }
+                        fill(face.seen_from).unwrap_or_else(|| {
+                            if self.is_outline(column, row) { 0.35 * face.colour } else { face.shade(column, row) }
+                        })
                     });
                     pixels[column / SAMPLES] += shade / (SAMPLES * SAMPLES) as f32;
                 }
@@ -150,6 +179,7 @@ impl<'a> Raster<'a> {
         let longest = sides.iter().map(|(_, along)| along.length()).fold(0.0, f64::max) / SAMPLES as f64;
         Face {
             id,
+            seen_from: near,
             colour: colour(id, is_inside) * brightness.min(1.0) as f32,
             sides: sides.map(|(tail, along)| (tail, along.normalize_or_zero())),
             // Edges fade as triangles shrink towards a pixel, or a fine mesh would be all ink.
@@ -161,6 +191,7 @@ impl<'a> Raster<'a> {
 /// A triangle ready for shading.
 struct Face {
     id: TriangleId,
+    seen_from: RegionId,
     colour: Colour,
     /// A point on each side, and its direction.
     sides: [(DVec2, DVec2); 3],
