@@ -11,10 +11,10 @@ assert(gap < side - 2 * limb, "the gap must be shorter than the window");
 limb_centre = (side - limb) / 2;
 
 assembly() {
-    region("iron") difference() {
-        cube([side, limb, side], center = true);
-        cube([side - 2 * limb, 2 * limb, side - 2 * limb], center = true);
-        translate([limb_centre, 0, 0]) cube([2 * limb, 2 * limb, gap], center = true);
+    region("iron") rotate([90, 0, 0]) linear_extrude(limb, center = true) difference() {
+        square(side, center = true);
+        square(side - 2 * limb, center = true);
+        translate([limb_centre, 0]) square([2 * limb, gap], center = true);
     }
     region("coil") translate([-limb_centre, 0, -coil_height / 2])
         rotate_extrude() translate([coil[0], 0]) square([coil[1] - coil[0], coil_height]);

@@ -279,5 +279,7 @@ fn scene_settings(source: &SceneSource, options: &Options) -> SceneSettings {
         overlap: options.overlap,
         lenient: options.lenient,
         library_paths: options.library_paths.clone(),
+        units: options.units,
+        gmsh: options.gmsh_path.clone(),
     }
 }

@@ -22,6 +22,7 @@ use self::syntax::Sources;
 use crate::boolean::{Expression, Overlap};
 use crate::curved::CurvedSurfaces;
 use crate::error::{Error, Result};
+use crate::formats::Unit;
 use crate::model::Operand;
 use crate::note::Note;
 use crate::watch::Watch;
@@ -53,6 +54,10 @@ pub struct SceneSettings {
     pub lenient: bool,
     /// The folders in which `include` and `use` look for what is not beside the file that names it.
     pub library_paths: Vec<PathBuf>,
+    /// The unit to which imports that state their own are converted.
+    pub units: Option<Unit>,
+    /// The Gmsh that facets CAD files, if it is not the one on the `PATH`.
+    pub gmsh: Option<PathBuf>,
     /// The scene's text, if it is in no file. Its path then only names it, and says where its imports lie.
     pub text: Option<String>,
 }

@@ -124,6 +124,14 @@ pub enum Kind {
     Region(Rc<str>),
     Patch(Rc<str>),
     Sheet,
+    Enclose(Vec<NamedPoint>),
+}
+
+/// A point that names the volume around it, or without a name leaves it empty.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct NamedPoint {
+    pub name: Option<Rc<str>>,
+    pub point: Bits<Point>,
 }
 
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -211,6 +219,7 @@ impl Shapes {
             (Kind::LinearExtrude(_) | Kind::RotateExtrude { .. } | Kind::Sheet, Some(_), _) => {
                 Ok(Some(Dimension::Three))
             }
+            (Kind::Enclose(_), flat, solid) => Ok(flat.or(solid).map(|_| Dimension::Three)),
             (Kind::Offset(_), _, Some(_)) => {
                 Err(span.mistake("only 2D shapes can be offset", "grow a solid with `minkowski` and a `sphere`"))
             }
@@ -235,7 +244,7 @@ impl Shapes {
             let first = children.iter().find(|&&child| self[child].dimension == Some(Dimension::Three));
             match (kind, first) {
                 (Kind::Group(Some(name)), _) => return name.to_string(),
-                (Kind::Import { path, .. }, _) => return path.file_stem().unwrap_or_default().to_string_lossy().into(),
+                (Kind::Import { path, .. }, _) => return crate::formats::stem(path).unwrap_or_default(),
                 (_, Some(&first)) => id = first,
                 (_, None) => return kind.noun().unwrap_or("part").to_owned(),
             }

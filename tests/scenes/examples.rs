@@ -78,3 +78,22 @@ fn a_sweep_over_the_gap_takes_iron_and_gives_air() {
         }
     }
 }
+
+#[test]
+fn the_aquifer_has_three_layers_and_a_fault_in_them() {
+    let aquifer = example("aquifer", "");
+    for ((name, volume), (expected, height)) in
+        aquifer.regions().into_iter().zip([("clay", 14.0), ("sand", 12.0), ("bedrock", 14.0)])
+    {
+        assert_eq!(name, expected);
+        assert_near(volume, 100.0 * 60.0 * height, 1e-4);
+    }
+    assert_near(aquifer.patch_area("fault"), 30.0 * (25.0 - 5.0 / 100f64.to_radians().sin()), 1e-3);
+}
+
+#[test]
+fn the_fibres_of_the_cell_take_their_share() {
+    let cell = example("fibre_cell", "--exact");
+    assert_near(cell.volume(), 1.0, 1e-12);
+    assert_near(cell.regions()[0].1, 0.4, 0.002);
+}

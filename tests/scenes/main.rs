@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod derived;
+mod enclosed;
 mod examples;
 mod labels;
 mod language;

@@ -5,10 +5,11 @@ use super::confine::confine;
 use super::operands::Flattened;
 use super::part::{Operation, Part};
 use super::{Builder, Context};
-use crate::boolean::{self, Rules};
+use crate::boolean::{self, Expression, Outcome, Rules};
 use crate::error::Result;
-use crate::geometry::Point;
+use crate::geometry::{Bounds, Point};
 use crate::join;
+use crate::model::Operands;
 use crate::note::Note;
 use crate::repair::{self, RepairLimits};
 use crate::scene::Extent;
@@ -36,23 +37,20 @@ impl Builder<'_> {
             }
             return part;
         }
-        if self.tolerance(context, 0.0).is_none() {
+        if self.tolerance(context, 0.0, 0.0).is_none() {
             return part;
         }
         // Whatever fails here fails again in the whole, and is reported there.
         self.evaluated(part.clone(), span, context).unwrap_or(part)
     }
 
-    /// The contact tolerance in local units; `None` until the size of the scene is known.
-    fn tolerance(&mut self, context: &Context, precision: f64) -> Option<f64> {
+    /// The contact tolerance for a subtree with this diagonal, in its units; `None` until a size that it needs is known.
+    fn tolerance(&mut self, context: &Context, diagonal: f64, precision: f64) -> Option<f64> {
         match self.settings.tolerance {
             _ if self.settings.exact => Some(0.0),
             Extent::Length(length) => Some(length / context.stretch),
             Extent::Share(share) => Some(share * self.size()? / context.stretch),
-            Extent::Automatic => {
-                let (share, per_precision) = DEFAULT_TOLERANCE;
-                Some((share * self.size()? / context.stretch).max(per_precision * precision))
-            }
+            Extent::Automatic => Some((DEFAULT_TOLERANCE.0 * diagonal).max(DEFAULT_TOLERANCE.1 * precision)),
         }
     }
 
@@ -74,37 +72,58 @@ impl Builder<'_> {
         is_ready: fn(&Part) -> bool,
     ) -> Checked<Part> {
         let before = part.size();
-        let least_tolerance = self.tolerance(context, 0.0).unwrap_or(0.0);
-        let (part, _) = confine(part, least_tolerance, self.sources)?;
+        let least_tolerance = self.tolerance(context, 0.0, 0.0).unwrap_or(0.0);
+        let (part, bounds) = confine(part, least_tolerance, self.sources)?;
         let part = if part.children().is_empty() && is_ready(&part) {
             part
         } else {
+            let (non_regular, watch) = (part.is_loose(), self.watch);
             let flattened = Flattened::new(part).map_err(|error| span.blame(error))?;
-            let (precision, label) = (flattened.precision, format!("the solid at {}", self.sources.line(span)));
-            let tolerance = self.tolerance(context, precision).unwrap_or(0.0);
-            let curved = flattened.curved();
-            let boolean::Outcome { mut model, notes } =
-                self.combine(flattened, tolerance).map_err(|error| span.blame(error))?;
-            model.region_names.iter_mut().for_each(String::clear);
-            // Where solids touch is told of the whole, in which they may no longer.
-            self.notes.extend(notes.into_iter().filter(|note| note.kind != "solids_touch").map(|note| Note {
-                message: format!("{label}: {}", note.message),
-                place: note.place.map(|place| context.to_world.transform_point3(Point::from(place)).to_array()),
-                ..note
-            }));
-            let faceting = curved.faceting_of(&model);
-            Part::leaf(model, label, false, precision).with_faceting(faceting)
+            let label = format!("the solid at {}", self.sources.line(span));
+            self.one_mesh((flattened, bounds), label, span, context, |operands, expression, rules| {
+                let mut outcome =
+                    boolean::evaluate_watched(operands, expression, &Rules { non_regular, ..*rules }, watch)?;
+                outcome.model.region_names.iter_mut().for_each(String::clear);
+                Ok(outcome)
+            })?
         };
         self.placed = [0, 1].map(|index| (self.placed[index] + part.size()[index]).saturating_sub(before[index]));
         Ok(part)
     }
 
-    fn combine(&self, mut flattened: Flattened, tolerance: f64) -> Result<boolean::Outcome> {
+    /// Repairs operands, brings them into contact, and makes a leaf of what `cut` makes of them, which lies in the box.
+    pub(super) fn one_mesh(
+        &mut self,
+        (flattened, bounds): (Flattened, Bounds),
+        label: String,
+        span: Span,
+        context: &Context,
+        cut: impl FnOnce(&Operands, &Expression, &Rules) -> Result<Outcome>,
+    ) -> Checked<Part> {
+        let (precision, curved) = (flattened.precision, flattened.curved());
+        let tolerance = self.tolerance(context, bounds.diagonal(), precision).unwrap_or(0.0);
+        let Outcome { model, notes } = self.combine(flattened, tolerance, cut).map_err(|error| span.blame(error))?;
+        // Where solids touch is told of the whole, in which they may no longer.
+        self.notes.extend(notes.into_iter().filter(|note| note.kind != "solids_touch").map(|note| Note {
+            message: format!("{label}: {}", note.message),
+            place: note.place.map(|place| context.to_world.transform_point3(Point::from(place)).to_array()),
+            ..note
+        }));
+        let faceting = curved.faceting_of(&model);
+        Ok(Part::leaf(model, label, false, precision).with_faceting(faceting))
+    }
+
+    fn combine(
+        &self,
+        mut flattened: Flattened,
+        tolerance: f64,
+        cut: impl FnOnce(&Operands, &Expression, &Rules) -> Result<Outcome>,
+    ) -> Result<Outcome> {
         let mut rules =
             Rules { overlap: self.settings.overlap, trusted: !flattened.sound.contains(&false), non_regular: false };
         if self.settings.exact {
             let (operands, expression) = flattened.gathered();
-            return boolean::evaluate(&operands, &expression, &rules);
+            return cut(&operands, &expression, &rules);
         }
         let mut notes = Vec::new();
         for (operand, _) in flattened.operands.iter_mut().zip(&flattened.sound).filter(|(_, is_sound)| !**is_sound) {
@@ -116,7 +135,7 @@ impl Builder<'_> {
         let (mut operands, expression) = flattened.gathered();
         let contacts = join::make_contact(&mut operands, tolerance)?;
         rules.trusted = contacts.is_empty();
-        let mut outcome = boolean::evaluate(&operands, &expression, &rules)?;
+        let mut outcome = cut(&operands, &expression, &rules)?;
         let absorbed = join::absorb_slivers(&mut outcome.model, tolerance)?;
         outcome.notes = [notes, contacts, outcome.notes, absorbed].concat();
         Ok(outcome)

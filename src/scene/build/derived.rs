@@ -13,6 +13,7 @@ use crate::scene::Extent;
 use crate::scene::shape::{Kind, ShapeId};
 use crate::scene::solids::{self, Outline};
 use crate::scene::syntax::{Checked, Span};
+use crate::watch::Watch;
 
 impl<'a> Builder<'a> {
     /// `hull` or `minkowski` in space.
@@ -91,13 +92,13 @@ impl<'a> Builder<'a> {
             };
             self.sums.insert((id, index), (summands, total.clone()));
         }
-        united(total).map_err(|error| span.blame(error))
+        united(total, self.watch).map_err(|error| span.blame(error))
     }
 
     fn sum_of_two(&self, [firsts, seconds]: &[Vec<Model>; 2]) -> Result<Vec<Model>> {
         let mut sums = Vec::new();
         for pair in firsts.iter().flat_map(|first| seconds.iter().map(move |second| [first, second])) {
-            sums.push(united(solids::minkowski(pair, self.watch)?)?);
+            sums.push(united(solids::minkowski(pair, self.watch)?, self.watch)?);
             solids::check_triangles(sums.iter().map(|sum| sum.triangles.len()).sum())?;
         }
         Ok(sums)
@@ -189,11 +190,14 @@ fn resizing(bounds: Bounds, size: Point, follows: [bool; 3]) -> Point {
 }
 
 /// The exact union of valid solids, without names.
-fn united(mut solids: Vec<Model>) -> Result<Model> {
+fn united(mut solids: Vec<Model>, watch: Watch) -> Result<Model> {
     if solids.len() > 1 {
         let expression = Expression::Union((0..solids.len()).map(OperandId::new).map(Expression::Operand).collect());
         let operands = Operands::gather(solids.into_iter().map(|model| Operand { name: String::new(), model }));
-        solids = vec![boolean::evaluate(&operands, &expression, &Rules { trusted: true, ..Rules::default() })?.model];
+        solids = vec![
+            boolean::evaluate_watched(&operands, &expression, &Rules { trusted: true, ..Rules::default() }, watch)?
+                .model,
+        ];
     }
     Ok(solids.pop().map(|solid| Model::solid(solid.points, solid.triangles)).unwrap_or_default())
 }

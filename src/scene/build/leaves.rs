@@ -1,18 +1,13 @@
 //! Builds primitives, extrusions and imports, and the 2D shapes under them.
 
-use std::collections::hash_map::Entry;
-use std::path::Path;
-
 use glam::{DAffine2, DAffine3};
 
 use super::part::Part;
 use super::{Builder, Context};
 use crate::curved::Faceting;
 use crate::error::Result;
-use crate::formats;
 use crate::geometry::{Bounds, Point};
 use crate::model::Model;
-use crate::note::Note;
 use crate::scene::shape::{Kind, ShapeId};
 use crate::scene::solids::{self, HalfSpace, Implicit, Outline, Solid};
 use crate::scene::syntax::{Checked, Span};
@@ -23,7 +18,6 @@ impl Builder<'_> {
         let (kind, span) = (&self.shapes[id].shape.kind, self.shapes[id].span);
         let label = format!("{} at {}", kind.noun().unwrap_or_default(), self.sources.line(span));
         let chord = self.chord(context);
-        let mut precision = 0.0;
         let solid = match kind {
             Kind::Cube(corners) => Ok(solids::cuboid(Bounds::around(corners.0)).into()),
             Kind::Sphere { radius, facets } => solids::sphere(radius.0, facets, chord),
@@ -34,10 +28,9 @@ impl Builder<'_> {
             }
             Kind::Wire(points) => Ok(solids::wire(&points.0).into()),
             Kind::Point(point) => Ok(solids::loose_point(point.0).into()),
-            Kind::Import { path, is_centred } => self.import(path, *is_centred).map(|(model, rounding)| {
-                precision = rounding;
-                model.into()
-            }),
+            Kind::Import { path, is_centred } => {
+                return self.import(path, *is_centred, label, context).map_err(|error| span.blame(error));
+            }
             Kind::Implicit(implicit) => return self.implicit(implicit, label, span, context),
             Kind::HalfSpace { point, normal } => {
                 let patch = context.patch.unwrap_or_default().to_owned();
@@ -46,12 +39,12 @@ impl Builder<'_> {
             _ => self.swept(id, context)?,
         };
         let is_sound = matches!(kind, Kind::Cube(_) | Kind::Sphere { .. } | Kind::Cylinder { .. } | Kind::Torus { .. });
-        Ok(self.placed_solid(solid.map_err(|error| span.blame(error))?, label, is_sound, precision, context))
+        Ok(self.placed_solid(solid.map_err(|error| span.blame(error))?, label, is_sound, context))
     }
 
-    fn placed_solid(&self, solid: Solid, label: String, is_sound: bool, precision: f64, context: &Context) -> Part {
+    fn placed_solid(&self, solid: Solid, label: String, is_sound: bool, context: &Context) -> Part {
         let faceting = if self.settings.exact { Faceting::default() } else { solid.faceting() };
-        labelled(solid.model, label, is_sound, precision, context).with_faceting(faceting)
+        labelled(solid.model, label, is_sound, 0.0, context).with_faceting(faceting)
     }
 
     /// A 2D shape as a sheet.
@@ -148,25 +141,6 @@ impl Builder<'_> {
         model
     }
 
-    /// The model in a file, and its precision.
-    fn import(&mut self, path: &Path, is_centred: bool) -> Result<(Model, f64)> {
-        let loaded = match self.imports.entry(path.to_owned()) {
-            Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(slot) => {
-                let loaded = slot.insert(formats::read(path)?);
-                let named = |note: Note| Note { message: format!("{}: {}", path.display(), note.message), ..note };
-                self.lasting_notes.extend(loaded.notes.drain(..).map(named));
-                loaded
-            }
-        };
-        let mut model = loaded.model.clone();
-        if is_centred {
-            let centre = model.bounds().centre();
-            model.points.iter_mut().for_each(|point| *point -= centre);
-        }
-        Ok((model, loaded.precision))
-    }
-
     fn implicit(&mut self, implicit: &Implicit, label: String, span: Span, context: &Context) -> Checked<Part> {
         let mesh = implicit.build().map_err(|error| span.blame(error))?;
         if let Some(point) = mesh.undefined_at {
@@ -175,8 +149,7 @@ impl Builder<'_> {
             self.warn("undefined_formula", span, &message);
         }
         let (bounds, reached) = (implicit.bounds(), mesh.model.bounds());
-        let solid =
-            self.placed_solid(Solid::implicit(mesh.model, &implicit.formula), label.clone(), false, 0.0, context);
+        let solid = self.placed_solid(Solid::implicit(mesh.model, &implicit.formula), label.clone(), false, context);
         if solid.is_empty() {
             self.warn("empty_shape", span, "the formula is negative nowhere on its grid; check `bounds` and `size`");
         }

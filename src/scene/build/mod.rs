@@ -3,6 +3,8 @@
 mod ahead;
 mod confine;
 mod derived;
+mod enclosed;
+mod imports;
 mod leaves;
 mod operands;
 mod part;
@@ -69,7 +71,8 @@ pub fn build(
     let flattened = Flattened::new(part).map_err(|error| shapes[root].span.blame(error))?;
     let curved = flattened.curved();
     let Flattened { operands, sound, precision, expression, .. } = flattened;
-    let notes = [builder.lasting_notes, builder.notes].concat();
+    let on_units = Vec::from_iter(builder.on_units());
+    let notes = [builder.lasting_notes, on_units, builder.notes].concat();
     Ok(Scene { operands, sound, expression, bounds, has_loose_parts, notes, precision, curved, variables })
 }
 
@@ -138,20 +141,24 @@ fn check_scale(part: &Part) -> Result<()> {
     }
 }
 
+/// Two shapes and their Minkowski sum, each as solids that may overlap.
+type Sum = ([Vec<Model>; 2], Vec<Model>);
+
 struct Builder<'a> {
     shapes: &'a Shapes,
     settings: &'a SceneSettings,
     sources: &'a Sources,
     watch: Watch<'a>,
-    /// The last Minkowski sum at each place, after what was added. The second pass mostly adds the same again.
-    sums: FxHashMap<(ShapeId, usize), ([Vec<Model>; 2], Vec<Model>)>,
+    /// The last sum at each place. The second pass mostly adds the same again.
+    sums: FxHashMap<(ShapeId, usize), Sum>,
     /// The diagonal of the result's box. It is known in the second pass, which is made only if something needs it.
     size: Option<f64>,
     needs_size: bool,
     /// Shapes that are used again, by their id and the bits of the stretch, the patch and whether they are sheets.
     parts: FxHashMap<(ShapeId, u64, Option<&'a str>, bool), Part>,
     outlines: FxHashMap<(ShapeId, u64), Outline>,
-    imports: FxHashMap<PathBuf, Loaded>,
+    /// By the path and the bits of the chord tolerance, which matters to CAD files.
+    imports: FxHashMap<(PathBuf, Option<u64>), Loaded>,
     /// The primitives and triangles so far.
     placed: [usize; 2],
     /// Those of this pass.
@@ -264,6 +271,7 @@ impl<'a> Builder<'a> {
             Kind::Difference => Part::difference(self.parts(id, solid)?),
             Kind::Resize { size, follows } => self.resized(id, size.0, *follows, solid)?,
             Kind::Hull | Kind::Minkowski => self.grown(id, solid)?,
+            Kind::Enclose(points) => self.enclosed(id, points, solid)?,
             Kind::Assembly => {
                 let parts = self.parts(id, solid)?.into_iter().zip(&node.shape.children);
                 Part::group(parts.map(|(part, &child)| part.titled(&self.shapes.title(child))).collect())

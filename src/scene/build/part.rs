@@ -3,9 +3,9 @@
 use glam::DAffine3;
 use rustc_hash::FxHashMap;
 
-use crate::curved::Faceting;
+use crate::curved::{CurvedSurfaces, Faceting};
 use crate::geometry::Bounds;
-use crate::model::Model;
+use crate::model::{Model, Patch, PatchId, RegionId};
 use crate::scene::solids::HalfSpace;
 use crate::scene::syntax::Span;
 
@@ -68,6 +68,31 @@ impl Part {
             leaf.faceting = faceting;
         }
         self
+    }
+
+    /// Puts what is embedded in a leaf beside it, since the kernel keeps only what an assembly embeds.
+    pub fn with_embedded_apart(self) -> Self {
+        let is_embedded = |patch: &Patch| !patch.bounds_volume() && patch.back != RegionId::OUTSIDE;
+        let Self::Leaf(leaf) = &self else { return self };
+        if !leaf.model.patches.iter().any(is_embedded) {
+            return self;
+        }
+        let curved = CurvedSurfaces::new([(&leaf.model, &leaf.faceting)].into_iter());
+        let halves = [false, true].map(|is_loose| {
+            let mut model = leaf.model.clone();
+            let belongs = |patch: PatchId| is_embedded(&leaf.model.patches[patch.index()]) == is_loose;
+            model.retain_triangles(|id, _| belongs(leaf.model.triangle_patches[id.index()]));
+            model.wire_edges.retain(|edge| belongs(edge.patch));
+            model.loose_points.retain(|point| belongs(point.patch));
+            if is_loose {
+                model.make_sheet();
+            }
+            model.drop_unused_points();
+            model.drop_unused_labels();
+            let faceting = curved.faceting_of(&model);
+            Self::leaf(model, leaf.label.clone(), false, leaf.precision).with_faceting(faceting)
+        });
+        Self::group(halves.into())
     }
 
     pub fn is_empty(&self) -> bool {

@@ -104,6 +104,14 @@ pub fn point(value: &Value) -> Option<Point> {
     padded(value, 2, 0.0).map(Point::from)
 }
 
+/// A string that can be a name or a path.
+pub fn one_line(value: &Value) -> Option<Rc<str>> {
+    match value {
+        Value::Text(text) if !text.trim().is_empty() && !text.contains(char::is_control) => Some(text.clone()),
+        _ => None,
+    }
+}
+
 impl Arguments<'_> {
     fn slot(&self, name: &str) -> Option<&(Value, Span)> {
         self.values[self.parameters.iter().position(|parameter| *parameter == name)?].as_ref()
@@ -163,10 +171,7 @@ impl Arguments<'_> {
 
     /// One line of text.
     pub fn text(&self, name: &str) -> Checked<Rc<str>> {
-        self.required(name, "a string of one line, in double quotes", |value| match value {
-            Value::Text(text) if !text.trim().is_empty() && !text.contains(char::is_control) => Some(text.clone()),
-            _ => None,
-        })
+        self.required(name, "a string of one line, in double quotes", one_line)
     }
 
     /// A list whose items are read one by one, so that a mistake can name the item.

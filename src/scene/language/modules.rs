@@ -29,7 +29,7 @@ const PRIMITIVES: [Signature; 13] = [
     ("point", &["p"], 1),
 ];
 
-const OPERATIONS: [Signature; 22] = [
+const OPERATIONS: [Signature; 23] = [
     ("translate", &["v"], 1),
     ("rotate", &["a", "v"], 2),
     ("scale", &["v"], 1),
@@ -52,6 +52,7 @@ const OPERATIONS: [Signature; 22] = [
     ("region", &["name"], 1),
     ("patch", &["name"], 1),
     ("sheet", &[], 0),
+    ("enclose", &["regions", "voids"], 2),
 ];
 
 impl Interpreter<'_> {
@@ -120,6 +121,7 @@ impl Interpreter<'_> {
             "assembly" => Kind::Assembly,
             "region" => Kind::Region(arguments.text("name")?),
             "patch" => Kind::Patch(arguments.text("name")?),
+            "enclose" => primitives::enclose(arguments)?,
             "sheet" => Kind::Sheet,
             "linear_extrude" => return transforms::linear_extrude(arguments, self.facets(arguments.span)?),
             "rotate_extrude" => return transforms::rotate_extrude(arguments, self.facets(arguments.span)?),

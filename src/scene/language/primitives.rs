@@ -2,10 +2,10 @@
 
 use glam::DVec2;
 
-use super::arguments::{Arguments, finite, padded, point};
+use super::arguments::{Arguments, finite, one_line, padded, point};
 use super::value::Value;
 use crate::geometry::Point;
-use crate::scene::shape::{Bits, Kind};
+use crate::scene::shape::{Bits, Kind, NamedPoint};
 use crate::scene::solids::Facets;
 use crate::scene::syntax::{Checked, Sources};
 
@@ -123,9 +123,30 @@ pub fn loose_point(arguments: &Arguments) -> Checked<Kind> {
     Ok(Kind::Point(Bits(arguments.or_default(arguments.optional("p", "[x, y, z]", point)?, &["p"], Point::ZERO)?)))
 }
 
+pub fn enclose(arguments: &Arguments) -> Checked<Kind> {
+    let place = |value: &Value| padded(value, 3, 0.0).map(|point| Bits(Point::from(point)));
+    let mut points = Vec::new();
+    if arguments.value("regions").is_some() {
+        points = arguments.list("regions", "a name and a point, as in [\"water\", [1, 2, 3]]", |pair| {
+            let [name, point] = pair.items()? else { return None };
+            Some(NamedPoint { name: Some(one_line(name)?), point: place(point)? })
+        })?;
+    }
+    if arguments.value("voids").is_some() {
+        points.extend(
+            arguments.list("voids", "[x, y, z]", |point| Some(NamedPoint { name: None, point: place(point)? }))?,
+        );
+    }
+    Ok(Kind::Enclose(points))
+}
+
 /// The other parameters concern drawings; OpenSCAD writes them for meshes too, and ignores them there.
 pub fn import(arguments: &Arguments, sources: &Sources) -> Checked<Kind> {
     let path = sources.resolve(arguments.span, &arguments.text("file")?);
+    if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("dxf") || ending.eq_ignore_ascii_case("svg")) {
+        let help = "extrude it in OpenSCAD, export the solid, and `import` that";
+        return Err(arguments.span.mistake("importing a drawing is not supported", help));
+    }
     if arguments.number("scale")?.is_some_and(|scale| scale != 1.0) {
         return Err(arguments.wrong("scale", "1, and put `scale(...)` before the `import`"));
     }
