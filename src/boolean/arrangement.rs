@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::covers::drop_covered_edges;
 use super::cut::{Cut, cut_triangles};
 use super::expression::Expression;
 use super::localise::Zones;
@@ -100,6 +101,7 @@ impl<'a> Arrangement<'a> {
         watch.check()?;
         strands.cut(model, &index, &mut marks);
         drop(index);
+        drop_covered_edges(model, &mut marks);
         for mark in &marks {
             let fate = &mut fates[mark.triangle.index()];
             *fate = if mark.is_covered || *fate == Fate::Covered { Fate::Covered } else { Fate::Cut };

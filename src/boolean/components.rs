@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use super::arrangement::{Arrangement, Fate, Trust};
-use super::cut::{Cut, Field};
+use super::cut::Field;
 use super::names::Name;
 use super::shared_sets::SharedSets;
 use crate::model::adjacency::{EdgeUse, Edges};
@@ -138,11 +138,13 @@ fn link_around_vertices(arrangement: &Arrangement, sets: &SharedSets) -> Edges {
 fn link_across_edges(arrangement: &Arrangement, edges: &Edges, nodes: &Nodes, sets: &SharedSets) {
     let model = arrangement.model();
     let fate = |edge: &EdgeUse| arrangement.fates[edge.triangle.index()];
+    let mut cut_numbers = vec![0; model.triangles.len()];
+    arrangement.cuts.iter().zip(0u32..).for_each(|(cut, number)| cut_numbers[cut.triangle.index()] = number);
     let stretches = |edge: &EdgeUse| -> SmallVec<[Option<usize>; 4]> {
         match fate(edge) {
             Fate::Whole | Fate::Buried => smallvec::smallvec![Some(Nodes::of_triangle(edge.triangle))],
             Fate::Cut => {
-                let cut = arrangement.cuts.partition_point(|cut: &Cut| cut.triangle < edge.triangle);
+                let cut = cut_numbers[edge.triangle.index()] as usize;
                 let border = arrangement.cuts[cut].border(edge.side.into());
                 border.iter().map(|field| field.map(|field| nodes.of_field(cut, field))).collect()
             }

@@ -2,6 +2,7 @@
 
 use glam::DVec2;
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::marks::Mark;
@@ -33,8 +34,8 @@ pub struct Piece {
 #[derive(Debug)]
 pub struct Cut {
     pub triangle: TriangleId,
-    pub names: Vec<Name>,
-    pub pieces: Vec<Piece>,
+    pub names: SmallVec<[Name; 3]>,
+    pub pieces: SmallVec<[Piece; 1]>,
     /// The largest piece of each field, where a ray starts most easily.
     pub samples: SmallVec<[u32; 4]>,
     /// The edges that segments run along.
@@ -52,8 +53,8 @@ impl Cut {
         let is_seam = |edge: &SiteId| edge_bits >> edge & 1 == 1;
         Self {
             triangle,
-            names: model.vertices(triangle).map(Name::Vertex).to_vec(),
-            pieces: vec![Piece { sites: [0, 1, 2], field: 0 }],
+            names: model.vertices(triangle).map(Name::Vertex).into(),
+            pieces: smallvec::smallvec![Piece { sites: [0, 1, 2], field: 0 }],
             samples: smallvec::smallvec![0],
             seams: (0..3).filter(is_seam).map(|edge| [edge, (edge + 1) % 3]).collect(),
             border: (0..3).map(|edge| (!is_seam(&edge)).then_some(0)).collect(),
@@ -80,15 +81,17 @@ pub fn cut_triangles<'a>(
     pruner: Option<impl FnOnce() -> Pruner<'a>>,
     watch: Watch,
 ) -> Result<Vec<Cut>> {
-    let wanted = marks.iter().zip(0..).filter(|(mark, _)| is_wanted(mark.triangle));
-    let mut keys: Vec<(TriangleId, u32)> = wanted.map(|(mark, number)| (mark.triangle, number)).collect();
+    let wanted = marks.iter().zip(0u32..).filter(|(mark, _)| is_wanted(mark.triangle));
+    let mut keys: Vec<u64> =
+        wanted.map(|(mark, number)| u64::from(mark.triangle.0) << 32 | u64::from(number)).collect();
     keys.par_sort_unstable();
-    let groups: Vec<&[(TriangleId, u32)]> = keys.chunk_by(|first, second| first.0 == second.0).collect();
-    let marks_of = |group: usize| groups[group].iter().map(|key| marks[key.1 as usize]);
+    let groups: Vec<&[u64]> = keys.chunk_by(|first, second| first >> 32 == second >> 32).collect();
+    let triangle_of = |group: usize| TriangleId((groups[group][0] >> 32) as u32);
+    let marks_of = |group: usize| groups[group].iter().map(|&key| marks[key as u32 as usize]);
     let can_prune = pruner.is_some();
     let meter = Meter::new(watch, "cutting", [0.0, 1.0]);
     let cut_plainly = |cutter: &mut Cutter, group: usize| {
-        let (triangle, count) = (groups[group][0].0, groups[group].len());
+        let (triangle, count) = (triangle_of(group), groups[group].len());
         let cut = (!watch.should_stop())
             .then(|| cutter.cut(model, triangle, marks_of(group), can_prune && count <= MOST_MARKS))?;
         cut.inspect(|_| _ = meter.advance(count, keys.len()))
@@ -102,8 +105,8 @@ pub fn cut_triangles<'a>(
             cuts.iter_mut().enumerate().filter(|entry| entry.1.is_none()).collect();
         crowded.into_par_iter().with_max_len(1).for_each(|(group, cut)| {
             if meter.advance(groups[group].len(), keys.len()) {
-                let pruned = pruner.pruned(groups[group][0].0, marks_of(group));
-                *cut = Cutter::new(model, watch).cut(model, groups[group][0].0, pruned.iter().copied(), false);
+                let pruned = pruner.pruned(triangle_of(group), marks_of(group));
+                *cut = Cutter::new(model, watch).cut(model, triangle_of(group), pruned.iter().copied(), false);
             }
         });
         watch.check()?;
@@ -115,12 +118,12 @@ pub fn cut_triangles<'a>(
             "this is a bug; please report it with the input files",
         )
     };
-    cuts.into_iter().zip(&groups).map(|(cut, group)| cut.ok_or_else(|| failure(group[0].0))).collect()
+    cuts.into_iter().enumerate().map(|(group, cut)| cut.ok_or_else(|| failure(triangle_of(group)))).collect()
 }
 
 struct Cutter<'a> {
     triangulator: Triangulator<'a>,
-    named: Vec<(Name, u8, u32)>,
+    named: FxHashMap<Name, SiteId>,
     /// The site at each end of each mark.
     end_sites: Vec<SiteId>,
     merged: Vec<SiteId>,
@@ -132,7 +135,7 @@ impl<'a> Cutter<'a> {
     fn new(model: &'a Model, watch: Watch<'a>) -> Self {
         Self {
             triangulator: Triangulator::new(model),
-            named: Vec::new(),
+            named: FxHashMap::default(),
             end_sites: Vec::new(),
             merged: Vec::new(),
             pending: Vec::new(),
@@ -163,7 +166,7 @@ impl<'a> Cutter<'a> {
             segments
                 .extend((tail != head).then_some(Segment { ends: [tail.min(head), tail.max(head)], line: mark.line }));
         }
-        segments.sort_unstable();
+        segments.sort_by_key(|segment| u64::from(segment.ends[0]) << 32 | u64::from(segment.ends[1]));
         segments.dedup_by_key(|segment| segment.ends);
         for segment in 0..segments.len() as u32 {
             if segment % 64 == 63 && self.watch.should_stop() {
@@ -176,25 +179,19 @@ impl<'a> Cutter<'a> {
 
     /// Makes a site for each different name, and returns how many sites there are.
     fn add_sites(&mut self, marks: impl Iterator<Item = Mark>) -> SiteId {
+        // Clearing takes time in proportion to the most that the table has held.
         self.named.clear();
+        self.named.shrink_to(256);
         self.end_sites.clear();
-        for (name, spot) in marks.flat_map(|mark| mark.ends.into_iter().zip(mark.spots)) {
-            match spot {
-                Spot::Corner(corner) => self.end_sites.push(corner.into()),
-                _ => {
-                    self.named.push((name, spot.edge_bits(), self.end_sites.len() as u32));
-                    self.end_sites.push(0);
-                }
+        for mark in marks {
+            for (name, spot) in mark.ends.into_iter().zip(mark.spots) {
+                self.end_sites.push(match spot {
+                    Spot::Corner(corner) => corner.into(),
+                    _ => *self.named.entry(name).or_insert_with(|| self.triangulator.sites.add(name, spot.edge_bits())),
+                });
             }
         }
-        self.named.sort_unstable_by_key(|entry| entry.0);
-        let mut count = 3;
-        for same in self.named.chunk_by(|first, second| first.0 == second.0) {
-            let site = self.triangulator.sites.add(same[0].0, same[0].1);
-            same.iter().for_each(|entry| self.end_sites[entry.2 as usize] = site);
-            count += 1;
-        }
-        count
+        3 + self.named.len() as SiteId
     }
 
     /// Whether a sample of the pairs of marks suggests that each crosses several others. Only speed depends on it.
@@ -285,6 +282,14 @@ impl<'a> Cutter<'a> {
             .filter(is_seam)
             .map(|edge| [planar.tail(edge), planar.head(edge)])
             .collect();
-        Some(Cut { triangle, names: sites.names(), pieces, samples, seams, border, border_starts })
+        Some(Cut {
+            triangle,
+            names: sites.names().into(),
+            pieces: pieces.into(),
+            samples,
+            seams,
+            border,
+            border_starts,
+        })
     }
 }

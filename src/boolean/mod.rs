@@ -4,6 +4,7 @@ mod arrangement;
 mod classify;
 mod closure;
 mod components;
+mod covers;
 mod cut;
 mod cutters;
 mod decision;

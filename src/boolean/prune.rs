@@ -9,13 +9,14 @@ use super::expression::Expression;
 use super::marks::{Mark, mark_pair};
 use super::names::{Line, Name};
 use super::section::{Limit, Screen, Section, Trace, side_of_end};
+use crate::geometry::implicit::FinePoint;
 use crate::geometry::meeting::Spot;
 use crate::geometry::predicates::{LooseSegment, Plane, orient2d, project, viewing_axis};
 use crate::geometry::probe::Probe;
 use crate::geometry::{Sign, next_corner};
 use crate::model::adjacency::undirected;
 use crate::model::rays::Ray;
-use crate::model::{OperandId, Operands, RegionId, TriangleId, TriangleIndex};
+use crate::model::{Model, OperandId, Operands, RegionId, TriangleId, TriangleIndex};
 
 /// Each mark is compared with each other one, which stops paying beyond this many.
 pub const MOST_MARKS: usize = 4000;
@@ -76,7 +77,7 @@ impl<'a> Pruner<'a> {
     pub fn pruned(&self, triangle: TriangleId, marks: impl Iterator<Item = Mark>) -> Vec<Mark> {
         let model = &self.operands.model;
         let Some(view) = viewing_axis(model.corners(triangle)) else { return marks.collect() };
-        let (section, mut kept) = (self.section(triangle, view), Vec::new());
+        let (mut section, mut kept) = (self.section(triangle, view), Vec::new());
         let mut marks: Vec<Mark> = marks.collect();
         let key = |mark: &Mark| [mark.ends[0].min(mark.ends[1]), mark.ends[0].max(mark.ends[1])];
         marks.sort_by_key(key);
@@ -86,7 +87,13 @@ impl<'a> Pruner<'a> {
             if is_on_border || mark.ends[0] == mark.ends[1] {
                 kept.push(mark);
             } else {
-                keep_between(&mark, section.hidden_stretches(&self.seen(mark.ends, view.0)), &mut kept);
+                let mut order = CrossingOrder { model, mark: &mark, heading: None, points: Vec::new() };
+                let path = self.seen(mark.ends, view.0);
+                keep(
+                    &mark,
+                    &section.visible_stretches(&path, |one, other| order.is_surely_earlier(one, other)),
+                    &mut kept,
+                );
             }
         }
         kept
@@ -104,7 +111,7 @@ impl<'a> Pruner<'a> {
         let sounding =
             Ray::new(&probe, axis, &self.index.bounds()).cast(model, &self.index, |id| model.region_labels(id));
         let origin = (project(probe.bounds().centre(), axis), 2.0 * probe.bounds().diagonal());
-        let mut section = Section { origin, screens: Vec::new(), traces: Vec::new() };
+        let mut section = Section { origin, screens: Vec::new() };
         let (mut screens, mut marks) = (FxHashMap::default(), Vec::new());
         // The marks in hand lack the buried triangles, which count for winding numbers all the same.
         self.index.for_each_near(corners, 0.0, |other| {
@@ -117,7 +124,7 @@ impl<'a> Pruner<'a> {
             let screen = *screens.entry(owner).or_insert_with(|| {
                 let is_on_surface = sounding.through.iter().any(|&id| self.operands.owner_of_triangle(id) == owner);
                 let winding = Some(sounding.windings[0].count(region.0)).filter(|_| !is_on_surface);
-                section.screens.push(Screen { winding, hides_inside: side == Settles::Inside });
+                section.screens.push(Screen { winding, hides_inside: side == Settles::Inside, traces: Vec::new() });
                 section.screens.len() - 1
             });
             marks.clear();
@@ -126,10 +133,10 @@ impl<'a> Pruner<'a> {
             let inward = if model.patch_of(other).back == region { -sense } else { sense };
             for mark in marks.iter().filter(|mark| mark.triangle == triangle) {
                 let step = (in_plane < 2).then_some((mark.line, inward));
-                section.traces.push(Trace { segment: self.seen(mark.ends, axis), screen, step });
+                section.screens[screen].traces.push(Trace { segment: self.seen(mark.ends, axis), step });
             }
         });
-        section.traces.sort_by_key(|trace| trace.screen);
+        section.screens.retain(|screen| screen.winding.is_some());
         section
     }
 
@@ -137,23 +144,48 @@ impl<'a> Pruner<'a> {
     fn add_cover(&self, section: &mut Section, cover: TriangleId, axis: usize) {
         let (vertices, [a, b, c]) = (self.operands.model.vertices(cover), self.operands.model.corners(cover));
         let (inward, origin) = (orient2d(a, b, c, axis), ([section.origin.0; 2], [section.origin.1; 2]));
-        let mut winding = Some(1);
+        let (mut winding, mut traces) = (Some(1), Vec::new());
         for ends in (0..3).map(|edge| [vertices[edge], vertices[next_corner(edge)]]) {
             let segment = self.seen(ends.map(Name::Vertex), axis);
             winding =
                 winding.zip(side_of_end(&segment, &origin, 0)).map(|(so_far, side)| so_far * i32::from(side == inward));
-            section.traces.push(Trace {
-                segment,
-                screen: section.screens.len(),
-                step: Some((Line::Edge(undirected(ends)), inward)),
-            });
+            traces.push(Trace { segment, step: Some((Line::Edge(undirected(ends)), inward)) });
         }
-        section.screens.push(Screen { winding, hides_inside: true });
+        section.screens.push(Screen { winding, hides_inside: true, traces });
     }
 }
 
-/// Keeps the parts of a mark that link its hidden stretches. If their order is in doubt, the link is kept too.
-fn keep_between(mark: &Mark, mut hidden: Vec<[Limit; 2]>, kept: &mut Vec<Mark>) {
+/// Orders the crossings of one mark in pairs of doubles. Where many planes nearly share a point, as after a part has been
+/// copied around an axis, doubles would leave them all in doubt, and so all to be crossed with each other.
+struct CrossingOrder<'a> {
+    model: &'a Model,
+    mark: &'a Mark,
+    /// An axis, and the sign of the mark's start less its end along it.
+    heading: Option<(usize, Option<Sign>)>,
+    points: Vec<(Line, FinePoint)>,
+}
+
+impl CrossingOrder<'_> {
+    fn is_surely_earlier(&mut self, first: Line, second: Line) -> bool {
+        let (axis, sense) = *self.heading.get_or_insert_with(|| {
+            let [tail, head] = self.mark.ends.map(|name| name.recipe(self.model).fine());
+            let axis = (head.estimate().0 - tail.estimate().0).abs().max_position();
+            (axis, tail.compare(&head, axis).filter(|&sign| sign != Sign::Zero))
+        });
+        sense.is_some() && self.point(first).compare(&self.point(second), axis) == sense
+    }
+
+    fn point(&mut self, line: Line) -> FinePoint {
+        self.points.iter().find(|known| known.0 == line).map(|known| known.1).unwrap_or_else(|| {
+            let point = Name::crossing(self.mark.triangle, self.mark.line, line).recipe(self.model).fine();
+            self.points.push((line, point));
+            point
+        })
+    }
+}
+
+/// Keeps some stretches of a mark.
+fn keep(mark: &Mark, stretches: &[[Limit; 2]], kept: &mut Vec<Mark>) {
     let place = |limit: Limit| match limit.line {
         Some(line) => (Name::crossing(mark.triangle, mark.line, line), Spot::Inside),
         None => {
@@ -165,19 +197,7 @@ fn keep_between(mark: &Mark, mut hidden: Vec<[Limit; 2]>, kept: &mut Vec<Mark>) 
         let (from, to) = (place(from), place(to));
         kept.push(Mark { ends: [from.0, to.0], spots: [from.1, to.1], ..*mark });
     };
-    hidden.sort_unstable_by(|first, second| first[0].shares[1].total_cmp(&second[0].shares[1]));
-    let mut reached = Limit::START;
-    for [from, to] in hidden {
-        if from.line.is_some() && from.shares[1] >= reached.shares[0] {
-            keep(reached, from);
-            reached = to;
-        } else if to.shares[0] > reached.shares[0] {
-            reached = to;
-        }
-    }
-    if reached.shares[0] < f64::INFINITY {
-        keep(reached, Limit::STOP);
-    }
+    stretches.iter().for_each(|&[from, to]| keep(from, to));
     // The border keeps all its points, so that its stretches still pair up with the neighbour's.
     for (end, limit) in [Limit::START, Limit::STOP].into_iter().enumerate() {
         if mark.spots[end] != Spot::Inside {

@@ -166,8 +166,10 @@ impl<'a> Sites<'a> {
     /// Whether `d` is clearly inside the circle through the other three. Doubt counts as no, so flipping cannot cycle.
     #[inline]
     pub fn is_in_circle(&self, [a, b, c]: [SiteId; 3], d: SiteId) -> bool {
-        let centre = self.flat(d);
-        let [a, b, c] = [a, b, c].map(|site| self.flat(site)).map(|[x, y]| [x - centre[0], y - centre[1]]);
+        // Measured from `a`, on the edge to be flipped, so that a far `d` does not drown a tiny flat triangle.
+        let centre = self.flat(a);
+        let offset = |site: SiteId| [self.flat(site)[0] - centre[0], self.flat(site)[1] - centre[1]];
+        let (a, b, c) = (offset(b), offset(d), offset(c));
         let (mut value, mut size) = (0.0, 0.0);
         for [p, q, r] in [[a, b, c], [b, c, a], [c, a, b]] {
             let (lift, left, right) = (p[0] * p[0] + p[1] * p[1], q[0] * r[1], q[1] * r[0]);

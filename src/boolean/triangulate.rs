@@ -11,7 +11,7 @@ use crate::geometry::Sign;
 use crate::model::{Model, TriangleId};
 
 /// A segment to be drawn between two sites.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy)]
 pub struct Segment {
     pub ends: [SiteId; 2],
     pub line: Line,

@@ -125,6 +125,11 @@ impl FinePoint {
         Self([0, 1, 2].map(|axis| a.0[axis].plus(&toward(&b, b_share, axis)).plus(&toward(&c, c_share, axis))))
     }
 
+    /// As [`ExactPoint::compare`], if it can be told.
+    pub fn compare(&self, other: &Self, axis: usize) -> Option<Sign> {
+        self.0[axis].minus(&other.0[axis]).sign()
+    }
+
     /// As [`ExactPoint::orient2d`], if it can be told.
     pub fn orient2d([a, b, c]: [&Self; 3], axis: usize) -> Option<Sign> {
         let ([u, v], reach) = (other_axes(axis), |point: &Self, axis: usize| point.0[axis].minus(&a.0[axis]));

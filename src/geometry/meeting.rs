@@ -1,7 +1,7 @@
 //! How two triangles, or a triangle and a segment, meet. Exact; no triangle may be flat.
 
-use super::predicates::{Plane, orient2d, orient3d, project, turn, viewing_axis};
-use super::{Point, Sign, next_corner, previous_corner};
+use super::predicates::{Plane, clear_turn, orient2d, orient3d, project, turn, viewing_axis};
+use super::{Point, Sign, next_corner, previous_corner, triangle};
 
 /// A place in a closed triangle. Edge `n` leaves corner `n`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -86,7 +86,13 @@ fn section(corners: &[Point; 3], sides: [Sign; 3]) -> (Passage, Passage, Spot) {
 /// How two triangles meet, by the order of their sections along the planes' common line (Guigue and Devillers, 2003).
 pub fn meeting(first: &[Point; 3], second: &[Point; 3]) -> Meeting {
     let is_level = |sides: [Sign; 3]| sides[0] == sides[1] && sides[1] == sides[2];
-    let first_sides = Plane::new(*second).sides(first);
+    let plane = Plane::new(*second);
+    let first_sides = match plane.clear_sides(first) {
+        Some(sides) => sides,
+        // Triangles of one flat face, once it is turned, lie within rounding of each other's planes. A view is far cheaper.
+        None if are_seen_apart(second, first) => return Meeting::Apart,
+        None => plane.sides(first),
+    };
     if is_level(first_sides) {
         return if first_sides[0] == Sign::Zero { Meeting::Coplanar } else { Meeting::Apart };
     }
@@ -119,6 +125,22 @@ pub fn meeting(first: &[Point; 3], second: &[Point; 3]) -> Meeting {
         inner(&first_start, &second_start, order(&first_start, &second_start)),
         inner(&first_stop, &second_stop, -order(&first_stop, &second_stop)),
     ])
+}
+
+/// Whether the line of some edge is clearly seen to pass between two triangles, in the best view of the first.
+#[inline]
+fn are_seen_apart(first: &[Point; 3], second: &[Point; 3]) -> bool {
+    let axis = triangle::scaled_normal(*first).abs().max_position();
+    let seen = |corners: &[Point; 3]| [project(corners[0], axis), project(corners[1], axis), project(corners[2], axis)];
+    let separates = |own: &[[f64; 2]; 3], other: &[[f64; 2]; 3]| {
+        clear_turn(own[0], own[1], own[2]).is_some_and(|sense| {
+            (0..3).any(|edge| {
+                other.iter().all(|&point| clear_turn(own[edge], own[next_corner(edge)], point) == Some(-sense))
+            })
+        })
+    };
+    let (one, other) = (seen(first), seen(second));
+    separates(&one, &other) || separates(&other, &one)
 }
 
 /// Whether two triangles meet other than in shared corners and edges. Equal coordinates count as shared.

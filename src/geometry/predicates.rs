@@ -31,15 +31,26 @@ impl Plane {
     /// Positive where the normal points.
     #[inline(always)]
     pub fn side(&self, point: Point) -> Sign {
+        self.clear_side(point).unwrap_or_else(|| exact_side(self.corners, point))
+    }
+
+    #[inline(always)]
+    fn clear_side(&self, point: Point) -> Option<Sign> {
         let reach = point - self.corners[0];
         // Shewchuk (1997) bounds the error of this evaluation by a little over 7 roundoffs.
         let error = 8.0 * ROUNDOFF * self.weight.dot(reach.abs()) + UNDERFLOW;
-        Sign::beyond(self.normal.dot(reach), error).unwrap_or_else(|| exact_side(self.corners, point))
+        Sign::beyond(self.normal.dot(reach), error)
     }
 
     #[inline(always)]
     pub fn sides(&self, points: &[Point; 3]) -> [Sign; 3] {
         [self.side(points[0]), self.side(points[1]), self.side(points[2])]
+    }
+
+    /// As [`sides`](Self::sides), if doubles can tell.
+    #[inline(always)]
+    pub fn clear_sides(&self, points: &[Point; 3]) -> Option<[Sign; 3]> {
+        Some([self.clear_side(points[0])?, self.clear_side(points[1])?, self.clear_side(points[2])?])
     }
 
     /// The side of a point known only to within `slack` on each axis, if that settles it.
@@ -87,9 +98,15 @@ pub fn project(point: Point, axis: usize) -> [f64; 2] {
 /// The turn from `a` through `b` to `c` in the plane: positive if anticlockwise.
 #[inline(always)]
 pub fn turn(a: [f64; 2], b: [f64; 2], c: [f64; 2]) -> Sign {
+    clear_turn(a, b, c).unwrap_or_else(|| exact_turn(a, b, c))
+}
+
+/// As [`turn`], if doubles can tell.
+#[inline(always)]
+pub fn clear_turn(a: [f64; 2], b: [f64; 2], c: [f64; 2]) -> Option<Sign> {
     let (left, right) = ((b[0] - a[0]) * (c[1] - a[1]), (b[1] - a[1]) * (c[0] - a[0]));
     let error = 4.0 * ROUNDOFF * (left.abs() + right.abs()) + UNDERFLOW;
-    Sign::beyond(left - right, error).unwrap_or_else(|| exact_turn(a, b, c))
+    Sign::beyond(left - right, error)
 }
 
 /// The turn from `tail` through `head` to a point of their line that is shifted by (ε, ε²).

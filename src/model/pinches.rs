@@ -31,10 +31,9 @@ pub fn pinches_among(
     let mut is_on_edge = vec![false; model.points.len()];
     // Corners at one vertex are in one fan if edges link them. A vertex with two fans is a point of contact.
     let mut fans = DisjointSets::new(3 * triangles.len());
-    let slot = |triangle: TriangleId| match triangles.len() == model.triangles.len() {
-        true => 3 * triangle.index(),
-        false => 3 * triangles.partition_point(|&other| other < triangle),
-    };
+    let mut slots = vec![0; model.triangles.len()];
+    triangles.iter().zip(0u32..).for_each(|(id, position)| slots[id.index()] = position);
+    let slot = |triangle: TriangleId| 3 * slots[triangle.index()] as usize;
     let solid = triangles.iter().copied().filter(|&id| model.patch_of(id).bounds_volume());
     for uses in edges.iter() {
         let uses: SmallVec<[&EdgeUse; 4]> =

@@ -63,7 +63,17 @@ pub fn crossings_near(model: &Model, suspects: &[TriangleId]) -> Vec<Fault> {
     if !suspects.is_empty() {
         let (footprints, mut is_suspect) = (Footprints::new(model), vec![false; model.triangles.len()]);
         suspects.iter().for_each(|id| is_suspect[id.index()] = true);
-        let near = footprints.triangles_near(model, suspects.iter().map(|&id| footprints.ranges[id.index()]));
+        let mut near = footprints.triangles_near(model, suspects.iter().map(|&id| footprints.ranges[id.index()]));
+        // Among long triangles the grid rules out little. Asking is cheaper than being indexed.
+        if near.len() > 8 * suspects.len() {
+            let index = TriangleIndex::new(model, suspects.to_vec(), |_| Group::NONE);
+            let is_near = |id: &TriangleId| {
+                let mut is_near = false;
+                index.for_each_near(model.corners(*id), 0.0, |_| is_near = true);
+                is_near
+            };
+            near = near.into_par_iter().with_min_len(1024).filter(is_near).collect();
+        }
         found
             .extend(flat_and_crossing(model, near, |id| if is_suspect[id.index()] { Group::NONE } else { Group(0) }).0);
     }

@@ -217,7 +217,9 @@ impl SliverTree {
     }
 
     pub fn for_each_along(&self, sweep: &Sweep, mut visit: impl FnMut(usize)) {
-        self.root.descend(&Query::of_sweep(sweep, self.bounds.union(sweep.bounds()).magnitude()), &mut visit);
+        if sweep.bounds().overlaps(&self.bounds) {
+            self.root.descend(&Query::of_sweep(sweep, self.bounds.union(sweep.bounds()).magnitude()), &mut visit);
+        }
     }
 
     /// Replaces `best`, an item and its squared distance, by any that is nearer to the point.

@@ -127,7 +127,7 @@ impl SweepLanes {
                 let (starts_out, ends_out) = (first.simd_lt(f64x4::ZERO), last.simd_lt(f64x4::ZERO));
                 let crossing = first / (first - last);
                 enters = enters.fast_max(crossing & starts_out);
-                leaves = leaves.fast_min(ends_out.select(crossing, f64x4::ONE));
+                leaves = leaves.fast_min(crossing & ends_out | f64x4::ONE & !ends_out);
                 (apart, astray) = (apart | starts_out & ends_out, astray | ends_out);
             }
             hits.overlapping |= (in_box & !(apart | enters.simd_gt(leaves)).to_bitmask()) << (4 * quad);
