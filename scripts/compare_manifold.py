@@ -42,12 +42,18 @@ def perforated() -> Workload:
     return "difference", [box((0, 0, 0), (30, 30, 1)), *pins]
 
 
+def tilted_rod(sides: int) -> Workload:
+    cutter = box((0.1, 0.2, 1), (1.6, 1.7, 2.5))
+    return "difference", [rod(1, -2, 2, sides).turned(31), cutter.turned(7)]
+
+
 WORKLOADS: dict[str, Callable[[], Workload]] = {
     "pair-240k": lambda: pair(1),
     "pair-3840k": lambda: pair(4),
     "beads-64": lambda: scattered(ball(1, 5), 64, 6),
     "rings-50": lambda: scattered(torus(1, 0.3, 40, 20), 50, 1),
     "holes-900": perforated,
+    "fans-32k": lambda: tilted_rod(8000),
     "slats-70": lambda: (
         "union",
         [

@@ -105,7 +105,9 @@ def filled(poly: Path) -> tuple[list[float], float]:
     for row in rows(".1.ele"):
         (a, b, c, d), region = sorted(int(word) - first for word in row[1:5]), float(row[5])
         volumes[region] += abs(Solid(points, [(a, b, c)]).volume(points[d]))
-        interface += [face for face in itertools.combinations((a, b, c, d), 3) if owners.setdefault(face, region) != region]
+        interface += [
+            face for face in itertools.combinations((a, b, c, d), 3) if owners.setdefault(face, region) != region
+        ]
     return [volumes[region] for region in sorted(volumes)], Solid(points, interface).area()
 
 

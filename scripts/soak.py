@@ -1,6 +1,7 @@
-"""Runs seeded booleans on degenerate input, and reports any panic, hang, exit 3, invalid file or wrong volume.
+"""Runs seeded cases, and reports any panic, hang, exit 3, invalid file or wrong volume.
 
-Each case is run with --exact and with the defaults.
+Most are booleans on degenerate input, each run with --exact and with the defaults. The others are fitted parts, parts
+in air boxes, open surfaces and periodic cells, at the defaults.
 """
 
 import argparse
@@ -11,11 +12,14 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
+from soak_models import MODELS
 from solids import Point, Solid, ball, box, rod
 from trials import Fault, checked_volume, option_parser, run, verdicts, workspace
 
 FAMILIES = ("integer grid", "shared planes", "hair-thin turns", "scales", "far from the origin")
 COMMANDS = ("union", "intersection", "difference", "assemble")
+KINDS = ("boolean",) * 12 + ("enclose",) * 4 + ("air",) * 2 + ("periodic", "fit")
+"""Each takes its turn for as many cases as there are families."""
 
 Voxels = set[tuple[int, ...]]
 
@@ -88,6 +92,19 @@ def judge(program: str, case: Case, flags: list[str], folder: Path, expected: fl
 
 def try_case(options: argparse.Namespace, seed: int) -> list[str]:
     """The faults of one case, a line each."""
+    kind = options.kind or KINDS[seed // len(FAMILIES) % len(KINDS)]
+    if kind == "boolean":
+        return try_boolean(options, seed)
+    faults = list[str]()
+    with workspace(options, seed, faults) as folder:
+        try:
+            MODELS[kind](options.program, seed, folder)
+        except Fault as fault:
+            faults.append(f"case {seed} ({kind}): {fault}")
+    return faults
+
+
+def try_boolean(options: argparse.Namespace, seed: int) -> list[str]:
     case, faults = make_case(seed), list[str]()
     with workspace(options, seed, faults) as folder:
         expected = case.volume
@@ -103,6 +120,7 @@ def try_case(options: argparse.Namespace, seed: int) -> list[str]:
 
 def main() -> int:
     parser = option_parser(__doc__, 10_000)
+    parser.add_argument("--kind", choices=sorted(set(KINDS)), help="make every case one of this kind")
     parser.add_argument("--modes", nargs="+", choices=("exact", "default"), default=("exact", "default"))
     options, failed = parser.parse_args(), 0
     for faults in verdicts(try_case, options):

@@ -14,7 +14,7 @@ Triangle = tuple[int, int, int]
 
 @dataclass(frozen=True)
 class Solid:
-    """A closed surface whose triangles face outward."""
+    """A surface; if it is closed, its triangles face outward."""
 
     points: list[Point]
     triangles: list[Triangle]
@@ -120,6 +120,16 @@ def box(low: Point, high: Point) -> Solid:
     points = [(x, y, z) for z in (low[2], high[2]) for y in (low[1], high[1]) for x in (low[0], high[0])]
     faces = [(0, 2, 3, 1), (4, 5, 7, 6), (0, 1, 5, 4), (2, 6, 7, 3), (0, 4, 6, 2), (1, 3, 7, 5)]
     return Solid(points, [triangle for a, b, c, d in faces for triangle in ((a, b, c), (a, c, d))])
+
+
+def sheet(
+    axis: int, level: float, low: tuple[float, float], high: tuple[float, float], cells: tuple[int, int]
+) -> Solid:
+    """An open rectangle across an axis, from `low` to `high` on the next two axes."""
+    us, vs = ([low[n] + (high[n] - low[n]) * (step / cells[n]) for step in range(cells[n] + 1)] for n in (0, 1))
+    points = [((level, u, v), (v, level, u), (u, v, level))[axis] for u in us for v in vs]
+    firsts, row = (u * len(vs) + v for u in range(cells[0]) for v in range(cells[1])), len(vs)
+    return Solid(points, [half for a in firsts for half in ((a, a + row, a + row + 1), (a, a + row + 1, a + 1))])
 
 
 def ball(radius: float, level: int) -> Solid:
