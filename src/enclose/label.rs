@@ -8,7 +8,7 @@ use crate::error::Error;
 use crate::geometry::probe::Probe;
 use crate::geometry::{Point, triangle};
 use crate::model::cells::Cells;
-use crate::model::{Model, Patch, RegionId};
+use crate::model::{Model, Patch, RegionId, TriangleId};
 use crate::note::Note;
 use crate::watch::Watch;
 use crate::words::{counted, listed, significant};
@@ -48,18 +48,14 @@ pub fn label_cells(model: &mut Model, seeds: &[Seed], keeps_outside: bool, watch
     {
         *region = region_named(model, name);
     }
-    let measures = measure_cells(model, &cells);
+    let measures = measure(model, cells.cell_count(), |id| cells.cells(id));
     let unnamed = in_order((1..claims.len()).filter(|&cell| claims[cell].is_none()).collect(), &measures);
     unnamed.iter().for_each(|&cell| regions[cell] = model.add_region(""));
     cells.relabel(model, |cell, _| regions[cell as usize]);
     model.orient_patches();
 
-    let message = format!("the surfaces enclose {}", counted(regions.len() - 1, "volume"));
-    let mut notes = vec![Note::change("volumes_enclosed", regions.len() - 1, message)];
-    notes.extend(on_films(unnamed.iter().map(|&cell| &measures[cell])));
-    if !keeps_outside {
-        notes.extend(drop_outside(model, seeds.iter().any(|seed| seed.name.is_none())));
-    }
+    let notes =
+        if keeps_outside { Vec::new() } else { drop_outside(model, seeds.iter().any(|seed| seed.name.is_none())) };
     model.drop_unused_labels();
     Ok(notes)
 }
@@ -96,7 +92,7 @@ pub fn name_regions(model: &mut Model, seeds: &[Seed], watch: Watch) -> Result<V
     let mut merged = vec![RegionId::OUTSIDE];
     for name in &names {
         let is_given = seeds.iter().any(|seed| seed.name.as_ref() == Some(name));
-        let first = names.iter().position(|other| is_given && other == name);
+        let first = is_given.then(|| names.iter().position(|other| other == name)).flatten();
         merged.push(RegionId::new(first.map_or(merged.len(), |first| first + 1)));
     }
     model.region_names = names;
@@ -150,10 +146,11 @@ struct Measure {
     moment: Point,
 }
 
-fn measure_cells(model: &Model, cells: &Cells) -> Vec<Measure> {
-    let mut measures = vec![Measure::default(); cells.cell_count()];
+/// Measures so many volumes, given which lie behind and in front of each triangle.
+fn measure(model: &Model, count: usize, sides_of: impl Fn(TriangleId) -> [u32; 2]) -> Vec<Measure> {
+    let mut measures = vec![Measure::default(); count];
     for (id, [back, front]) in
-        model.triangle_ids().map(|id| (id, cells.cells(id))).filter(|(_, sides)| sides[0] != sides[1])
+        model.triangle_ids().map(|id| (id, sides_of(id))).filter(|(_, sides)| sides[0] != sides[1])
     {
         let corners = model.corners(id);
         let (normal, centroid) = (triangle::scaled_normal(corners), triangle::centroid(corners));
@@ -182,9 +179,12 @@ fn in_order(mut cells: Vec<usize>, measures: &[Measure]) -> Vec<usize> {
     cells
 }
 
-fn on_films<'a>(measures: impl Iterator<Item = &'a Measure>) -> Option<Note> {
+/// A warning for the regions of an enclosure that no point has named, and that are mere films between two surfaces.
+pub fn on_thin_regions(model: &Model) -> Option<Note> {
+    let measures = measure(model, model.region_names.len() + 1, |id| model.region_labels(id));
     let thickness = |measure: &Measure| 2.0 * measure.volume.abs() / measure.area;
-    let films: Vec<&Measure> = measures.filter(|measure| thickness(measure) < FILM * measure.area.sqrt()).collect();
+    let unnamed = model.region_ids().filter(|&id| model.region_name(id).is_empty()).map(|id| &measures[id.index()]);
+    let films: Vec<&Measure> = unnamed.filter(|measure| thickness(measure) < FILM * measure.area.sqrt()).collect();
     let thickest = films.iter().max_by(|first, second| thickness(first).total_cmp(&thickness(second)))?;
     let message = format!(
         "{} at most {} thick on average; if the surfaces there should coincide, raise --tolerance",

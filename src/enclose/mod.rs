@@ -10,7 +10,7 @@ mod seeds;
 #[cfg(test)]
 mod tests;
 
-pub use label::name_regions;
+pub use label::{name_regions, on_thin_regions};
 pub use rims::on_shared_rims;
 pub use seeds::{Failure, Seed};
 

@@ -3,7 +3,7 @@ use crate::error::ErrorKind;
 use crate::geometry::meeting::segment_meeting;
 use crate::geometry::{Point, triangle};
 use crate::model::samples::{assert_valid, ball, cuboid, sheet, subdivided, turned};
-use crate::model::{Operand, Patch, RegionId, WireEdge};
+use crate::model::{Operand, Patch, RegionId, TriangleId, WireEdge};
 
 /// The six sides of a unit cube, each too large by `overshoot`; the last is the lid.
 fn walls(overshoot: f64) -> Vec<Model> {
@@ -113,7 +113,7 @@ fn random_planes_in_a_box_give_the_cells_that_clipping_gives() {
     let cube = cuboid([0, 0, 0], [1, 1, 1]);
     for round in 0..30 {
         let mut cells = vec![cube.triangle_ids().map(|id| cube.corners(id).to_vec()).collect::<Vec<_>>()];
-        let mut surfaces = if round % 2 == 0 { vec![cube.clone()] } else { walls(0.0) };
+        let mut surfaces = if round % 2 == 0 { vec![cube.clone()] } else { walls(0.5 * random.f64()) };
         for _ in 0..1 + round % 7 {
             let mut point = || Point::new(random.f64(), random.f64(), random.f64());
             let (origin, normal) = (point(), (point() - 0.5).normalize());
@@ -125,7 +125,15 @@ fn random_planes_in_a_box_give_the_cells_that_clipping_gives() {
         let cone =
             |face: &Vec<Point>| face.windows(2).map(|pair| face[0].dot(pair[0].cross(pair[1])) / 6.0).sum::<f64>();
         let mut expected: Vec<f64> = cells.iter().map(|cell| cell.iter().map(cone).sum()).collect();
-        let mut found = enclosed(&surfaces, &[]).unwrap().model.region_volumes().split_off(1);
+        // The planes also close off cells outside the box.
+        let model = enclosed(&surfaces, &[]).unwrap().model;
+        let is_outside =
+            |id: TriangleId| model.corners(id).iter().any(|corner| (*corner - 0.5).abs().max_element() > 0.5 + 1e-12);
+        let outer: Vec<u32> =
+            model.triangle_ids().filter(|&id| is_outside(id)).flat_map(|id| model.region_labels(id)).collect();
+        let volumes = model.region_volumes();
+        let mut found: Vec<f64> =
+            model.region_ids().filter(|id| !outer.contains(&id.0)).map(|id| volumes[id.index()]).collect();
         expected.sort_by(f64::total_cmp);
         found.sort_by(f64::total_cmp);
         assert_eq!(found.len(), expected.len(), "round {round}");
@@ -204,4 +212,12 @@ fn open_operands_are_pointed_to_enclose_only_if_their_rims_meet() {
     assert_eq!(hint(&[cup.clone(), without_lid(cuboid([1, 0, 0], [2, 1, 1]))]), None);
     assert_eq!(hint(&[cup, cuboid([0, 0, 1], [1, 1, 2])]), None);
     assert_eq!(hint(&[&walls(0.0)[..], &[cuboid([-1, -1, -1], [2, 2, 2])]].concat()), None);
+}
+
+#[test]
+fn a_film_between_two_copies_of_a_surface_is_warned_of_unless_it_is_named() {
+    let surfaces = [&walls(0.0)[..], &[level(0.5, 2.0), level(0.500_02, 2.0)]].concat();
+    let warning = |seeds: &[Seed]| on_thin_regions(&enclosed(&surfaces, seeds).unwrap().model);
+    assert!((warning(&[]).unwrap().distance.unwrap() / 2e-5 - 1.0).abs() < 1e-3);
+    assert_eq!(warning(&[seed("glue", [0.3, 0.4, 0.500_01])]), None);
 }

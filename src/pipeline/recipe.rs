@@ -55,7 +55,9 @@ impl Recipe {
     /// refer to the names.
     pub fn name(&self, model: &mut Model, operands: &Operands, tolerance: f64, watch: Watch) -> Result<Vec<Note>> {
         let mut notes = self.skins.restore(model);
-        if !self.encloses {
+        if self.encloses {
+            notes.extend(enclose::on_thin_regions(model));
+        } else {
             notes.extend(enclose::name_regions(model, &self.seeds, watch).map_err(|failure| self.keep_leak(failure))?);
         }
         model.complete_names();
