@@ -62,6 +62,11 @@ impl Cut {
         }
     }
 
+    /// A pruned triangle lacks hidden points of its border, so its stretches no longer pair up with its neighbours'.
+    fn unlinked(self) -> Self {
+        Self { border: SmallVec::new(), border_starts: [0; 4], ..self }
+    }
+
     pub fn border(&self, edge: usize) -> &[Option<Field>] {
         &self.border[self.border_starts[edge] as usize..self.border_starts[edge + 1] as usize]
     }
@@ -106,7 +111,9 @@ pub fn cut_triangles<'a>(
         crowded.into_par_iter().with_max_len(1).for_each(|(group, cut)| {
             if meter.advance(groups[group].len(), keys.len()) {
                 let pruned = pruner.pruned(triangle_of(group), marks_of(group));
-                *cut = Cutter::new(model, watch).cut(model, triangle_of(group), pruned.iter().copied(), false);
+                *cut = Cutter::new(model, watch)
+                    .cut(model, triangle_of(group), pruned.iter().copied(), false)
+                    .map(Cut::unlinked);
             }
         });
         watch.check()?;
@@ -194,7 +201,7 @@ impl<'a> Cutter<'a> {
         3 + self.named.len() as SiteId
     }
 
-    /// Whether a sample of the pairs of marks suggests that each crosses several others. Only speed depends on it.
+    /// Whether a sample of the pairs of marks suggests that most cross another. Only speed depends on it.
     fn is_crowded(&self) -> bool {
         let (marks, sites) = (self.end_sites.as_chunks::<2>().0, &self.triangulator.sites);
         let straddles = |line: [SiteId; 2], ends: [SiteId; 2]| {
@@ -209,7 +216,7 @@ impl<'a> Cutter<'a> {
         count >= 24 && {
             let crossings = pairs
                 .filter(|&(one, other)| straddles(marks[one], marks[other]) && straddles(marks[other], marks[one]));
-            crossings.count() > 5 * partners
+            crossings.count() > partners
         }
     }
 

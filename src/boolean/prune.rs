@@ -193,15 +193,8 @@ fn keep(mark: &Mark, stretches: &[[Limit; 2]], kept: &mut Vec<Mark>) {
             (mark.ends[end], mark.spots[end])
         }
     };
-    let mut keep = |from: Limit, to: Limit| {
+    kept.extend(stretches.iter().map(|&[from, to]| {
         let (from, to) = (place(from), place(to));
-        kept.push(Mark { ends: [from.0, to.0], spots: [from.1, to.1], ..*mark });
-    };
-    stretches.iter().for_each(|&[from, to]| keep(from, to));
-    // The border keeps all its points, so that its stretches still pair up with the neighbour's.
-    for (end, limit) in [Limit::START, Limit::STOP].into_iter().enumerate() {
-        if mark.spots[end] != Spot::Inside {
-            keep(limit, limit);
-        }
-    }
+        Mark { ends: [from.0, to.0], spots: [from.1, to.1], ..*mark }
+    }));
 }

@@ -2,6 +2,7 @@
 
 use super::estimate::{self, Estimate, Number, ROUNDOFF, UNDERFLOW};
 use super::exact::Exact;
+use super::fine::Fine;
 use super::{Point, Sign, other_axes, triangle};
 
 /// The side of the plane through `a`, `b` and `c` on which `d` lies: positive where the normal points.
@@ -71,6 +72,9 @@ fn is_ordinary(coordinates: &[f64]) -> bool {
 fn exact_side([a, b, c]: [Point; 3], d: Point) -> Sign {
     if (a.cmpeq(d) & b.cmpeq(d) & c.cmpeq(d)).any() || d == a || d == b || d == c {
         return Sign::Zero;
+    }
+    if let Some(sign) = estimate::dot::<Fine>(&estimate::normal([a, b, c]), &estimate::offset(d, a)).sign() {
+        return sign;
     }
     if is_ordinary(bytemuck::cast_slice(&[a, b, c, d])) {
         let [a, b, c, d] = [a, b, c, d].map(|point| robust::Coord3D { x: point.x, y: point.y, z: point.z });
