@@ -92,6 +92,30 @@ fn pruning_crowded_triangles_changes_nothing() {
 }
 
 #[test]
+fn pruning_and_covering_change_nothing_where_faces_coincide_exactly() {
+    let mut random = fastrand::Rng::with_seed(10);
+    for round in 0..6 {
+        // Sheared bricks on a lattice, all with their feet in one plane, some of them finely divided.
+        let mut solids = vec![cuboid([-2, -2, 0], [14, 14, 3])];
+        for _ in 0..12 {
+            let (low, shear) = ([random.i32(0..9), random.i32(0..4), 0], f64::from(random.i32(-1..2)) / 2.0);
+            let brick = cuboid(low, [low[0] + random.i32(1..3), low[1] + random.i32(4..9), random.i32(3..5)]);
+            let brick = if random.bool() { subdivided(&brick) } else { brick };
+            let brick = mapped(brick, |point| point + shear * (point.y - 6.0) * Point::X);
+            solids.push(if random.bool() { mapped(brick, |at| Point::new(12.0 - at.y, at.x, at.z)) } else { brick });
+        }
+        solids.rotate_left(round / 4 * 6);
+        let operation = [Union, Difference][round % 2];
+        let (found, whole) = (
+            result(operation, &solids),
+            outcome(operation, &solids, Rules { non_regular: true, ..Rules::default() }).model,
+        );
+        assert_close(found.volume(), whole.volume());
+        assert_close(found.area(), whole.area());
+    }
+}
+
+#[test]
 fn bricks_turned_by_a_hair_assemble_without_running_away() {
     let mut random = fastrand::Rng::with_seed(9);
     for _ in 0..25 {

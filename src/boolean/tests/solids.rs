@@ -158,3 +158,18 @@ fn single_precision_is_valid_or_refused() {
     assert!((single.volume() / sphere.volume() - 1.0).abs() < 1e-4);
     assert!(round_to_single(&mapped(sphere, |point| point + Point::splat(1e7))).is_err());
 }
+
+#[test]
+fn a_flush_face_leaves_only_its_outline_on_the_face_under_it() {
+    let inlay = subdivided(&subdivided(&cuboid([5, 1, 1], [7, 3, 2])));
+    let plate = result(Union, &[cuboid([0, 0, 0], [8, 8, 2]), inlay]);
+    assert_eq!((plate.volume(), plate.points.len()), (128.0, 8 + 16));
+}
+
+#[test]
+fn a_fine_tilted_rod_is_cut_without_any_need_to_mend() {
+    let parts = [turned(rod(1.0, -2.0, 2.0, 8000), 31.0), turned(cuboid([0.1, 0.2, 1.0], [1.6, 1.7, 2.5]), 7.0)];
+    let [rest, common] = [Difference, Intersection].map(|operation| outcome(operation, &parts, Rules::default()));
+    assert_close(rest.model.volume() + common.model.volume(), parts[0].volume());
+    assert_eq!(rest.notes, []);
+}
