@@ -169,7 +169,7 @@ pub fn affects(option: &str, command: &str) -> bool {
         "scale" | "units" => command != "run",
         _ if command == "tetrahedralize" => matches!(option, "chord" | "tetrahedra"),
         "lenient" | "library" => command == "run",
-        "region" | "void" | "mark" => matches!(command, "enclose" | "assemble" | "run"),
+        "region" | "void" | "mark" => matches!(command, "enclose" | "assemble" | "run" | "check"),
         "patch" | "name-caps" => command != "convert",
         "grading" | "across" => combines || command == "improve",
         "periodic" => combines || matches!(command, "improve" | "convert"),
