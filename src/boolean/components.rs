@@ -9,8 +9,8 @@ use smallvec::SmallVec;
 use super::arrangement::{Arrangement, Fate, Trust};
 use super::cut::Field;
 use super::names::Name;
-use super::shared_sets::SharedSets;
 use crate::model::adjacency::{EdgeUse, Edges};
+use crate::model::shared_sets::SharedSets;
 use crate::model::{TriangleId, VertexId};
 
 /// One piece that stands for its component.

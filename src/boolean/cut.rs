@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::marks::Mark;
 use super::names::Name;
 use super::planar::{HalfEdge, next};
-use super::prune::{MOST_MARKS, Pruner};
+use super::prune::{Pruner, is_crowded};
 use super::sites::SiteId;
 use super::triangulate::{Segment, Triangulator};
 use crate::error::{Error, Result};
@@ -97,8 +97,10 @@ pub fn cut_triangles<'a>(
     let meter = Meter::new(watch, "cutting", [0.0, 1.0]);
     let cut_plainly = |cutter: &mut Cutter, group: usize| {
         let (triangle, count) = (triangle_of(group), groups[group].len());
-        let cut = (!watch.should_stop())
-            .then(|| cutter.cut(model, triangle, marks_of(group), can_prune && count <= MOST_MARKS))?;
+        if watch.should_stop() || (can_prune && is_crowded(model, triangle, count, marks_of(group))) {
+            return None;
+        }
+        let cut = cutter.cut(model, triangle, marks_of(group));
         cut.inspect(|_| _ = meter.advance(count, keys.len()))
     };
     // One triangle can hold most of the work, so tasks are kept small enough for the next to be stolen.
@@ -111,9 +113,8 @@ pub fn cut_triangles<'a>(
         crowded.into_par_iter().with_max_len(1).for_each(|(group, cut)| {
             if meter.advance(groups[group].len(), keys.len()) {
                 let pruned = pruner.pruned(triangle_of(group), marks_of(group));
-                *cut = Cutter::new(model, watch)
-                    .cut(model, triangle_of(group), pruned.iter().copied(), false)
-                    .map(Cut::unlinked);
+                *cut =
+                    Cutter::new(model, watch).cut(model, triangle_of(group), pruned.iter().copied()).map(Cut::unlinked);
             }
         });
         watch.check()?;
@@ -150,22 +151,12 @@ impl<'a> Cutter<'a> {
         }
     }
 
-    /// With `may_give_up`, a crowded triangle is left uncut.
-    fn cut(
-        &mut self,
-        model: &Model,
-        triangle: TriangleId,
-        marks: impl Iterator<Item = Mark> + Clone,
-        may_give_up: bool,
-    ) -> Option<Cut> {
+    fn cut(&mut self, model: &Model, triangle: TriangleId, marks: impl Iterator<Item = Mark> + Clone) -> Option<Cut> {
         if marks.clone().all(|mark| matches!(mark.spots, [Spot::Corner(_), Spot::Corner(_)])) {
             return Some(Cut::touched(model, triangle, marks));
         }
         self.triangulator.reset(model, triangle)?;
         let site_count = self.add_sites(marks.clone());
-        if may_give_up && self.is_crowded() {
-            return None;
-        }
         self.insert_sites(site_count)?;
         let segments = &mut self.triangulator.segments;
         for (mark, ends) in marks.zip(self.end_sites.as_chunks::<2>().0) {
@@ -199,25 +190,6 @@ impl<'a> Cutter<'a> {
             }
         }
         3 + self.named.len() as SiteId
-    }
-
-    /// Whether a sample of the pairs of marks suggests that most cross another. Only speed depends on it.
-    fn is_crowded(&self) -> bool {
-        let (marks, sites) = (self.end_sites.as_chunks::<2>().0, &self.triangulator.sites);
-        let straddles = |line: [SiteId; 2], ends: [SiteId; 2]| {
-            let [tail, head] = line.map(|site| DVec2::from(sites.flat(site)));
-            let [first, second] = ends.map(|site| (head - tail).perp_dot(DVec2::from(sites.flat(site)) - tail));
-            first * second < 0.0
-        };
-        let count = marks.len();
-        let partners = (count / 32).max(8);
-        let pairs = (0..count)
-            .flat_map(|one| (1..=partners).map(move |step| (one, (one + step * count / (partners + 1)) % count)));
-        count >= 24 && {
-            let crossings = pairs
-                .filter(|&(one, other)| straddles(marks[one], marks[other]) && straddles(marks[other], marks[one]));
-            crossings.count() > partners
-        }
     }
 
     fn insert_sites(&mut self, count: SiteId) -> Option<()> {

@@ -25,7 +25,6 @@ mod remarks;
 mod round;
 mod section;
 mod select;
-mod shared_sets;
 mod sites;
 mod split;
 mod strands;

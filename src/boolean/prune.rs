@@ -3,6 +3,7 @@
 //! Where many operands overlap, the crossings of their marks grow with the cube of their number, and nearly all are
 //! hidden: inside an operand that settles the result, or under an earlier triangle of the same plane.
 
+use glam::DVec2;
 use rustc_hash::FxHashMap;
 
 use super::expression::Expression;
@@ -13,13 +14,37 @@ use crate::geometry::implicit::FinePoint;
 use crate::geometry::meeting::Spot;
 use crate::geometry::predicates::{LooseSegment, Plane, orient2d, project, viewing_axis};
 use crate::geometry::probe::Probe;
+use crate::geometry::triangle::scaled_normal;
 use crate::geometry::{Sign, next_corner};
 use crate::model::adjacency::undirected;
 use crate::model::rays::Ray;
 use crate::model::{Model, OperandId, Operands, RegionId, TriangleId, TriangleIndex};
 
 /// Each mark is compared with each other one, which stops paying beyond this many.
-pub const MOST_MARKS: usize = 4000;
+const MOST_MARKS: usize = 4000;
+
+/// With fewer marks, crossing them all costs less than finding what hides them.
+const LEAST_MARKS: usize = 24;
+
+/// Whether a sample of a triangle's marks suggests that most of them cross another. Only speed depends on it.
+pub fn is_crowded(model: &Model, triangle: TriangleId, count: usize, marks: impl Iterator<Item = Mark>) -> bool {
+    if !(LEAST_MARKS..=MOST_MARKS).contains(&count) {
+        return false;
+    }
+    let axis = scaled_normal(model.corners(triangle)).abs().max_position();
+    // One crossing for each two marks leaves eight or more in a sample of this size.
+    let stride = (count.isqrt() / 4).max(1);
+    let inner = marks.step_by(stride).filter(|mark| mark.ends[0] != mark.ends[1]);
+    let seen = |name: Name| DVec2::from(project(name.recipe(model).estimate().0, axis));
+    let sample: Vec<[DVec2; 2]> = inner.map(|mark| mark.ends.map(seen)).collect();
+    let straddles = |[tail, head]: [DVec2; 2], [first, second]: [DVec2; 2]| {
+        (head - tail).perp_dot(first - tail) * (head - tail).perp_dot(second - tail) < 0.0
+    };
+    let crossings = |(number, &one): (usize, &[DVec2; 2])| {
+        sample[..number].iter().filter(|&&other| straddles(one, other) && straddles(other, one)).count()
+    };
+    2 * stride * stride * sample.iter().enumerate().map(crossings).sum::<usize>() > count
+}
 
 /// The side of an operand on which the whole result is settled, whatever the other operands do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

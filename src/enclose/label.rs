@@ -41,6 +41,7 @@ pub fn label_cells(model: &mut Model, seeds: &[Seed], keeps_outside: bool, watch
     if cells.cell_count() == 1 {
         return Err(leak::nothing_enclosed(model, &cells, watch));
     }
+    let leak = leak::on_leaking_volume(model, &cells, watch);
     let mut regions = vec![RegionId::OUTSIDE; cells.cell_count()];
     seeds.iter().filter_map(|seed| seed.name.as_deref()).for_each(|name| _ = region_named(model, name));
     for (region, name) in
@@ -57,7 +58,7 @@ pub fn label_cells(model: &mut Model, seeds: &[Seed], keeps_outside: bool, watch
     let notes =
         if keeps_outside { Vec::new() } else { drop_outside(model, seeds.iter().any(|seed| seed.name.is_none())) };
     model.drop_unused_labels();
-    Ok(notes)
+    Ok(notes.into_iter().chain(leak).collect())
 }
 
 /// Names or empties the regions of a valid model that hold the seeds. Regions of one name become one.

@@ -1,5 +1,7 @@
 //! Says where a volume leaks: to the outside, or into another that has a name of its own.
 
+use std::fmt;
+
 use super::path::Space;
 use super::seeds::{Failure, Seed};
 use crate::error::Error;
@@ -8,6 +10,7 @@ use crate::geometry::{Point, triangle};
 use crate::model::Model;
 use crate::model::adjacency::EdgeUse;
 use crate::model::cells::Cells;
+use crate::note::Note;
 use crate::spatial::PackedTree;
 use crate::watch::Watch;
 use crate::words::{self, significant};
@@ -21,8 +24,57 @@ const BRIGHTENING: f64 = 0.12;
 /// How many points of each straight stretch of a way are looked at.
 const SAMPLES: usize = 24;
 
+/// How many of the triangles that lie outside are looked at for a volume that nobody has named, and that leaks.
+const PROBES: usize = 48;
+
+/// A point that is open to at most this share of all directions is all but enclosed.
+const INDOORS: f64 = 0.03;
+
+/// A gap under this share of the width behind it is a leak. A slot between two overshoots is as wide as its mouth.
+const NARROW: f64 = 0.25;
+
 const HELP: &str = "close the gap, add the missing surface, or raise --tolerance above the gap's width; \
                     --mark FILE writes the path through it as a wire";
+
+/// Where a way passes between surfaces.
+struct Gap<'a> {
+    place: Point,
+    width: Option<f64>,
+    /// The patch whose free edge it is at.
+    patch: Option<&'a str>,
+}
+
+impl Gap<'_> {
+    fn without_place(&self) -> String {
+        let gap = self.width.map_or("an opening".into(), |width| format!("a gap about {} wide", significant(width, 2)));
+        format!("through {gap}{}", self.patch.map_or(String::new(), |name| format!(" at the edge of {name}")))
+    }
+}
+
+impl fmt::Display for Gap<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "{}, near {}", self.without_place(), words::place(self.place))
+    }
+}
+
+/// A warning for a part of the unbounded cell that only a narrow gap keeps from being a region.
+pub fn on_leaking_volume(model: &Model, cells: &Cells, watch: Watch) -> Option<Note> {
+    let outside = model.triangles_where(|id, _| cells.cells(id) == [0, 0]);
+    let area = |&id: &_| triangle::area(model.corners(id));
+    let (step, mut sum) = (outside.iter().map(area).sum::<f64>() / PROBES as f64, 0.0);
+    let is_probed = |id: &&_| {
+        sum += area(id);
+        (sum / step).round() > ((sum - area(id)) / step).round()
+    };
+    let sides: Vec<_> = outside.iter().filter(is_probed).flat_map(|&id| [(id, false), (id, true)]).collect();
+    let space = (!sides.is_empty()).then(|| Space::new(model, cells))?;
+    let rooms = sides.into_iter().filter_map(|side| space.room_before(side));
+    let shut = rooms.filter(|&(middle, _)| space.openness(middle) <= INDOORS);
+    let (middle, width) = shut.max_by(|first, second| first.1.total_cmp(&second.1))?;
+    let gap = way_out(model, cells, &space, &space.way(middle, None, watch)?)?;
+    let message = format!("the volume around {} is left out: it leaks {}", words::place(middle), gap.without_place());
+    Some(Note::warning("volume_leaks", 1, message).at(gap.place).by(gap.width.filter(|&gap| gap < NARROW * width)?))
+}
 
 /// The failure for a seed in the unbounded cell.
 pub fn to_outside(model: &Model, cells: &Cells, seed: &Seed, watch: Watch) -> Failure {
@@ -73,18 +125,21 @@ pub fn between(model: &Model, cells: &Cells, [first, second]: [&Seed; 2], watch:
     watch.check().map_or_else(Failure::from, |()| Failure::along(error, &way))
 }
 
-/// Describes the gap through which a way gets out; `None` if it starts outside.
-fn way_out(model: &Model, cells: &Cells, space: &Space, way: &[Point]) -> Option<String> {
+/// The gap through which a way gets out; `None` if it starts outside.
+fn way_out<'a>(model: &'a Model, cells: &Cells, space: &Space, way: &[Point]) -> Option<Gap<'a>> {
     let indoors = Some(space.openness(*way.first()?)).filter(|&openness| openness <= OUTDOORS)?;
     let stretch = |ends: [Point; 2]| (0..SAMPLES).map(move |step| ends[0].lerp(ends[1], step as f64 / SAMPLES as f64));
     let samples: Vec<Point> = way.windows(2).flat_map(|pair| stretch([pair[0], pair[1]])).collect();
     let out = samples.iter().position(|&point| space.openness(point) > indoors + BRIGHTENING)?;
-    let described = gap_near(model, cells, space, &samples[out - 1..=out]);
-    Some(described.unwrap_or_else(|| format!("through an opening near {}", words::place(samples[out]))))
+    gap_near(model, cells, space, &samples[out - 1..=out]).or(Some(Gap {
+        place: samples[out],
+        width: None,
+        patch: None,
+    }))
 }
 
-/// Describes the gap at the free edge that is nearest to any of the points.
-fn gap_near(model: &Model, cells: &Cells, space: &Space, points: &[Point]) -> Option<String> {
+/// The gap at the free edge that is nearest to any of the points.
+fn gap_near<'a>(model: &'a Model, cells: &Cells, space: &Space, points: &[Point]) -> Option<Gap<'a>> {
     let free: Vec<EdgeUse> = space.edges.iter().filter(|uses| uses.len() == 1).map(|uses| uses[0]).collect();
     let tree = PackedTree::new(free.len(), |edge| model.span_bounds(free[edge].ends));
     let closest = |point: Point, edge: usize| nearest_on_segment(point, free[edge].ends.map(|end| model.point(end)));
@@ -98,8 +153,7 @@ fn gap_near(model: &Model, cells: &Cells, space: &Space, points: &[Point]) -> Op
     };
     let (_, place, edge, width) =
         points.iter().filter_map(gap_at).min_by(|first, second| first.0.total_cmp(&second.0))?;
-    let gap = width.map_or("an opening".into(), |width| format!("a gap about {} wide", significant(width, 2)));
-    Some(format!("through {gap} at the edge of {}, near {}", model.patch_of(edge.triangle).name, words::place(place)))
+    Some(Gap { place, width, patch: Some(&model.patch_of(edge.triangle).name) })
 }
 
 /// How far the middle of a free edge is from another surface, or from a part of its own that lies ahead of it.

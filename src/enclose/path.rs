@@ -24,7 +24,7 @@ const MOST_HOPS: usize = 20_000;
 const SKEW: Point = Point::new(0.267_3, 0.534_5, 0.801_8);
 
 /// The back of a triangle, or its front.
-type Side = (TriangleId, bool);
+pub type Side = (TriangleId, bool);
 
 /// A place that the search can reach.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -57,6 +57,17 @@ impl<'a> Space<'a> {
         directions().filter(|&direction| self.cast(point, direction).1.is_none()).count() as f64 / RAYS as f64
     }
 
+    /// The middle of the space between a side and whatever faces it, and the width of that space.
+    pub fn room_before(&self, side: Side) -> Option<(Point, f64)> {
+        let start = self.beside(side);
+        let (end, facing) = self.cast(start, self.normal(side));
+        facing.map(|_| (start.midpoint(end), start.distance(end)))
+    }
+
+    fn beside(&self, side: Side) -> Point {
+        triangle::centroid(self.model.corners(side.0)) + self.clearance * self.normal(side)
+    }
+
     /// A way from a point to another, or else out of the model, with few bends.
     pub fn way(&self, start: Point, goal: Option<Point>, watch: Watch) -> Option<Vec<Point>> {
         if let Some(goal) = goal.filter(|&goal| self.first_hit([start, goal]).is_none()) {
@@ -65,7 +76,7 @@ impl<'a> Space<'a> {
         let seen_from_goal = goal.into_iter().flat_map(|goal| directions().map(move |way| self.cast(goal, way)));
         let last_steps: FxHashMap<Side, Point> = seen_from_goal.filter_map(|(end, side)| Some((side?, end))).collect();
         let place = |stop: Stop| match stop {
-            Stop::Beside(side) => triangle::centroid(self.model.corners(side.0)) + self.clearance * self.normal(side),
+            Stop::Beside(side) => self.beside(side),
             Stop::Start => start,
             Stop::Goal => goal.unwrap_or(start),
         };

@@ -221,3 +221,15 @@ fn a_film_between_two_copies_of_a_surface_is_warned_of_unless_it_is_named() {
     assert!((warning(&[]).unwrap().distance.unwrap() / 2e-5 - 1.0).abs() < 1e-3);
     assert_eq!(warning(&[seed("glue", [0.3, 0.4, 0.500_01])]), None);
 }
+
+#[test]
+fn an_unnamed_volume_that_leaks_is_warned_of_but_a_deep_slot_is_not() {
+    let mut surfaces = [&walls(0.25)[..], &[level(0.5, 2.0)]].concat();
+    let leaks = |surfaces: &[Model]| {
+        enclosed(surfaces, &[]).unwrap().notes.into_iter().find(|note| note.kind == "volume_leaks")
+    };
+    assert_eq!(leaks(&[&surfaces[..], &[level(0.51, 2.0), level(0.52, 2.0)]].concat()), None);
+    surfaces[5] = sheet([[-0.25, -0.25, 1.0], [0.999, -0.25, 1.0], [0.999, 1.25, 1.0], [-0.25, 1.25, 1.0]]);
+    let note = leaks(&surfaces).unwrap();
+    assert!((note.distance.unwrap() - 0.001).abs() < 1e-9 && note.place.unwrap()[0] == 0.999, "{note:?}");
+}

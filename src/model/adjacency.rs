@@ -28,6 +28,24 @@ impl<T: Copy + Default> Buckets<T> {
         Self { starts, items }
     }
 
+    fn sort_each_by_key<K: Ord>(&mut self, key: impl Fn(&T) -> K + Sync)
+    where
+        T: Send,
+    {
+        const BUCKETS_IN_A_TASK: usize = 1 << 13;
+        let (mut rest, last) = (&mut self.items[..], self.starts.len() - 1);
+        let blocks =
+            (0..last).step_by(BUCKETS_IN_A_TASK).map(|first| &self.starts[first..=last.min(first + BUCKETS_IN_A_TASK)]);
+        let tasks: Vec<_> = blocks
+            .filter_map(|starts| Some((starts, rest.split_off_mut(..(starts.last()? - starts[0]) as usize)?)))
+            .collect();
+        tasks.into_par_iter().for_each(|(starts, items)| {
+            for range in starts.windows(2) {
+                items[(range[0] - starts[0]) as usize..(range[1] - starts[0]) as usize].sort_unstable_by_key(&key);
+            }
+        });
+    }
+
     #[inline]
     pub fn get(&self, key: usize) -> &[T] {
         &self.items[self.starts[key] as usize..self.starts[key + 1] as usize]
@@ -90,9 +108,7 @@ impl Edges {
         let uses = triangles.flat_map(|id| [0, 1, 2].map(|side| EdgeUse::new(id, model.vertices(id), side)));
         let uses = uses.filter(|edge| is_wanted(edge.ends));
         let mut uses = Buckets::new(model.points.len(), uses.map(|edge| (edge.ends[0].index(), edge)));
-        for range in uses.starts.windows(2) {
-            uses.items[range[0] as usize..range[1] as usize].sort_unstable_by_key(|edge| (edge.ends[1], edge.triangle));
-        }
+        uses.sort_each_by_key(|edge| (edge.ends[1], edge.triangle));
         Self { uses }
     }
 

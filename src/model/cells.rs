@@ -6,7 +6,8 @@ use smallvec::SmallVec;
 
 use super::adjacency::{EdgeUse, Edges};
 use super::rays::{Ray, Winding};
-use super::{DisjointSets, Model, Patch, PatchId, RegionId, TriangleId, TriangleIndex};
+use super::shared_sets::SharedSets;
+use super::{Model, Patch, PatchId, RegionId, TriangleId, TriangleIndex};
 use crate::geometry::implicit::Recipe;
 use crate::geometry::predicates::{orient2d, orient3d, viewing_axis};
 use crate::geometry::probe::Probe;
@@ -58,24 +59,18 @@ impl Cells {
     }
 
     pub(super) fn with(model: &Model, edges: &Edges, index: TriangleIndex) -> Self {
-        let mut sides = DisjointSets::new(2 * model.triangles.len());
-        for uses in edges.iter() {
+        let sides = SharedSets::new(2 * model.triangles.len(), |side| side);
+        edges.par_iter().for_each(|uses| {
             let order = radial_order(model, uses);
             for (edge, next) in order.iter().zip(order.iter().cycle().skip(1)) {
                 // A triangle that runs forward along the edge faces anticlockwise.
                 sides.merge(side(edge.triangle, edge.forward), side(next.triangle, !next.forward));
             }
-        }
-        let (side_shells, shell_count) = sides.into_numbers();
-        let mut first_sides = Vec::with_capacity(shell_count);
-        for (side, &shell) in side_shells.iter().enumerate() {
-            if shell as usize == first_sides.len() {
-                first_sides.push(side);
-            }
-        }
+        });
+        let (side_shells, first_sides) = sides.into_numbers();
         let mut cells = Self { side_shells, shell_cells: Vec::new(), cell_windings: FxHashMap::default(), index };
         let windings: Vec<Winding> =
-            first_sides.into_par_iter().map(|side| cells.winding_beside(model, side)).collect();
+            first_sides.into_par_iter().map(|side| cells.winding_beside(model, side as usize)).collect();
         cells.cell_windings.insert(Winding::default(), 0);
         for winding in windings {
             let next = cells.cell_windings.len() as u32;

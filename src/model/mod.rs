@@ -15,6 +15,7 @@ pub mod rays;
 #[cfg(test)]
 pub mod samples;
 mod sets;
+pub mod shared_sets;
 mod tidy;
 pub mod validity;
 

@@ -164,8 +164,8 @@ pub fn sharp_folds(model: &Model) -> Vec<Fault> {
 /// As [`sharp_folds`], of some edges only.
 pub fn sharp_folds_among(model: &Model, edges: &Edges) -> Vec<Fault> {
     let tangent = SHARPEST_FOLD_DEGREES.to_radians().tan();
-    let mut found = Vec::new();
-    for uses in edges.iter() {
+    let folds = |uses: &[EdgeUse]| {
+        let mut found = Vec::new();
         let [tail, head] = uses[0].ends.map(|end| model.point(end));
         let wing =
             |edge: &EdgeUse| triangle::scaled_normal([tail, head, model.point(edge.apex(model))]).normalize_or_zero();
@@ -177,8 +177,9 @@ pub fn sharp_folds_among(model: &Model, edges: &Edges) -> Vec<Fault> {
                 }
             }
         }
-    }
-    found
+        found
+    };
+    edges.par_iter().flat_map_iter(folds).collect()
 }
 
 #[cfg(test)]
