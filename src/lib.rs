@@ -42,6 +42,7 @@
 mod api;
 mod boolean;
 mod curved;
+mod edit;
 mod enclose;
 mod error;
 mod external;
@@ -56,8 +57,10 @@ mod note;
 mod pipeline;
 mod repair;
 mod report;
+mod scale;
 mod scene;
 mod selector;
+mod snap;
 mod spatial;
 mod watch;
 mod words;

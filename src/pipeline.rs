@@ -120,7 +120,7 @@ impl<'a> Run<'a> {
         recipe.seeds = Seed::all(&self.options.region_points, &self.options.void_points);
         self.curved = scene.curved;
         if parts.is_empty() {
-            self.verify(Model::default(), false)
+            self.verify(Model::default())
         } else if self.options.exact {
             self.combine_exactly(parts, &recipe)
         } else {
@@ -147,16 +147,16 @@ impl<'a> Run<'a> {
     }
 
     /// The whole pipeline. `bounds` is the box that `%` lengths refer to.
-    fn combine(&mut self, mut parts: Vec<Part>, mut recipe: Recipe, bounds: Bounds) -> Result<Model> {
+    fn combine(&mut self, mut parts: Vec<Part>, recipe: Recipe, bounds: Bounds) -> Result<Model> {
         let mut limits = Limits::new(self.options, bounds, &parts);
         self.repair(&mut parts, &limits)?;
         let mut operands = gather(parts);
-        recipe.rules.trusted = !self.make_contact(&mut operands, &mut limits)?;
-        let (mut model, exact) = self.cut(operands, recipe, &limits)?;
+        let edited = self.make_contact(&mut operands, &mut limits)?;
+        let (mut model, exact) = self.cut(operands, edited, recipe, &limits)?;
         self.smooth(&mut model, &limits)?;
-        let is_checked = self.improve(&mut model, Some(&exact), &limits)?;
-        self.journal.record.before = Some(exact);
-        self.verify(model, is_checked)
+        self.improve(&mut model, Some(&exact), &limits)?;
+        self.journal.record.before = Some(exact.model);
+        self.verify(model)
     }
 
     /// `--exact`. Inputs can be huge, so it copies no model, and with `--trust-input` makes no pass of its own.
@@ -202,14 +202,17 @@ impl<'a> Run<'a> {
             self.journal.add(checks::drop_stray_sheets(&mut model, has_declared_sheets));
         }
         let mut model = named(model);
-        let naming = NamingLimits { tolerance: limits.tolerance, feature_angle_degrees: self.options.feature_angle };
+        let naming =
+            NamingLimits { tolerance: limits.tolerance.greatest, feature_angle_degrees: self.options.feature_angle };
         self.journal.add(naming::name_patches(&mut model, &operands, &self.options.patches, &naming)?);
         self.journal.record.before = (operation != Operation::Repair).then(|| model.clone());
         if operation == Operation::Smooth {
             self.smooth(&mut model, &limits)?;
         }
-        let is_checked = operation == Operation::Improve && self.improve(&mut model, None, &limits)?;
-        self.verify(model, is_checked)
+        if operation == Operation::Improve {
+            self.improve(&mut model, None, &limits)?;
+        }
+        self.verify(model)
     }
 
     fn rules(&self, parts: &[Part], has_loose_parts: bool) -> Rules {
@@ -220,12 +223,10 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn verify(&mut self, model: Model, is_checked: bool) -> Result<Model> {
+    fn verify(&mut self, model: Model) -> Result<Model> {
         self.journal.lift_time_limit();
         self.journal.stage("verify", |notes| {
-            if !is_checked {
-                checks::verify(&model)?;
-            }
+            checks::verify(&model)?;
             notes.extend(checks::cautions(&model));
             Ok(())
         })?;

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::note::Progress;
+use crate::note::{Note, Progress};
 
 /// Stops a running [`Job`](crate::Job) from another thread. Clones share one flag.
 #[derive(Clone, Debug, Default)]
@@ -34,11 +34,13 @@ pub struct Watch<'a> {
     pub token: Option<&'a CancelToken>,
     pub deadline: Option<Instant>,
     pub progress: Progress<'a>,
+    /// Told what should not wait for the end of a stage.
+    pub on_note: &'a (dyn Fn(&Note) + Sync),
 }
 
 impl Default for Watch<'_> {
     fn default() -> Self {
-        Self { token: None, deadline: None, progress: &|_, _| {} }
+        Self { token: None, deadline: None, progress: &|_, _| {}, on_note: &|_| {} }
     }
 }
 

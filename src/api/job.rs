@@ -156,7 +156,8 @@ impl Job {
         self.check()?;
         let replacements = self.destinations.check_against(&self.inputs_at_risk())?;
         let Self { source, options, destinations, token } = self;
-        let watch = Watch { token: token.as_ref(), deadline: options.deadline(), progress: &progress };
+        let watch =
+            Watch { token: token.as_ref(), deadline: options.deadline(), progress: &progress, ..Watch::default() };
         let mut run = Run::new(&options, Journal::new(source.command(), watch, &on_warning));
         let outcome = make(source, &destinations, replacements, &mut run);
         run.journal.tell_warnings();

@@ -1,13 +1,16 @@
-//! Small edits that undo what rounding spoilt. Each keeps every region closed, whatever it does to the shape.
+//! Which welds and splits undo what rounding spoilt. Each keeps every region closed, whatever it does to the shape.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::draft::{Draft, History};
-use crate::geometry::{Point, next_corner, previous_corner, triangle};
+use crate::geometry::{Point, next_corner, previous_corner, sides, triangle};
 use crate::model::adjacency::is_collapsed;
 use crate::model::adjacency::undirected;
 use crate::model::validity::Fault;
-use crate::model::{DisjointSets, TriangleId, VertexId, WireEdge, point_key};
+use crate::model::{TriangleId, VertexId, point_key};
+use crate::snap::edge_splits::EdgeSplits;
+use crate::snap::elements::distinct;
+use crate::snap::weld::weld;
 
 impl Draft {
     /// Drops what has shrunk to an edge or a point, and pairs of triangles that have closed onto each other.
@@ -50,26 +53,18 @@ impl Draft {
     /// Collapses the faulty triangles' edges that are shorter than `reach`, and says whether there were any.
     pub fn collapse_short_edges(&mut self, faults: &[Fault], reach: f64) -> bool {
         let model = &self.model;
-        let mut short = Vec::new();
-        for [a, b, c] in faults.iter().flat_map(|fault| &fault.triangles).map(|&id| model.vertices(id)) {
-            let edges = [[a, b], [b, c], [c, a]]
-                .map(|ends| (model.point(ends[0]).distance(model.point(ends[1])), undirected(ends)));
-            short.extend(edges.into_iter().filter(|edge| edge.0 < reach));
-        }
-        short.sort_unstable_by(|first, second| first.0.total_cmp(&second.0).then(first.1.cmp(&second.1)));
+        let edges = faults.iter().flat_map(|fault| &fault.triangles).flat_map(|&id| sides(model.vertices(id)));
+        let short = distinct(
+            edges.map(undirected).filter(|&[tail, head]| model.point(tail).distance(model.point(head)) < reach),
+        );
         // A cluster keeps its least vertex, which is an input vertex if it has one.
-        let mut clusters = DisjointSets::new(if short.is_empty() { 0 } else { model.points.len() });
-        for (_, ends) in &short {
-            let [first, second] = ends.map(|end| clusters.find(end.index()));
-            if model.points[first].distance(model.points[second]) < reach {
-                clusters.merge(first, second);
-                self.histories[first.min(second)] = History::Moved;
-            }
-        }
+        let vertices = distinct(short.as_flattened().iter().copied());
+        let pairs = short.iter().map(|ends| ends.map(|end| vertices.partition_point(|&vertex| vertex < end))).collect();
         if !short.is_empty() {
-            let targets: Vec<VertexId> =
-                (0..model.points.len()).map(|vertex| VertexId::new(clusters.find(vertex))).collect();
-            self.model.rename_vertices(|vertex| targets[vertex.index()]);
+            let survivors = weld(model, &vertices, pairs, |_| 2.0 * reach);
+            let merged = vertices.iter().filter(|vertex| survivors[vertex.index()] != **vertex);
+            merged.for_each(|vertex| self.histories[survivors[vertex.index()].index()] = History::Moved);
+            self.model.rename_vertices(|vertex| survivors[vertex.index()]);
             self.compact();
         }
         !short.is_empty()
@@ -107,26 +102,10 @@ impl Draft {
             });
             sides.iter().skip(1).for_each(|edge| _ = routes.remove(edge));
         }
-        for id in affected {
-            let vertices = model.vertices(id);
-            if let Some((side, &apex)) = (0..3).find_map(|side| Some((side, routes.get(&side_of(vertices, side))?))) {
-                let (tail, head, other) =
-                    (vertices[side], vertices[next_corner(side)], vertices[previous_corner(side)]);
-                model.triangles[id.index()] = [tail, apex, other];
-                model.add_triangle([apex, head, other], model.triangle_patches[id.index()]);
-                self.histories[apex.index()] = History::Moved;
-                [tail, head, other]
-                    .iter()
-                    .for_each(|end| self.histories[end.index()] = self.histories[end.index()].max(History::Seam));
-            }
+        for corner in EdgeSplits::new(model, routes.iter().map(|(&edge, &apex)| (edge, apex)).collect()).apply(model) {
+            self.histories[corner.index()] = self.histories[corner.index()].max(History::Seam);
         }
-        for number in 0..model.wire_edges.len() {
-            let WireEdge { ends, patch } = model.wire_edges[number];
-            if let Some(&apex) = routes.get(&undirected(ends)) {
-                model.wire_edges[number].ends[1] = apex;
-                model.wire_edges.push(WireEdge { ends: [apex, ends[1]], patch });
-            }
-        }
+        routes.values().for_each(|apex| self.histories[apex.index()] = History::Moved);
         !routes.is_empty()
     }
 

@@ -1,70 +1,22 @@
-//! Single edits that make a bad triangle better, and the flips that keep a surface Delaunay.
+//! Single edits that make a bad triangle better.
 
 use smallvec::SmallVec;
 
-use super::editor::{Editor, Trial};
-use super::edits::{self, Change, Edit};
-use super::features::Licence;
-use super::mesh::CreaseKind;
-use super::rules::best_in_corner;
+use crate::edit::editor::Editor;
+use crate::edit::features::Licence;
+use crate::edit::mesh::CreaseKind;
+use crate::edit::operations::{self, Change, Edit};
+use crate::edit::placing::HEAVY_STAR;
+use crate::edit::rules::best_in_corner;
 use crate::model::{TriangleId, VertexId};
 
 /// Features nearer to each other than this many deviations may be merged, if the guards allow it.
-const CROWDED_RIMS: f64 = 5.0;
+const CROWDED_BORDERS: f64 = 5.0;
 const CROWDED_CREASES: f64 = 2.0;
-/// A vertex with more triangles than this is not moved.
-pub const HEAVY_STAR: usize = 32;
 /// An edit has to take at least this share off the bad triangle's penalty, or edits could creep on for ever.
 pub const LEAST_GAIN: f64 = 0.05;
 
 impl Editor<'_> {
-    /// Flips edges by Delaunay's rule, outward from these, but none between two good triangles unless `touches_good`.
-    pub fn flip_outward(&mut self, mut edges: Vec<[VertexId; 2]>, touches_good: bool) {
-        let mut patience = 64 * edges.len() + 4096;
-        while let Some(edge) = edges.pop().filter(|_| patience > 0) {
-            if !edits::is_encroached(&self.mesh, edge) {
-                continue;
-            }
-            let Some(flip) = edits::flip(&self.mesh, &self.rules, edge, Licence::Keep) else { continue };
-            let worst = flip.worst_before(&self.mesh);
-            // Off the plane, Delaunay's rule alone may cycle.
-            let is_better = self.is_free(&flip) || flip.worst_after() > worst;
-            if is_better && (touches_good || worst < self.rules.aim) && self.attempt(&flip) {
-                patience -= 1;
-                let [left, right] = [flip.new[0].vertices[2], flip.new[0].vertices[1]];
-                edges.extend(edge.into_iter().flat_map(|end| [[end, left], [end, right]]));
-            }
-        }
-    }
-
-    /// Splits an edge at a share of its length, and flips the edges around the new vertex.
-    pub fn insert(&mut self, edge: [VertexId; 2], share: f64, touches_good: bool) -> Option<VertexId> {
-        let (middle, split) = (self.mesh.next_vertex(), edits::split(&self.mesh, &self.rules, edge, share));
-        self.attempt(&split).then(|| {
-            self.flip_outward(split.new.iter().map(|face| face.after(middle)).collect(), touches_good);
-            middle
-        })
-    }
-
-    /// Draws the apex of a flat triangle onto the crease across from it, if `accept` likes the outcome.
-    pub fn snap_apex(&mut self, id: TriangleId, licence: Licence, accept: impl Fn(&Self, &Trial) -> bool) -> bool {
-        let base = self.mesh.edges_by_length(id)[2];
-        let apex = self.mesh.face(id).apex(base);
-        let [tail, head] = base.map(|end| self.mesh.point(end));
-        let share = (self.mesh.point(apex) - tail).dot(head - tail) / tail.distance_squared(head);
-        if !(share > 0.0 && share < 1.0) {
-            return false;
-        }
-        let (middle, split) = (self.mesh.next_vertex(), edits::split(&self.mesh, &self.rules, base, share));
-        let trial = self.begin_trial();
-        let keep = self.attempt(&split)
-            && [[apex, middle], [middle, apex]].into_iter().any(|edge| {
-                edits::collapse(&self.mesh, &self.rules, edge, licence).is_some_and(|collapse| self.attempt(&collapse))
-            })
-            && accept(self, &trial);
-        self.end_trial(trial, keep)
-    }
-
     /// Whether a triangle fills a corner between creases of at least this kind that is too acute for the floor.
     pub fn is_cornered(&self, id: TriangleId, kind: CreaseKind) -> bool {
         let is_kept = |edge| self.mesh.crease(edge).is_some_and(|crease| crease.kind >= kind);
@@ -82,7 +34,7 @@ impl Editor<'_> {
         }
         if gap < CROWDED_CREASES * self.deviation_at(id) {
             Licence::Simplify
-        } else if gap < CROWDED_RIMS * self.detail_at(id) || self.is_cornered(id, CreaseKind::Soft) {
+        } else if gap < CROWDED_BORDERS * self.detail_at(id) || self.is_cornered(id, CreaseKind::Soft) {
             Licence::Soften
         } else {
             Licence::Keep
@@ -98,11 +50,13 @@ impl Editor<'_> {
         // Judging an edit takes time by the number of its triangles, and the hub of a fan would be judged for each.
         let is_light = |vertex| mesh.star(vertex).len() <= HEAVY_STAR;
         let collapse = |[gone, kept]: [VertexId; 2], licence| {
-            (is_light(gone) || !is_light(kept)).then(|| edits::collapse(mesh, rules, [gone, kept], licence)).flatten()
+            (is_light(gone) || !is_light(kept))
+                .then(|| operations::collapse(mesh, rules, [gone, kept], licence))
+                .flatten()
         };
         let propose = |which: usize, licence| match which {
-            0 => edits::flip(mesh, rules, longest, licence),
-            1 => edits::flip(mesh, rules, middle, licence),
+            0 => operations::flip(mesh, rules, longest, licence),
+            1 => operations::flip(mesh, rules, middle, licence),
             2 => collapse(shortest, licence),
             3 => collapse([shortest[1], shortest[0]], licence),
             _ if is_needle || licence == Licence::Simplify => None,
@@ -119,6 +73,7 @@ impl Editor<'_> {
     pub fn mend(&mut self, id: TriangleId, settle_for: f64) -> bool {
         let least_gain = LEAST_GAIN * self.rules.penalty(self.mesh.score(id));
         let most = self.licence_for(id);
+        let is_strict = settle_for >= self.rules.floor;
         let is_far_off = self.mesh.score(id) < 0.25 * settle_for;
         if is_far_off && most == Licence::Keep && self.mesh.width(id) > CROWDED_CREASES * self.deviation_at(id) {
             return false;
@@ -128,6 +83,11 @@ impl Editor<'_> {
             if licence < Licence::Simplify && self.mesh.score(id) > 0.25 * settle_for.max(0.2 * self.rules.floor) {
                 for vertex in self.mesh.face(id).vertices {
                     let enough = settle_for.max(0.6 * self.rules.floor);
+                    // No place lifts a star that has a triangle far below that.
+                    if self.mesh.star(vertex).iter().take(HEAVY_STAR).any(|&id| self.mesh.score(id) < 0.45 * settle_for)
+                    {
+                        continue;
+                    }
                     edits.extend(
                         self.best_move(vertex, self.rules.aim, licence).filter(|edit| edit.worst_after() > enough),
                     );
@@ -139,7 +99,8 @@ impl Editor<'_> {
                     (edit.gain(&self.mesh, &self.rules), edit.worst_before(&self.mesh), edit.worst_after());
                 let pays = gain > least_gain
                     && after > 0.7 * before
-                    && (after >= settle_for || licence > Licence::Keep || self.merges_facets(id, edit));
+                    && (after >= settle_for
+                        || (!is_strict && (licence > Licence::Keep || self.merges_facets(id, edit))));
                 if pays || (self.removes_detail(id, edit) && after > 0.2 * before) {
                     ranked.push((if self.is_free(edit) { gain + gain.abs() } else { gain }, index));
                 }

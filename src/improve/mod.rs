@@ -1,86 +1,36 @@
-//! Raises triangle quality by guarded edits that keep the surface valid and near its reference.
+//! Raises triangle quality: which edits to try, and in which order. `edit` makes them and keeps the surface valid.
 
 mod budget;
-mod clearance;
-mod distance;
-mod dust;
-mod editor;
-mod edits;
-mod face_tree;
-mod features;
-mod folds;
+mod debris;
+mod following;
+mod limits;
 mod mending;
-mod mesh;
-mod placing;
 mod polishing;
-mod reference;
 mod refining;
-mod rules;
-mod runs;
-mod safety;
+mod remeshing;
 mod shortfalls;
-mod site;
-mod sizing;
+mod sizes;
 mod smoothing;
 mod stages;
 mod strips;
 #[cfg(test)]
 mod tests;
-mod volumes;
-mod witnesses;
 
-use runs::Ending;
-use site::Site;
+pub use limits::ImproveLimits;
+pub use shortfalls::{Shortfall, ShortfallCause};
+use sizes::Sizes;
+pub use smoothing::smooth;
+use stages::Stages;
 
+use crate::edit::distance::{self, Finding};
+use crate::edit::{Reference, Workpiece};
 use crate::error::Result;
 use crate::geometry::triangle;
 use crate::model::Model;
-use crate::note::{Note, Progress};
-use crate::words::counted;
-
-/// How far from a bad triangle edits may reach before the whole model has to be worked on.
-const RINGS_TO_GRADE_IN: usize = 6;
-
-/// What improving aims for, and how far it may go. Lengths are in the model's units.
-#[derive(Clone, Debug)]
-pub struct ImproveLimits {
-    pub min_quality: f64,
-    pub max_deviation: f64,
-    /// The share by which each region's volume may differ from the reference's.
-    pub max_volume_change: Option<f64>,
-    pub feature_angle_degrees: f64,
-    /// The edge length to remesh to, everywhere.
-    pub size: Option<f64>,
-    /// Edge lengths for the regions and patches of these names.
-    pub named_sizes: Vec<(String, f64)>,
-}
-
-/// Why a triangle stays below the floor.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum ShortfallCause {
-    /// It fills a corner too sharp for any better triangle.
-    AcuteCorner,
-    /// A better one would lie too far from the exact result.
-    DeviationBound,
-    /// A better one would cross or fold onto a surface close by.
-    ThinGap,
-    /// No edit that was tried made it better.
-    Stalled,
-}
-
-/// A triangle below the floor.
-#[derive(Clone, Debug, PartialEq, serde::Serialize)]
-#[non_exhaustive]
-pub struct Shortfall {
-    /// Its centroid.
-    pub place: [f64; 3],
-    /// Its quality factor.
-    pub quality: f64,
-    /// Why it is no better.
-    pub cause: ShortfallCause,
-}
+use crate::note::Note;
+use crate::scale::{DeviationLimit, LocalScale};
+use crate::watch::Watch;
+use crate::words::{self, counted};
 
 /// What improving did.
 #[derive(Clone, Debug, Default)]
@@ -88,62 +38,117 @@ pub struct Improvement {
     pub notes: Vec<Note>,
     /// The worst first.
     pub shortfalls: Vec<Shortfall>,
-    /// The distance from the reference, the greater of both ways.
-    pub deviation: f64,
-    /// Whether the model was found to have no faults, so that it need not be checked again.
-    pub is_checked: bool,
+    pub deviation: Deviation,
 }
 
-/// Improves a valid model. `reference` is the exact result, where joining has made the model differ from it.
+/// What has been proved of the distance from the reference, both ways.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Deviation {
+    pub distance: f64,
+    /// The greatest share of its own bound that any place uses.
+    pub share: f64,
+}
+
+impl From<&Finding> for Deviation {
+    fn from(finding: &Finding) -> Self {
+        Self { distance: finding.distance, share: finding.share.min(1.0) }
+    }
+}
+
+/// Improves a valid model. Where joining has made it differ from the exact result, that is given too, with the
+/// deviation so far.
 pub fn improve(
     model: &mut Model,
-    reference: Option<&Model>,
+    exact: Option<(&Model, Deviation)>,
     limits: &ImproveLimits,
-    progress: Progress,
+    watch: Watch,
 ) -> Result<Improvement> {
-    let sizes = sizing::patch_sizes(model, limits)?;
-    sizing::check_count(model, &sizes)?;
-    let reference = reference.filter(|reference| *reference != model);
-    let mut is_at_bad_triangle = vec![false; model.points.len()];
-    for id in model.triangle_ids().filter(|&id| triangle::quality(model.corners(id)) < limits.min_quality) {
-        model.vertices(id).iter().for_each(|vertex| is_at_bad_triangle[vertex.index()] = true);
+    let mut sizes = Sizes::new(model, limits)?;
+    let so_far = exact.map(|exact| exact.1).unwrap_or_default();
+    let is_bad = |id| triangle::quality(model.corners(id)) < limits.min_quality;
+    if !sizes.is_any() && limits.curved.is_empty() && !model.triangle_ids().any(is_bad) {
+        return Ok(Improvement { deviation: so_far, ..Improvement::default() });
     }
-    let is_sized = sizes.iter().any(Option::is_some);
-    if !is_sized && !is_at_bad_triangle.contains(&true) {
-        let deviation = reference.map_or(0.0, |reference| runs::measured(model, reference, limits));
-        return Ok(Improvement { deviation, ..Improvement::default() });
+    let given = &*model;
+    let (mut reference, mut work) = rayon::join(
+        || {
+            Reference::new(
+                exact.map(|exact| exact.0).filter(|exact| *exact != given).unwrap_or(given),
+                limits.deviation,
+            )
+        },
+        || {
+            Workpiece::on_surfaces(
+                given,
+                &limits.curved,
+                limits.deviation,
+                limits.feature_angle_degrees.to_radians(),
+                watch,
+            )
+        },
+    );
+    if !limits.curved.is_empty() {
+        reference.scale.allow_for(&limits.curved);
     }
-    let mut site = match is_sized {
-        true => Site::everywhere(model, reference),
-        false => Site::around(model, reference, is_at_bad_triangle, RINGS_TO_GRADE_IN, 2.0 * limits.max_deviation),
-    };
-    // A site that is everywhere is never cramped, so this goes round twice at most.
-    loop {
-        match runs::run_until_sound(&site, &sizes, limits, progress)? {
-            Ending::Cramped => site = Site::everywhere(model, reference),
-            Ending::Unchanged(improvement) => return Ok(improvement),
-            Ending::Improved(improved, improvement) => {
-                *model = *improved;
-                return Ok(improvement);
-            }
-        }
-    }
+    work.repeat_along(limits.periodic);
+    work.hold_to(&reference, limits.max_volume_change);
+    (work.finding.distance, work.finding.share) = (so_far.distance, so_far.share);
+    let mut stages = Stages { work: &mut work, limits, narrowest_strip: 0.0, notes: Vec::new() };
+    stages.run(&mut sizes)?;
+    watch.without_deadline().check()?;
+
+    let Stages { narrowest_strip, mut notes, .. } = stages;
+    let shortfalls = shortfalls::list(&mut work, limits.min_quality, narrowest_strip);
+    notes.extend(following::conclude(&mut work));
+    let improved = work.to_model();
+    notes.extend(account(&work, improved.triangles.len()));
+    notes.extend(sizes.missed(&improved));
+    let deviation = Deviation::from(&work.finding);
+    *model = improved;
+    Ok(Improvement { notes, shortfalls, deviation })
 }
 
-/// Laplacian smoothing on planar patches. It never lowers the worst quality.
-///
-/// A face that is flat only to single precision is smoothed if that takes little of the deviation.
-pub fn smooth(model: &mut Model, max_deviation: f64) -> Vec<Note> {
-    match smoothing::smooth(model, max_deviation) {
-        0 => Vec::new(),
-        moved => {
-            let message = format!("smoothed {} within flat faces and along straight edges", counted(moved, "vertex"));
-            vec![Note::change("smoothed", moved, message)]
-        }
-    }
+/// Splits the edges of a valid model until none is much longer than `size`. The shape stays as it is.
+pub fn refine(model: &mut Model, size: f64, periodic: [bool; 3], watch: Watch) -> Result<()> {
+    let sizes = Sizes::uniform(model, size)?;
+    let mut work = Workpiece::new(model, DeviationLimit::Everywhere(0.0), 0.0, watch);
+    work.repeat_along(periodic);
+    remeshing::split_to_size(&mut work, &sizes, 1.0);
+    watch.check()?;
+    *model = work.to_model();
+    Ok(())
 }
 
-/// The distance between two surfaces, the greater of both ways, or `None` if it may exceed `limit`.
-pub fn deviation_within(first: &Model, second: &Model, limit: f64) -> Option<f64> {
-    distance::distance_within(first, second, limit).ok()
+/// The distance of a model from a reference, or `None` if it may exceed the limit anywhere.
+pub fn deviation_within(model: &Model, reference: &Model, limit: DeviationLimit) -> Option<Deviation> {
+    let (scale, twins) = rayon::join(|| LocalScale::new(reference, limit), || distance::twins(model, reference));
+    let finding = distance::measure(model, &scale, &twins);
+    finding.strays.is_empty().then(|| Deviation::from(&finding))
+}
+
+fn account(work: &Workpiece, triangles: usize) -> Vec<Note> {
+    let (mut notes, tally) = (Vec::new(), &work.tally);
+    if tally.edits > 0 {
+        let (from, to) = (counted(work.setting.model.triangles.len(), "triangle"), words::grouped(triangles));
+        notes.push(Note::change("improved", tally.edits, format!("remeshed {from} into {to}")));
+    }
+    if let Some(place) = tally.first_simplification {
+        let (edits, distance) = (counted(tally.simplifications, "edit"), work.finding.distance);
+        let within = words::significant(distance, 3);
+        let message =
+            format!("simplified sharp features that forced bad triangles, in {edits} and by at most {within}");
+        notes.push(Note::change("features_simplified", tally.simplifications, message).at(place).by(distance));
+    }
+    if let Some(place) = tally.first_debris {
+        let message = format!(
+            "removed pleats, slits, spikes and handles smaller than the deviation, in {}",
+            counted(tally.debris, "edit")
+        );
+        notes.push(Note::change("debris_removed", tally.debris, message).at(place).by(work.finding.distance));
+    }
+    if work.watch.is_overdue() {
+        let message = "--time-limit passed while improving: the mesh is valid, but not as good as it could be";
+        notes.push(Note::warning("time_limit", 1, message));
+    }
+    notes
 }

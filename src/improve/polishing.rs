@@ -4,12 +4,12 @@
 
 use smallvec::SmallVec;
 
-use super::editor::Editor;
-use super::edits::{self, Edit};
-use super::features::Licence;
 use super::mending::LEAST_GAIN;
-use super::mesh::{CreaseKind, Hold};
 use super::{refining, strips};
+use crate::edit::editor::Editor;
+use crate::edit::features::Licence;
+use crate::edit::mesh::{CreaseKind, Hold};
+use crate::edit::operations::{self, Edit};
 use crate::model::{TriangleId, VertexId};
 
 const MOST_WAVES: usize = 60;
@@ -55,7 +55,7 @@ pub fn blunt_corners(editor: &mut Editor, bad: &[TriangleId]) {
     let is_tip = |editor: &Editor, id| {
         editor.is_bad(id) && editor.is_cornered(id, CreaseKind::Sharp) && {
             let tip = editor.mesh.face(id).apex(editor.mesh.edges_by_length(id)[0]);
-            editor.mesh.vertex(tip).hold != Hold::Pinned
+            editor.mesh.vertex(tip).hold < Hold::Pinned
         }
     };
     for &id in bad {
@@ -99,7 +99,7 @@ pub fn melt_nests(editor: &mut Editor, bad: &[TriangleId]) {
                 ring.sort_by_key(|&far| editor.mesh.length([kept, far]).to_bits());
                 let mut edges = ring.into_iter().flat_map(|far| [[far, kept], [kept, far]]);
                 waiting.extend(edges.find_map(|edge| {
-                    let collapse = edits::collapse(&editor.mesh, &editor.rules, edge, Licence::Simplify)?;
+                    let collapse = operations::collapse(&editor.mesh, &editor.rules, edge, Licence::Simplify)?;
                     editor.attempt(&collapse).then_some(edge[1])
                 }));
             }
@@ -206,7 +206,7 @@ fn lift(editor: &mut Editor, id: TriangleId, least: Licence) {
         if licence == Licence::Keep {
             let long = editor.mesh.edges_by_length(id).into_iter().skip(1).rev();
             let splittable = long.filter(|&edge| refining::is_splittable(editor, edge));
-            openings.extend(splittable.map(|edge| edits::split(&editor.mesh, &editor.rules, edge, 0.5)));
+            openings.extend(splittable.map(|edge| editor.split(edge, 0.5)));
         }
         if openings.iter().any(|edit| try_opening(editor, Some(edit), licence.min(Licence::Soften).max(least))) {
             return;
@@ -229,7 +229,7 @@ fn settle(editor: &mut Editor, mut start: usize, licence: Licence) {
             if editor.mesh.score(id) >= good_enough {
                 continue;
             }
-            let flip = edits::flip(&editor.mesh, &editor.rules, editor.mesh.edges_by_length(id)[2], licence);
+            let flip = operations::flip(&editor.mesh, &editor.rules, editor.mesh.edges_by_length(id)[2], licence);
             if flip.is_some_and(|flip| flip.gain(&editor.mesh, &editor.rules) > 0.0 && editor.attempt(&flip)) {
                 continue;
             }

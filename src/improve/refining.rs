@@ -3,10 +3,11 @@
 //! This is Delaunay refinement by longest-edge paths (Rivara, 1997). It needs only splits of edges, which cost no
 //! deviation, and treats creases and junctions like any other edge.
 
-use super::editor::Editor;
-use super::features::Licence;
-use super::mesh::Mesh;
 use super::strips;
+use crate::edit::editor::Editor;
+use crate::edit::features::Licence;
+use crate::edit::mesh::Mesh;
+use crate::edit::{Progress, Workpiece};
 use crate::model::{TriangleId, VertexId};
 
 /// Each round about halves the longest bad triangles.
@@ -15,45 +16,56 @@ const LONGEST_PATH: usize = 64;
 /// A path goes on only to an edge this much longer, which keeps it from running far into good triangles.
 const PATH_GROWTH: f64 = 1.15;
 const MOST_SPLITS_PER_TRIANGLE: usize = 12;
+/// Between rounds, an edit is made if it lifts its triangles to this share of the floor.
+const SETTLING_SHARE: f64 = 0.8;
+/// No edge is split below this share of the model's diagonal. TetGen takes points a tenth as far apart for one.
+const RESOLUTION: f64 = 1e-7;
 
 /// Refines until no triangle is below the floor, or the mesh has `most_faces`.
-pub fn refine(editor: &mut Editor, mut bad: Vec<TriangleId>, most_faces: usize, progress: impl Fn(f64)) {
-    record_finest_scales(editor);
-
-    for round in 0..MOST_ROUNDS {
-        // Few models take more than a dozen rounds.
-        progress(1.0 - 0.8f64.powi(round as i32));
+pub fn refine(editor: &mut Editor, mut bad: Vec<TriangleId>, most_faces: usize) -> Progress {
+    let mut settle_for = SETTLING_SHARE * editor.rules.floor;
+    for _ in 0..MOST_ROUNDS {
         let longest = |editor: &Editor, id| editor.mesh.length(editor.mesh.edges_by_length(id)[2]);
         bad.sort_by_cached_key(|&id| (std::cmp::Reverse(longest(editor, id).to_bits()), id));
-        let faces: Vec<_> = bad.iter().map(|&id| *editor.mesh.face(id)).collect();
+        let (faces, before): (Vec<_>, _) =
+            (bad.iter().map(|&id| *editor.mesh.face(id)).collect(), editor.mesh.face_count());
         for (id, face) in bad.into_iter().zip(faces) {
             let is_unchanged = |editor: &Editor| editor.is_bad(id) && *editor.mesh.face(id) == face;
-            let splits = (0..MOST_SPLITS_PER_TRIANGLE).take_while(|_| {
-                is_unchanged(editor) && editor.mesh.face_count() < most_faces && split_towards(editor, id)
-            });
+            let splits =
+                (0..MOST_SPLITS_PER_TRIANGLE).take_while(|_| is_unchanged(editor) && split_towards(editor, id));
             if splits.count() > 0 {
                 editor.changed.push(id);
             }
         }
-        bad = editor.mend_all(Vec::new(), 0.8 * editor.rules.floor);
+        let added = editor.mesh.face_count() - before;
+        bad = editor.mend_all(Vec::new(), settle_for);
         if bad.is_empty() {
             break;
+        } else if editor.mesh.face_count() >= most_faces {
+            return Progress::Outgrown;
+        } else if editor.mesh.face_count() < before + added / 2 {
+            // Mending takes back the splits, as it does where everything is just below the floor.
+            settle_for = editor.rules.floor;
         }
     }
+    Progress::Done
 }
 
 /// Notes at each vertex the length below which splitting would only chase a corner or a spike without end.
-fn record_finest_scales(editor: &mut Editor) {
-    let ids: Vec<TriangleId> = editor.mesh.face_ids().collect();
-    editor.mesh.vertex_ids().for_each(|vertex| editor.mesh.vertex_mut(vertex).scale = f64::INFINITY);
-    for id in ids {
-        let detail = if editor.detail_at(id) > editor.rules.dust { editor.detail_at(id) } else { f64::INFINITY };
-        let finest = (0.5 * editor.mesh.width(id).min(detail)).max(editor.rules.dust);
-        for vertex in editor.mesh.face(id).vertices {
-            let scale = &mut editor.mesh.vertex_mut(vertex).scale;
-            *scale = scale.min(finest);
-        }
-    }
+pub fn record_finest_scales(work: &mut Workpiece) {
+    let (mesh, rules, least) = (&work.mesh, &work.rules, RESOLUTION * work.setting.model.bounds().diagonal());
+    let finest = |&id: &TriangleId| {
+        let (zone, width) = (mesh.face(id).zone, mesh.width(id));
+        // Widths are measured only where there is work.
+        let detail =
+            if work.is_bad(id) { work.setting.detail(mesh.face(id)) } else { work.setting.zone_deviation(zone) };
+        let detail = detail.min(work.setting.largest_detail(zone));
+        (0.5 * if detail > rules.thinnest(zone) { width.min(detail) } else { width })
+            .max(rules.thinnest(zone))
+            .max(least)
+    };
+    let scales = mesh.map_vertices(|vertex| mesh.star(vertex).iter().map(finest).fold(f64::INFINITY, f64::min));
+    work.mesh.set_scales(scales);
 }
 
 /// Splits the edge at the end of the path of ever longer edges that starts at a triangle.
@@ -63,6 +75,9 @@ fn split_towards(editor: &mut Editor, id: TriangleId) -> bool {
         return false;
     }
     let edge = end_of_path(&editor.mesh, longest);
+    if editor.defer_if_frozen(id, edge) {
+        return false;
+    }
     let Some(middle) = is_splittable(editor, edge).then(|| editor.insert(edge, 0.5, false)).flatten() else {
         return false;
     };

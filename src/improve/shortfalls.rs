@@ -2,23 +2,61 @@
 
 use rustc_hash::FxHashSet;
 
-use super::editor::{Editor, Refusal};
-use super::features::Licence;
-use super::mesh::CreaseKind;
-use super::rules::best_with_angle;
-use super::{Shortfall, ShortfallCause, strips};
+use super::strips;
+use crate::edit::editor::Editor;
+use crate::edit::features::Licence;
+use crate::edit::mesh::CreaseKind;
+use crate::edit::rules::best_with_angle;
+use crate::edit::{Refusal, Workpiece};
 use crate::geometry::triangle::{self, angle_between};
 use crate::model::TriangleId;
 
 /// Fewer triangles than this around a tip would meet at too sharp an angle.
 const FEWEST_AROUND_A_TIP: f64 = 4.0;
+/// Explaining tens of thousands of triangles would take longer than improving them did.
+const MOST_WORK: usize = 200_000;
 /// Below this share of the floor, a corner is too narrow for the triangles beside it to be good.
 const NARROW_TIP: f64 = 0.5;
 
+/// Why a triangle stays below the floor.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum ShortfallCause {
+    /// It fills a corner too sharp for any better triangle.
+    AcuteCorner,
+    /// A better one would lie too far from the exact result.
+    DeviationBound,
+    /// A better one would cross or fold onto a surface close by.
+    ThinGap,
+    /// No edit that was tried made it better.
+    Stalled,
+}
+
+/// A triangle below the floor.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Shortfall {
+    /// Its centroid.
+    pub place: [f64; 3],
+    /// Its quality factor.
+    pub quality: f64,
+    /// Why it is no better.
+    pub cause: ShortfallCause,
+}
+
 /// The triangles below the floor, the worst first.
-pub fn list(editor: &mut Editor, floor: f64) -> Vec<Shortfall> {
-    editor.set_floor(floor, false);
-    let bad: Vec<TriangleId> = editor.mesh.face_ids().filter(|&id| editor.is_bad(id)).collect();
+pub fn list(work: &mut Workpiece, floor: f64, narrowest_strip: f64) -> Vec<Shortfall> {
+    work.set_floor(floor, false);
+    let bad = work.mesh.faces_where(|id| work.is_bad(id));
+    let explain = |editor: &mut Editor, bad| {
+        editor.narrowest_strip = narrowest_strip;
+        explain(editor, bad)
+    };
+    if bad.is_empty() { Vec::new() } else { work.inspect(&bad, explain).unwrap_or_default() }
+}
+
+fn explain(editor: &mut Editor, bad: Vec<TriangleId>) -> Vec<Shortfall> {
     let cornered = forced_by_corners(editor, &bad);
     let shortfall = |id| Shortfall {
         place: triangle::centroid(editor.mesh.corners(id)).to_array(),
@@ -54,6 +92,9 @@ fn forced_by_corners(editor: &Editor, bad: &[TriangleId]) -> FxHashSet<TriangleI
 fn cause(editor: &mut Editor, id: TriangleId) -> ShortfallCause {
     if strips::is_set_aside(editor, id) {
         return ShortfallCause::ThinGap;
+    }
+    if editor.work > MOST_WORK {
+        return ShortfallCause::Stalled;
     }
     let mut refusals = Vec::new();
     for licence in [Licence::Keep, Licence::Soften, Licence::Simplify] {

@@ -3,17 +3,21 @@
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
-use super::edits::{self, Edit};
-use super::features::{self, FeatureSizes, Freedom, Licence, freedom};
-use super::mesh::{Hold, Mesh};
-use super::placing::Range;
-use super::rules::Rules;
-use super::safety::{self, Caution};
-use super::site::Site;
+use crate::edit::editor::Editor;
+use crate::edit::features::{Freedom, Licence, freedom};
+use crate::edit::mesh::{Access, Mesh};
+use crate::edit::operations::{self, Edit};
+use crate::edit::placing::Range;
+use crate::edit::rules::{Rules, export_noise};
+use crate::edit::{Progress, Workpiece};
 use crate::geometry::Point;
 use crate::geometry::triangle::scaled_normal;
 use crate::model::adjacency::triangles_at_vertices;
 use crate::model::{Model, VertexId};
+use crate::note::Note;
+use crate::scale::DeviationLimit;
+use crate::watch::Watch;
+use crate::words::counted;
 
 /// Smoothing converges ever more slowly; what is left after this many sweeps does not show in the quality.
 const MOST_SWEEPS: usize = 50;
@@ -23,44 +27,38 @@ const SETTLED: f64 = 2e-3;
 const NOMINAL_DEVIATION: f64 = 1e-4;
 /// The least bend that makes an edge a crease. Anything less is judged by distances from the plane.
 const CREASE_ANGLE: f64 = 0.01;
-const MOST_RUNS: usize = 3;
 
-/// Smooths a valid model within a deviation, and returns how many vertices moved.
-pub fn smooth(model: &mut Model, max_deviation: f64) -> usize {
+/// Smooths the planar patches of a valid model. It never lowers the worst quality.
+///
+/// A face that is flat only to single precision is smoothed if that takes little of the deviation.
+pub fn smooth(model: &mut Model, limit: DeviationLimit, watch: Watch) -> Vec<Note> {
     let bounds = model.bounds();
-    let rules = Rules::new(bounds, max_deviation.min(NOMINAL_DEVIATION * bounds.diagonal()), CREASE_ANGLE);
-    let seeds = may_move(model, rules.flatness);
+    let deviation = limit.greatest().min(NOMINAL_DEVIATION * bounds.diagonal());
+    let seeds = may_move(model, export_noise(bounds, deviation).max(crate::edit::rules::rounding(bounds)));
     if !seeds.contains(&true) {
-        return 0;
+        return Vec::new();
     }
-    let site = Site::around(model, None, seeds, 1, rules.dust);
-    let part = &*site.part;
-    let mut start = Mesh::new(part);
-    features::mark_labelled(&mut start, part);
-    let sizes =
-        FeatureSizes { angle: CREASE_ANGLE, flatness: rules.flatness, broad: &vec![f64::INFINITY; part.patches.len()] };
-    features::mark_shaped(&mut start, &sizes, |_| false);
-    for vertex in start.vertex_ids().filter(|&vertex| site.is_frozen(vertex)) {
-        start.vertex_mut(vertex).hold = Hold::Pinned;
-    }
-    let mut caution = Caution::default();
-    for _ in 0..MOST_RUNS {
-        let mut mesh = start.clone();
-        relax_all(&mut mesh, &rules, &caution);
-        let moved = mesh.vertex_ids().filter(|&vertex| mesh.point(vertex) != part.point(vertex)).count();
-        if moved == 0 {
-            break;
-        }
-        let smoothed = Model { points: mesh.vertex_ids().map(|vertex| mesh.point(vertex)).collect(), ..part.clone() };
-        let mut faulty = safety::crossings(&smoothed);
-        faulty.extend(safety::new_folds(&smoothed, part, rules.dust));
-        if faulty.is_empty() {
-            model.points = site.points_with(&smoothed);
-            return moved;
-        }
-        caution.beware(faulty, rules.dust);
-    }
-    0
+    let limit = if let DeviationLimit::Local(_) = limit {
+        DeviationLimit::Local(deviation)
+    } else {
+        DeviationLimit::Everywhere(deviation)
+    };
+    let mut work = Workpiece::new(model, limit, CREASE_ANGLE, watch);
+    work.find_features(CREASE_ANGLE, |_| f64::INFINITY);
+    let is_seed = |vertex: &VertexId| seeds[vertex.index()];
+    work.run(
+        "smoothing",
+        |work, id| work.mesh.face(id).vertices.iter().any(is_seed),
+        |editor| {
+            relax_all(editor);
+            Progress::Done
+        },
+    );
+    let points = work.mesh.map_vertices(|vertex| work.mesh.point(vertex));
+    let moved = points.iter().zip(&model.points).filter(|(new, old)| new != old).count();
+    model.points = points;
+    let message = format!("smoothed {} within flat faces and along straight edges", counted(moved, "vertex"));
+    Vec::from_iter((moved > 0).then(|| Note::change("smoothed", moved, message)))
 }
 
 /// For each vertex, whether its triangles lie in few enough planes for it to be in a flat face or on a straight crease.
@@ -83,17 +81,18 @@ fn may_move(model: &Model, flatness: f64) -> Vec<bool> {
     (0..model.points.len()).into_par_iter().with_min_len(1024).map(may_move).collect()
 }
 
-fn relax_all(mesh: &mut Mesh, rules: &Rules, caution: &Caution) {
-    let mut waiting: Vec<VertexId> = mesh.vertex_ids().collect();
-    let mut is_waiting = vec![true; waiting.len()];
+fn relax_all(editor: &mut Editor) {
+    let mut is_waiting: Vec<bool> =
+        editor.mesh.vertex_ids().map(|vertex| !editor.mesh.vertex(vertex).is_settled).collect();
+    let mut waiting: Vec<VertexId> = editor.mesh.vertex_ids().filter(|vertex| is_waiting[vertex.index()]).collect();
     for _ in 0..MOST_SWEEPS {
         for vertex in std::mem::take(&mut waiting) {
             is_waiting[vertex.index()] = false;
-            if let Some(edit) =
-                move_to_centroid(mesh, rules, vertex).filter(|edit| caution.boldness(mesh, edit) == Some(1.0))
+            if editor.mesh.access(vertex) == Access::Free
+                && move_to_centroid(&editor.mesh, &editor.rules, vertex).is_some_and(|edit| editor.attempt(&edit))
             {
-                edits::apply(mesh, &edit, 0.0);
-                let ring = mesh.neighbours(vertex).into_iter();
+                editor.changed.clear();
+                let ring = editor.mesh.neighbours(vertex).into_iter();
                 waiting.extend(ring.filter(|far| !std::mem::replace(&mut is_waiting[far.index()], true)));
             }
         }
@@ -104,7 +103,8 @@ fn relax_all(mesh: &mut Mesh, rules: &Rules, caution: &Caution) {
 /// The move to the centroid of the neighbours, or part of the way, that makes no triangle worse than the worst was.
 fn move_to_centroid(mesh: &Mesh, rules: &Rules, vertex: VertexId) -> Option<Edit> {
     let freedom = freedom(mesh, vertex, Licence::Keep, rules.corner_cosine);
-    let range = Range::of(mesh, vertex, freedom, rules.flatness)?;
+    let flatness = rules.flatness(mesh.zone_at(vertex));
+    let range = Range::of(mesh, vertex, freedom, flatness)?;
     if !range.is_exact || mesh.star(vertex).is_empty() {
         return None;
     }
@@ -118,9 +118,9 @@ fn move_to_centroid(mesh: &Mesh, rules: &Rules, vertex: VertexId) -> Option<Edit
         return None;
     }
     // A sliding vertex takes the triangles on both sides along, and those have to be flat too.
-    let keeps_shape = |edit: &Edit| edit.shift.max(edit.crease_shift) <= rules.flatness;
+    let keeps_shape = |edit: &Edit| edit.shift.max(edit.crease_shift) <= flatness;
     [1.0, 0.5, 0.25].into_iter().find_map(|share| {
-        let edit = edits::shift(mesh, rules, vertex, range.origin + share * step, Licence::Keep)?;
+        let edit = operations::shift(mesh, rules, vertex, range.origin + share * step, Licence::Keep)?;
         (keeps_shape(&edit) && edit.worst_after() > edit.worst_before(mesh)).then_some(edit)
     })
 }

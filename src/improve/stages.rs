@@ -1,11 +1,13 @@
-//! The stages of one run, in order. Each may use more of the deviation than the one before, so some is always left.
+//! The stages of improving, in order. Each may use more of the deviation than the one before, so some is always left.
 
-use super::editor::Editor;
-use super::safety::Vigilance;
-use super::{ImproveLimits, budget, dust, polishing, refining, sizing, strips};
+use super::limits::ImproveLimits;
+use super::sizes::Sizes;
+use super::{budget, debris, following, polishing, refining, remeshing, strips};
+use crate::edit::editor::Editor;
+use crate::edit::{Progress, Workpiece, degenerate, features};
 use crate::error::Result;
 use crate::model::{TriangleId, VertexId};
-use crate::note::Progress;
+use crate::note::Note;
 
 /// Refinement alone reaches about this quality.
 const REFINED_FLOOR: f64 = 0.55;
@@ -16,73 +18,186 @@ const FLOOR_MARGIN: f64 = 1e-5;
 /// The shares of the deviation that mending, and then remeshing and refining, may use.
 const MENDING_THRIFT: f64 = 0.7;
 const REFINING_THRIFT: f64 = 0.85;
+/// A cell that is being refined is cut again once it has doubled, and gained at least this many triangles.
+const LEAST_GROWTH: usize = 6000;
+const MOST_CLEARINGS: usize = 4;
 
-pub fn run(editor: &mut Editor, sizes: &[Option<f64>], limits: &ImproveLimits, progress: Progress) -> Result<()> {
-    let floor = (limits.min_quality * (1.0 + FLOOR_MARGIN)).min(1.0);
-    let is_sized = sizes.iter().any(Option::is_some);
-    progress("mending", 0.0);
-    if !dust::sweep(editor) {
-        // What is left of the dust is the rim of a film, whose two sides any rounding may push through each other.
-        editor.raise_vigilance(Vigilance::All);
-    } else if !is_sized {
-        // Remeshing makes so many edits that it is quicker to go without, and start again if it must.
-        editor.raise_vigilance(Vigilance::Reshaping);
-    }
-    editor.find_features(limits.feature_angle_degrees.to_radians(), sizes);
-
-    (editor.thrift, editor.is_frugal) = (MENDING_THRIFT, !is_sized);
-    let mut bad = mend(editor, floor.min(REFINED_FLOOR));
-    (editor.thrift, editor.is_refined) = (REFINING_THRIFT, true);
-    let room = budget::room_to_refine(editor.mesh.face_count());
-    budget::check_floor(limits.min_quality, strips::set_aside_narrowest(editor, &bad, floor, room))?;
-    if is_sized {
-        sizing::remesh(editor, sizes, |share| progress("remeshing", share));
-        bad = mend(editor, floor.min(REFINED_FLOOR));
-    }
-    let first_new = editor.mesh.next_vertex();
-    refining::refine(editor, bad, editor.mesh.face_count() + 2 * room, |share| progress("refining", share));
-    centre_vertices_from(editor, first_new);
-
-    (editor.thrift, editor.is_frugal) = (1.0, false);
-    climb(editor, floor, |share| progress("polishing", share));
-    let left = editor.set_floor(floor.min(STEPS[0]), false);
-    (editor.attained, editor.most_work) = (0.0, editor.work + budget::work_to_blunt(left.len()));
-    polishing::blunt_corners(editor, &left);
-    polishing::melt_nests(editor, &left);
-    Ok(())
+/// One improvement of one model.
+pub struct Stages<'a, 'b> {
+    pub work: &'a mut Workpiece<'b>,
+    pub limits: &'a ImproveLimits,
+    /// Strips narrower than this would take too many triangles, and are left as they are.
+    pub narrowest_strip: f64,
+    pub notes: Vec<Note>,
 }
 
-/// Does what flips, collapses and moves can do by themselves, and returns the triangles that are still bad.
-fn mend(editor: &mut Editor, floor: f64) -> Vec<TriangleId> {
-    let bad = editor.set_floor(floor, true);
-    editor.flip_outward(bad.iter().flat_map(|&id| editor.mesh.face(id).edges()).collect(), false);
-    editor.mend_all(bad, 0.0)
+impl Stages<'_, '_> {
+    pub fn run(&mut self, sizes: &mut Sizes) -> Result<()> {
+        let floor = (self.limits.min_quality * (1.0 + FLOOR_MARGIN)).min(1.0);
+        degenerate::remove_all(self.work);
+        self.work.find_features(self.limits.feature_angle_degrees.to_radians(), |zone| sizes.least_flat_face(zone));
+        self.work.set_floor(floor.min(REFINED_FLOOR), true);
+        following::project_vertices(self.work);
+        if floor == 0.0 && !sizes.is_any() {
+            return Ok(());
+        }
+        self.mend(MENDING_THRIFT, !sizes.is_any(), false);
+        self.remove_debris(debris::NARROW_BEFORE);
+
+        let room = budget::room_to_refine(self.work.mesh.face_count());
+        let strips = strips::survey(self.work, floor, room);
+        self.narrowest_strip = strips.narrowest;
+        budget::check_floor(self.limits.min_quality, strips.triangles)?;
+        self.notes.extend(budget::growth(self.work, &strips).inspect(self.work.watch.on_note));
+        if sizes.is_any() {
+            sizes.add_shape(self.work, self.limits);
+            self.remesh(sizes, room);
+            if sizes.add_crowded_places(self.work) {
+                self.remesh(sizes, room);
+            }
+        } else {
+            self.refine(room, true);
+        }
+        following::project_vertices(self.work);
+        if following::split_sagging(self.work, budget::MOST_TRIANGLES / 2) {
+            self.mend(REFINING_THRIFT, false, true);
+            self.refine(room, false);
+        }
+        self.polish(floor);
+        self.clear_causes(floor, room);
+        let edits = self.work.tally.edits;
+        self.simplify(floor);
+        if self.work.tally.edits > edits {
+            self.clear_causes(floor, room);
+        }
+        following::project_vertices(self.work);
+        Ok(())
+    }
+
+    /// Does what flips, collapses and moves can do by themselves.
+    fn mend(&mut self, thrift: f64, is_frugal: bool, is_refined: bool) {
+        self.work.run("mending", Workpiece::is_bad, |editor| {
+            (editor.thrift, editor.is_frugal, editor.is_refined) = (thrift, is_frugal, is_refined);
+            let bad = editor.bad_faces();
+            editor.flip_outward(bad.iter().flat_map(|&id| editor.mesh.face(id).edges()).collect(), false);
+            editor.mend_all(bad, 0.0);
+            Progress::Done
+        });
+    }
+
+    fn remesh(&mut self, sizes: &Sizes, room: usize) {
+        remeshing::remesh(self.work, sizes, REFINING_THRIFT);
+        self.mend(REFINING_THRIFT, false, true);
+        self.refine(room, false);
+    }
+
+    fn refine(&mut self, room: usize, is_frugal: bool) {
+        let (most_faces, narrowest) = (self.work.mesh.face_count() + 2 * room, self.narrowest_strip);
+        refining::record_finest_scales(self.work);
+        let needs_work = |work: &Workpiece, id| work.is_bad(id) && work.mesh.face_count() < most_faces;
+        self.work.run("refining", needs_work, |editor| {
+            (editor.thrift, editor.is_frugal, editor.is_refined) = (REFINING_THRIFT, is_frugal, true);
+            editor.narrowest_strip = narrowest;
+            let (first_new, count) = (editor.mesh.next_vertex(), editor.mesh.face_count());
+            let progress = refining::refine(editor, editor.bad_faces(), count + count.max(LEAST_GROWTH));
+            centre_vertices_from(editor, first_new);
+            progress
+        });
+    }
+
+    fn polish(&mut self, floor: f64) {
+        let narrowest = self.narrowest_strip;
+        let steps = STEPS.into_iter().filter(|&step| step < floor - 0.02).chain([floor]);
+        let mut attained = 0.0;
+        for step in steps {
+            self.work.set_floor(step, true);
+            let scores = |work: &Workpiece| -> Vec<f64> {
+                work.mesh.faces_where(|id| work.is_bad(id)).into_iter().map(|id| work.mesh.score(id)).collect()
+            };
+            let before = scores(self.work);
+            if step > STEPS[0] + 0.02 {
+                attained = before.iter().copied().filter(|&score| score > REFINED_FLOOR).fold(step, f64::min);
+            }
+            self.work.run("polishing", Workpiece::is_bad, |editor| {
+                let bad = editor.bad_faces();
+                (editor.is_refined, editor.narrowest_strip, editor.attained) = (true, narrowest, attained);
+                editor.most_work = budget::work_to_polish(before.len(), editor.share);
+                polishing::polish(editor, bad);
+                Progress::Done
+            });
+            // Triangles far below the step are those of films and spikes, and say nothing of what the rest can reach.
+            if scores(self.work).into_iter().filter(|&score| score > 0.8 * step).count() > 4 + before.len() / 20 {
+                break;
+            }
+        }
+    }
+
+    fn count(&self, test: impl Fn(&Workpiece, TriangleId) -> bool + Sync) -> usize {
+        self.work.mesh.faces_where(|id| test(self.work, id)).len()
+    }
+
+    fn remove_debris(&mut self, details: f64) {
+        let is_debris =
+            |work: &Workpiece, id| work.is_bad(id) && debris::is_narrow(&work.mesh, &work.setting, id, details);
+        let count = self.count(is_debris);
+        self.work.run("removing debris", is_debris, |editor| {
+            editor.most_work = budget::work_on_debris(count, editor.share);
+            debris::remove(editor, details);
+            Progress::Done
+        });
+    }
+
+    /// Blunts corners and melts nests.
+    fn simplify(&mut self, floor: f64) {
+        let narrowest = self.narrowest_strip;
+        self.work.set_floor(floor.min(STEPS[0]), false);
+        let count = self.count(|work, id| work.is_bad(id));
+        self.work.run("simplifying", Workpiece::is_bad, |editor| {
+            let left: Vec<TriangleId> = editor.bad_faces();
+            (editor.is_refined, editor.narrowest_strip) = (true, narrowest);
+            editor.most_work = budget::work_to_blunt(count, editor.share);
+            polishing::blunt_corners(editor, &left);
+            polishing::melt_nests(editor, &left);
+            Progress::Done
+        });
+    }
+
+    /// What polishing leaves has a cause. Taking that away leaves a little to refine, which may bring up one more.
+    fn clear_causes(&mut self, floor: f64, room: usize) {
+        let mut left = usize::MAX;
+        for _ in 0..MOST_CLEARINGS {
+            let count = self.count_unexplained(floor);
+            if count == 0 || count >= std::mem::replace(&mut left, count) {
+                break;
+            }
+            self.remove_debris(debris::NARROW_AFTER);
+            self.refine(room / 8, false);
+            self.polish(floor.min(STEPS[0]));
+        }
+    }
+
+    /// How many triangles are left that refining should have lifted: those in no acute corner and on no narrow strip.
+    fn count_unexplained(&mut self, floor: f64) -> usize {
+        let narrowest = self.narrowest_strip;
+        self.work.set_floor(floor.min(STEPS[0]), false);
+        for id in self.work.mesh.faces_where(|id| self.work.is_bad(id) && self.work.setting.period.is_none()) {
+            for edge in self.work.mesh.face(id).edges() {
+                features::refresh(&mut self.work.mesh, edge, self.work.rules.corner_cosine);
+            }
+        }
+        self.work.set_floor(floor.min(REFINED_FLOOR), true);
+        self.count(|work, id| {
+            work.is_bad(id) && !strips::is_too_narrow(&work.mesh, &work.rules, &work.setting, narrowest, id)
+        })
+    }
 }
 
 /// Refinement stops as soon as its triangles pass. This makes them better than they need be, which costs little.
 fn centre_vertices_from(editor: &mut Editor, first: VertexId) {
     for vertex in editor.mesh.vertex_ids().skip(first.index()) {
-        editor.centre(vertex, editor.rules.floor);
-        editor.changed.clear();
-    }
-}
-
-/// Polishes towards the floor step by step.
-fn climb(editor: &mut Editor, floor: f64, progress: impl Fn(f64)) {
-    let steps: Vec<f64> = STEPS.into_iter().filter(|&step| step < floor - 0.02).chain([floor]).collect();
-    for (number, &step) in steps.iter().enumerate() {
-        progress(number as f64 / steps.len() as f64);
-        let bad = editor.set_floor(step, true);
-        if number > 0 {
-            let scores = bad.iter().map(|&id| editor.mesh.score(id));
-            editor.attained = scores.filter(|&score| score > REFINED_FLOOR).fold(step, f64::min);
-        }
-        // Triangles far below the step are those of films and spikes, and say nothing of what the rest can reach.
-        let tolerated = 4 + bad.len() / 20;
-        editor.most_work = editor.work + budget::work_to_polish(bad.len());
-        let left = polishing::polish(editor, bad);
-        if left.iter().filter(|&&id| editor.mesh.score(id) > 0.8 * step).count() > tolerated {
-            break;
+        if editor.mesh.star(vertex).iter().all(|&id| editor.mesh.score(id) >= editor.rules.floor) {
+            editor.centre(vertex, editor.rules.floor);
+            editor.changed.clear();
         }
     }
 }

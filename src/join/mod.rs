@@ -1,25 +1,28 @@
 //! Moves and splits operands before they are cut, so that near misses become exact contacts.
 //!
-//! [`make_contact`] and [`absorb_slivers`] apply the absolute tolerance before and after a boolean; [`join_seams`]
-//! applies a relative one where operands cut each other. All three only move geometry: no tolerance enters a predicate.
+//! [`make_contact`] and [`absorb_slivers`] apply the tolerance before and after a boolean; [`join_seams`] applies a
+//! relative one where operands cut each other. All three only move geometry: no tolerance enters a predicate.
 
 mod contact;
-mod elements;
-mod facing;
-mod freedom;
-mod imprint;
+mod curved;
+mod debris;
+mod fits;
+mod folds;
 mod joints;
-mod landing;
-mod parts;
-mod plane;
-mod reach;
-mod retriangulate;
+mod locus;
+mod near_miss;
+mod periodic;
 mod seams;
-mod sites;
+mod simplex;
 mod slivers;
 #[cfg(test)]
 mod tests;
 
-pub use contact::{make_contact, usable_tolerance};
-pub use seams::{JoinLimits, join_seams};
-pub use slivers::absorb_slivers;
+pub use contact::{lower_tolerance, make_contact};
+pub use curved::make_curved_contact;
+pub use debris::{body_boxes, remove_debris};
+pub use folds::open_folds;
+pub use joints::JoinLimits;
+pub use periodic::match_sides;
+pub use seams::join_seams;
+pub use slivers::{absorb, absorb_slivers, snap_together};

@@ -2,10 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::elements::{self};
-use super::joints::{Candidate, places, try_join};
-use super::plane::Plane;
-use super::sites::{Site, Surface};
+use super::joints::{Candidate, JoinLimits, places, try_join};
+use super::simplex::{Seams, Simplex};
+use crate::edit::mesh::Mesh;
 use crate::geometry::meeting::triangles_cross;
 use crate::geometry::predicates::orient3d;
 use crate::geometry::sides;
@@ -14,16 +13,9 @@ use crate::geometry::{Bounds, Point, Sign};
 use crate::model::adjacency::undirected;
 use crate::model::{Model, OperandId, Operands, TriangleId};
 use crate::note::Note;
+use crate::snap::elements;
+use crate::snap::plane::Plane;
 use crate::words;
-
-/// How far joining may go.
-#[derive(Clone, Copy, Debug)]
-pub struct JoinLimits {
-    /// The share of a cutting pair's shortest edge within which things are joined.
-    pub share: f64,
-    pub max_deviation: f64,
-    pub feature_angle_degrees: f64,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Kind {
@@ -46,32 +38,44 @@ const PASSES: [Kind; 7] = [
 
 /// Joins near points and edges where operands cut each other. Without notes, nothing has changed.
 ///
-/// No vertex leaves its freedom, and the seams stay within `limits.max_deviation` of where they were.
+/// No vertex leaves its freedom, and the seams stay within the deviation of where they were.
 pub fn join_seams(operands: &mut Operands, limits: &JoinLimits) -> Vec<Note> {
-    let Operands { model, patch_operands, .. } = operands;
-    let mut pairs = cutting_pairs(model, patch_operands, &unshared_triangles(model, patch_operands));
+    let Operands { model, patch_operands, names, .. } = operands;
+    let of_model = |id: TriangleId| (model.corners(id), patch_operands[model.triangle_patches[id.index()].index()]);
+    let mut pairs = cutting_pairs(&unshared_triangles(model, patch_operands), of_model);
     if pairs.is_empty() || limits.share <= 0.0 {
         return Vec::new();
     }
     let mut seam = elements::distinct(pairs.as_flattened().iter().copied());
-    let mut surface = Surface::new(model);
+    let mut surface = Seams::new(model);
     pin_tilted_contacts(&mut surface, &pairs);
+    let mut boxes = vec![Bounds::EMPTY; names.len()];
+    model
+        .triangle_ids()
+        .map(of_model)
+        .for_each(|(corners, owner)| boxes[owner.index()] = boxes[owner.index()].union(Bounds::around(corners)));
+    let deviations: Vec<f64> =
+        patch_operands.iter().map(|owner| limits.deviation.on_shell(boxes[owner.index()].diagonal())).collect();
     let mut counts = [0; 4];
     for kind in PASSES {
-        let (triangle_count, known) = (surface.model.triangles.len(), counts);
+        let (triangle_count, known) = (surface.mesh.face_slots(), counts);
         surface.set_seam(&pairs);
-        for candidate in candidates(surface.model, &pairs, kind, limits.share) {
+        for candidate in candidates(&surface.mesh, &pairs, kind, limits.share, &deviations) {
             counts[kind as usize] += usize::from(try_join(&mut surface, &candidate, limits));
         }
         if counts != known {
-            seam.extend((triangle_count..surface.model.triangles.len()).map(TriangleId::new));
-            pairs = cutting_pairs(surface.model, patch_operands, &seam);
+            seam.extend((triangle_count..surface.mesh.face_slots()).map(TriangleId::new));
+            pairs = cutting_pairs(&seam, |id| {
+                (surface.mesh.corners(id), patch_operands[surface.mesh.face(id).patch.index()])
+            });
         }
     }
     let (total, [point_point, vertex_edge, vertex_face, edge_edge]) = (counts.iter().sum(), counts.map(words::grouped));
     if total == 0 {
         return Vec::new();
     }
+    let wire_edges = std::mem::take(&mut model.wire_edges);
+    *model = Model { wire_edges, ..surface.mesh.to_model(model) };
     model.drop_unused_points();
     let message = format!(
         "made {} along the seams: {point_point} point-point, {vertex_edge} vertex-edge, {edge_edge} edge-edge, \
@@ -94,10 +98,12 @@ fn unshared_triangles(model: &Model, patch_operands: &[OperandId]) -> Vec<Triang
 }
 
 /// The pairs among `triangles` that belong to different operands and cut each other.
-fn cutting_pairs(model: &Model, patch_operands: &[OperandId], triangles: &[TriangleId]) -> Vec<[TriangleId; 2]> {
-    let groups: Vec<u32> =
-        triangles.iter().map(|id| patch_operands[model.triangle_patches[id.index()].index()].0).collect();
-    let corners = |slot: usize| model.corners(triangles[slot]);
+fn cutting_pairs(
+    triangles: &[TriangleId],
+    describe: impl Fn(TriangleId) -> ([Point; 3], OperandId) + Sync,
+) -> Vec<[TriangleId; 2]> {
+    let groups: Vec<u32> = triangles.iter().map(|&id| describe(id).1.0).collect();
+    let corners = |slot: usize| describe(triangles[slot]).0;
     elements::pairs_across(
         &groups,
         |slot| Bounds::around(corners(slot)),
@@ -110,29 +116,30 @@ fn cutting_pairs(model: &Model, patch_operands: &[OperandId], triangles: &[Trian
 }
 
 /// Pins the triangles that touch exactly on a tilted plane, since any new point there would be rounded off it.
-fn pin_tilted_contacts(surface: &mut Surface, pairs: &[[TriangleId; 2]]) {
-    let model = &*surface.model;
+fn pin_tilted_contacts(surface: &mut Seams, pairs: &[[TriangleId; 2]]) {
+    let mesh = &surface.mesh;
     let rests_on = |own: TriangleId, other: TriangleId| {
-        let face @ [a, b, c] = model.corners(other);
+        let face @ [a, b, c] = mesh.corners(other);
         let is_on_it = |point: &Point| !face.contains(point) && orient3d(a, b, c, *point) == Sign::Zero;
-        Plane::of(face).is_some_and(|plane| plane.axis().is_none()) && model.corners(own).iter().any(is_on_it)
+        Plane::of(face).is_some_and(|plane| plane.axis().is_none()) && mesh.corners(own).iter().any(is_on_it)
     };
     let touching = pairs.iter().filter(|&&[first, second]| rests_on(first, second) || rests_on(second, first));
-    surface.pinned.extend(touching.flatten().flat_map(|&id| model.vertices(id)));
+    surface.pinned.extend(touching.flatten().flat_map(|&id| mesh.face(id).vertices));
 }
 
-/// The joins of one kind that the pairs ask for, the nearest first.
-fn candidates(model: &Model, pairs: &[[TriangleId; 2]], kind: Kind, share: f64) -> Vec<Candidate> {
+/// The joins of one kind that the pairs ask for, the nearest first. There is a deviation for each patch.
+fn candidates(mesh: &Mesh, pairs: &[[TriangleId; 2]], kind: Kind, share: f64, deviations: &[f64]) -> Vec<Candidate> {
     let of_pair = |&[first, second]: &[TriangleId; 2]| {
-        let lengths = [first, second].into_iter().flat_map(|id| sides(model.corners(id))).map(|[a, b]| a.distance(b));
+        let lengths = [first, second].into_iter().flat_map(|id| sides(mesh.corners(id))).map(|[a, b]| a.distance(b));
         let radius = share * lengths.fold(f64::INFINITY, f64::min);
-        let vertices = |id| model.vertices(id).map(Site::Vertex);
-        let edges = |id| sides(model.vertices(id)).map(|side| Site::Edge(undirected(side)));
+        let vertices = |id| mesh.face(id).vertices.map(Simplex::Vertex);
+        let edges = |id| mesh.face(id).edges().map(|side| Simplex::Edge(undirected(side)));
+        let deviation = deviations[mesh.face(first).patch.index()].min(deviations[mesh.face(second).patch.index()]);
         let mut found = Vec::new();
-        let mut combine = |firsts: &[Site], seconds: &[Site]| {
-            for sites in firsts.iter().flat_map(|&first| seconds.iter().map(move |&second| [first, second])) {
-                let gap = places(model, sites).map_or(f64::INFINITY, |[from, to]| from.distance(to));
-                found.extend((gap <= radius).then_some(Candidate { sites, gap, radius }));
+        let mut combine = |firsts: &[Simplex], seconds: &[Simplex]| {
+            for simplices in firsts.iter().flat_map(|&first| seconds.iter().map(move |&second| [first, second])) {
+                let gap = places(mesh, simplices).map_or(f64::INFINITY, |[from, to]| from.distance(to));
+                found.extend((gap <= radius).then_some(Candidate { simplices, gap, radius, deviation }));
             }
         };
         let both_ways = [(first, second), (second, first)];
@@ -142,7 +149,7 @@ fn candidates(model: &Model, pairs: &[[TriangleId; 2]], kind: Kind, share: f64) 
             Kind::VertexFace => {
                 both_ways
                     .into_iter()
-                    .for_each(|(own, other)| combine(&vertices(own), &[Site::Face(model.vertices(other))]));
+                    .for_each(|(own, other)| combine(&vertices(own), &[Simplex::Face(mesh.face(other).vertices)]));
             }
             Kind::EdgeEdge => combine(&edges(first), &edges(second)),
         }
@@ -150,8 +157,8 @@ fn candidates(model: &Model, pairs: &[[TriangleId; 2]], kind: Kind, share: f64) 
     };
     let mut all: Vec<Candidate> = pairs.par_iter().flat_map_iter(of_pair).collect();
     all.sort_unstable_by(|a, b| {
-        a.gap.total_cmp(&b.gap).then(a.sites.cmp(&b.sites)).then(b.radius.total_cmp(&a.radius))
+        a.gap.total_cmp(&b.gap).then(a.simplices.cmp(&b.simplices)).then(b.radius.total_cmp(&a.radius))
     });
-    all.dedup_by_key(|candidate| candidate.sites);
+    all.dedup_by_key(|candidate| candidate.simplices);
     all
 }

@@ -1,120 +1,178 @@
-//! Removes what a boolean leaves that is thinner than the tolerance.
+//! Removes what is thinner than the tolerance from a valid model: needles by guarded edits, and films, steps and folds
+//! by imprinting the model on itself.
 
 use rayon::prelude::*;
 
-use super::elements;
-use super::imprint::{Changes, imprint};
-use super::reach::Reach;
 use crate::boolean;
+use crate::edit::{Workpiece, degenerate};
 use crate::error::Result;
 use crate::geometry::Bounds;
-use crate::geometry::triangle::least_height;
-use crate::model::{Model, TriangleId, validity};
+use crate::geometry::triangle::{self, least_height};
+use crate::model::{Model, TriangleId, TriangleIndex, validity};
 use crate::note::Note;
+use crate::scale::Tolerance;
+use crate::snap::elements;
+use crate::snap::imprint::{Changes, imprint, members};
+use crate::snap::reach::Reach;
+use crate::snap::repeats::cancel_repeats;
+use crate::watch::Watch;
 use crate::words;
 
-/// Mending one sliver can make another, so it is repeated up to this many times for each width.
-const ROUNDS: usize = 4;
+/// Imprinting can leave slivers of its own, so it is repeated up to this many times.
+const ROUNDS: usize = 3;
+/// Guarded edits take the slivers up to this share of the diagonal. Wider ones may be facets, and are imprinted.
+const WIDEST_NEEDLE: f64 = 4e-6;
 
-/// Shares of the tolerance. Where features a little wider than it keep a sliver from going, a narrower pass still
-/// removes the thinnest ones. What is left then falls to improving.
-const WIDTHS: [f64; 4] = [1.0, 1e-1, 1e-3, 1e-6];
-
-/// Removes the films, steps and slivers thinner than `tolerance` from a valid model, which stays valid.
-pub fn absorb_slivers(model: &mut Model, tolerance: f64) -> Result<Vec<Note>> {
-    if tolerance <= 0.0 {
+/// Removes the films, steps and slivers thinner than the tolerance from a valid model, which stays valid.
+pub fn absorb_slivers(model: &mut Model, tolerance: impl Into<Tolerance>, watch: Watch) -> Result<Vec<Note>> {
+    let tolerance = tolerance.into();
+    if tolerance.greatest <= 0.0 {
         return Ok(Vec::new());
     }
     let (mut changes, region_names) = (Changes::default(), model.region_names.clone());
-    for share in WIDTHS {
-        if absorb(model, share * tolerance, &mut changes) == 0 {
-            break;
-        }
-    }
+    absorb(model, &tolerance, true, &mut changes, watch)?;
     let note = changes.note("slivers_absorbed", |count, distance| {
         format!("removed slivers at {}, none thicker than {distance}", words::counted(count, "place"))
     });
     let lost = region_names.iter().filter(|name| !model.region_names.contains(name)).map(|name| {
         Note::warning("region_absorbed", 1, format!("{name} is thinner than the tolerance, and was absorbed"))
-            .by(tolerance)
+            .by(tolerance.greatest)
     });
     Ok(note.into_iter().chain(lost).collect())
 }
 
-/// Mends what is thinner than `width`, and returns the number of slivers left.
-fn absorb(model: &mut Model, width: f64, changes: &mut Changes) -> usize {
-    let mut flaws = Flaws::new(model, width);
-    let mut best = flaws.counts();
-    // A round may have to make things worse before the next makes them better; only the best is kept.
-    let (mut latest, mut tally) = (None::<Model>, *changes);
+/// Closes the films that end in sharp folds, and with `takes_slivers` whatever else is thinner than the tolerance.
+pub fn absorb(
+    model: &mut Model,
+    tolerance: &Tolerance,
+    takes_slivers: bool,
+    changes: &mut Changes,
+    watch: Watch,
+) -> Result<()> {
+    let find_flaws = |model: &mut Model, changes: &mut Changes| {
+        let flaws = Flaws::new(model, tolerance);
+        let flaws = if flaws.remove_needles(model, changes, watch) { Flaws::new(model, tolerance) } else { flaws };
+        if takes_slivers { flaws } else { Flaws { slivers: Vec::new(), ..flaws } }
+    };
+    let mut flaws = find_flaws(model, changes);
     for _ in 0..ROUNDS {
-        if best == (0, 0) {
+        watch.check()?;
+        if flaws.counts() == (0, 0) {
             break;
         }
-        let Some(mended) = mend(latest.as_ref().unwrap_or(model), &flaws, &mut tally) else { break };
-        flaws = Flaws::new(&mended, width);
-        if flaws.counts() < best {
-            (*model, latest, *changes, best) = (mended, None, tally, flaws.counts());
-        } else {
-            latest = Some(mended);
+        let (mut mended, mut tally) = (model.clone(), *changes);
+        let zone = members(model, &flaws.zone(model));
+        let Some(imprinted) = imprint(&mut mended, &zone, None, &flaws.reach, &mut tally) else { break };
+        // Two sides of a film that have become one are a fault too, which the arrangement cancels.
+        if !validity::faults_near(&mended, &imprinted.changed).is_empty() {
+            let Ok(outcome) = boolean::resolve_near(&mended, &imprinted.changed, watch) else { break };
+            mended = outcome.model;
         }
+        mended.drop_unused_labels();
+        let left = find_flaws(&mut mended, &mut tally);
+        if left.counts() >= flaws.counts() {
+            break;
+        }
+        (*model, *changes, flaws) = (mended, tally, left);
     }
-    best.1
+    watch.check()
+}
+
+/// Joins whatever lies within the tolerance of some triangles, and of the films that go on from them.
+///
+/// Closed regions stay closed, but triangles may cross afterwards. Returns the places of the triangles that cancelled.
+pub fn snap_together(
+    model: &mut Model,
+    seeds: Vec<TriangleId>,
+    tolerance: f64,
+    changes: &mut Changes,
+) -> Vec<crate::geometry::Point> {
+    let reach = Reach::new(model, vec![tolerance; model.points.len()]);
+    imprint(model, &members(model, &zone_around(model, seeds, &reach)), None, &reach, changes);
+    cancel_repeats(model)
 }
 
 /// The signs that a model has parts thinner than the tolerance.
 struct Flaws {
     reach: Reach,
-    slivers: Vec<usize>,
-    /// A film of well-shaped triangles shows only in the sharp folds along its rim.
-    fold_count: usize,
+    slivers: Vec<TriangleId>,
+    /// A film of well-shaped triangles shows only in the sharp folds along its edge.
+    folded: Vec<TriangleId>,
 }
 
 impl Flaws {
-    fn new(model: &Model, tolerance: f64) -> Self {
-        let reach = Reach::new(model, tolerance);
-        let is_sliver = |&index: &usize| {
-            let (id, height) = (TriangleId::new(index), least_height(model.corners(TriangleId::new(index))));
-            height <= tolerance && model.vertices(id).iter().all(|&vertex| height <= reach.at(vertex))
+    fn new(model: &Model, tolerance: &Tolerance) -> Self {
+        let (reach, folds) =
+            rayon::join(|| Reach::new(model, tolerance.at_vertices_of_result(model)), || validity::sharp_folds(model));
+        let is_sliver = |&id: &TriangleId| {
+            let height = least_height(model.corners(id));
+            height <= tolerance.greatest && model.vertices(id).iter().all(|&vertex| height <= reach.at(vertex))
         };
-        let slivers = (0..model.triangles.len()).into_par_iter().filter(is_sliver).collect();
-        Self { reach, slivers, fold_count: validity::sharp_folds(model).len() }
+        let slivers = (0..model.triangles.len())
+            .into_par_iter()
+            .with_min_len(4096)
+            .map(TriangleId::new)
+            .filter(is_sliver)
+            .collect();
+        Self { reach, slivers, folded: folds.into_iter().flat_map(|fold| fold.triangles).collect() }
     }
 
     /// Folds come first, because a mesher rejects them.
     fn counts(&self) -> (usize, usize) {
-        (self.fold_count, self.slivers.len())
+        (self.folded.len(), self.slivers.len())
     }
 
-    /// The elements that mending may touch.
-    fn zone(&self, model: &Model) -> Vec<usize> {
-        if self.fold_count > 0 {
-            return (0..elements::count(model)).collect();
+    /// Says whether it changed the model.
+    fn remove_needles(&self, model: &mut Model, changes: &mut Changes, watch: Watch) -> bool {
+        let widths = self.slivers.iter().map(|&id| self.reach.at(model.vertices(id)[0]));
+        let width = widths.fold(f64::INFINITY, f64::min).min(WIDEST_NEEDLE * model.bounds().diagonal());
+        let heights = self.slivers.iter().map(|&id| (least_height(model.corners(id)), model.corners(id)[0]));
+        let Some((height, place)) = heights.filter(|own| own.0 < width).max_by(|a, b| a.0.total_cmp(&b.0)) else {
+            return false;
+        };
+        let mut work = Workpiece::for_slivers(model, width, watch);
+        degenerate::remove_all(&mut work);
+        let edits = work.tally.edits;
+        if edits > 0 {
+            (0..edits).for_each(|_| changes.add(place, height));
+            *model = work.to_model();
+            model.drop_unused_labels();
         }
-        let mut groups = vec![1; elements::count(model)];
-        self.slivers.iter().for_each(|&index| groups[index] = 0);
-        let margin = 2.0 * self.reach.tolerance;
-        let corners = |index: usize| elements::corners(model, index);
-        let neighbours = elements::pairs_across(
-            &groups,
-            |index| Bounds::around(corners(index)).grown(0.5 * margin),
-            |sliver, other| elements::may_be_near(corners(sliver), corners(other), margin).then_some(other),
-        );
-        elements::distinct(neighbours.into_iter().chain(self.slivers.iter().copied()))
+        edits > 0
+    }
+
+    fn zone(&self, model: &Model) -> Vec<usize> {
+        zone_around(model, [&self.slivers[..], &self.folded].concat(), &self.reach)
     }
 }
 
-/// Imprints a model on itself around its flaws: needles collapse, and the two sides of a film get the same triangles,
-/// which cancel. `None` if that changes nothing or gives nothing valid.
-fn mend(model: &Model, flaws: &Flaws, changes: &mut Changes) -> Option<Model> {
-    let (mut mended, count) = (model.clone(), changes.count);
-    imprint(&mut mended, &flaws.zone(model), None, &flaws.reach, changes);
-    if changes.count == count {
-        return None;
+/// The elements within reach of some triangles, and of every film that goes on from those.
+fn zone_around(model: &Model, mut front: Vec<TriangleId>, reach: &Reach) -> Vec<usize> {
+    let index = TriangleIndex::of_all(model);
+    let margin = |id: TriangleId| 2.0 * reach.tolerance(model.vertices(id)[0]);
+    let near = |&id: &TriangleId| {
+        let (corners, mut found) = (model.corners(id), Vec::new());
+        index.for_each_near(corners, margin(id), |other| {
+            found.extend(elements::may_be_near(corners, model.corners(other), margin(id)).then_some(other));
+        });
+        found
+    };
+    let is_film = |&id: &TriangleId| {
+        let (centre, mut is_covered) = (triangle::centroid(model.corners(id)), false);
+        index.for_each_overlap(&Bounds::around([centre]).grown(margin(id)), |other| {
+            is_covered |= other != id
+                && triangle::nearest_on_triangle(centre, model.corners(other)).distance(centre) <= margin(id);
+        });
+        is_covered
+    };
+    let mut is_taken = vec![false; model.triangles.len()];
+    front = elements::distinct(front);
+    front.iter().for_each(|id| is_taken[id.index()] = true);
+    // Each round takes at least one more triangle, or is the last.
+    while !front.is_empty() {
+        let mut reached: Vec<TriangleId> = front.par_iter().flat_map_iter(near).collect();
+        reached.retain(|id| !std::mem::replace(&mut is_taken[id.index()], true));
+        front = reached.into_par_iter().filter(is_film).collect();
     }
-    if !validity::faults(&mended).is_empty() {
-        mended = boolean::resolve(&mended).ok()?.model;
-    }
-    mended.drop_unused_labels();
-    Some(mended)
+    (0..elements::count(model)).filter(|&index| is_taken.get(index).is_none_or(|&is_taken| is_taken)).collect()
 }

@@ -2,7 +2,7 @@
 
 use crate::boolean;
 use crate::error::{Error, Result};
-use crate::improve::{self, ImproveLimits};
+use crate::improve::{self, Deviation, ImproveLimits};
 use crate::model::validity::{self, FaultKind};
 use crate::model::{Model, RegionId};
 use crate::note::Note;
@@ -59,7 +59,7 @@ pub fn accept_joined(
     joined: Result<Model>,
     exact: &Model,
     limits: &ImproveLimits,
-) -> std::result::Result<(Model, f64), &'static str> {
+) -> std::result::Result<(Model, Deviation), &'static str> {
     let joined = joined.map_err(|_| "the joined operands gave no valid result")?;
     if joined.region_names != exact.region_names || region_topologies(&joined) != region_topologies(exact) {
         return Err("it would have changed the regions, shells or genus");
@@ -71,7 +71,7 @@ pub fn accept_joined(
             return Err("it would have changed a region's volume too much");
         }
     }
-    let deviation = improve::deviation_within(&joined, exact, limits.max_deviation);
+    let deviation = improve::deviation_within(&joined, exact, limits.deviation);
     Ok((joined, deviation.ok_or("it would have passed --max-deviation")?))
 }
 

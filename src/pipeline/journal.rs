@@ -3,9 +3,10 @@
 use std::time::Instant;
 
 use crate::error::Result;
-use crate::improve::{ImproveLimits, Improvement};
+use crate::improve::{Deviation, ImproveLimits, Improvement};
 use crate::note::Note;
 use crate::report::{self, Stage};
+use crate::scale::DeviationLimit;
 use crate::watch::Watch;
 use crate::words::counted;
 
@@ -27,7 +28,7 @@ impl Default for Journal<'_> {
 impl<'a> Journal<'a> {
     pub fn new(command: &str, watch: Watch<'a>, on_warning: &'a (dyn Fn(&Note) + Sync)) -> Self {
         Self {
-            watch,
+            watch: Watch { on_note: on_warning, ..watch },
             on_warning,
             warnings_told: 0,
             record: report::Run { command: command.to_owned(), ..report::Run::default() },
@@ -73,9 +74,13 @@ impl<'a> Journal<'a> {
             self.add([Note::warning("quality_missed", count, message).at(worst.place.into())]);
         }
         self.record.shortfalls = improvement.shortfalls;
-        self.record.deviation = Some(improvement.deviation);
-        self.record.max_deviation = Some(limits.max_deviation);
+        self.set_deviation(improvement.deviation, limits.deviation);
         self.record.min_quality = Some(limits.min_quality);
+    }
+
+    pub fn set_deviation(&mut self, deviation: Deviation, limit: DeviationLimit) {
+        (self.record.deviation, self.record.max_deviation) = (Some(deviation.distance), Some(limit.greatest()));
+        self.record.local_deviation_share = matches!(limit, DeviationLimit::Local(_)).then_some(deviation.share);
     }
 
     /// Takes the notes of one kind from the latest stage.

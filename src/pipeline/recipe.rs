@@ -7,7 +7,7 @@ use super::skins::SkinNames;
 use crate::boolean::{self, Expression, Outcome, Rules};
 use crate::enclose::{self, Failure, Seed};
 use crate::error::{Error, Result};
-use crate::model::{Model, Operands};
+use crate::model::{Model, Operands, TriangleId};
 use crate::naming::{self, NamingLimits};
 use crate::note::Note;
 use crate::selector::Selector;
@@ -48,6 +48,18 @@ impl Recipe {
             enclose::enclose(operands, &self.seeds, &self.rules, watch).map_err(|failure| self.keep_leak(failure))
         } else {
             boolean::evaluate_watched(operands, &self.expression, &self.rules, watch)
+        }
+    }
+
+    /// The same for operands that were each valid before the triangles in `edited` were.
+    pub fn evaluate_edited(&self, operands: &Operands, edited: &[TriangleId], watch: Watch) -> Result<Outcome> {
+        let rules = Rules { trusted: edited.is_empty(), ..self.rules };
+        if self.encloses {
+            enclose::enclose(operands, &self.seeds, &rules, watch).map_err(|failure| self.keep_leak(failure))
+        } else if edited.is_empty() {
+            boolean::evaluate_watched(operands, &self.expression, &rules, watch)
+        } else {
+            boolean::evaluate_near(operands, &self.expression, &rules, edited, watch)
         }
     }
 

@@ -6,49 +6,83 @@ use super::journal::about;
 use super::limits::Limits;
 use super::{Part, Recipe, Run, checks};
 use crate::error::Result;
-use crate::model::{Model, Operands};
+use crate::improve::{Deviation, ImproveLimits};
+use crate::model::{Model, Operands, TriangleId, point_key};
 use crate::note::Note;
 use crate::watch::Watch;
 use crate::{improve, join, repair};
 
+/// The exact result, and how far joining has taken the model from it.
+pub(super) struct Exact {
+    pub model: Model,
+    pub deviation: Deviation,
+}
+
 impl Run<'_> {
     /// The boolean of operands that are in contact: the result with its seams joined, and the exact one.
-    pub(super) fn cut(&mut self, operands: Operands, recipe: Recipe, limits: &Limits) -> Result<(Model, Model)> {
-        let watch = self.journal.watch;
-        let exact = self.journal.stage("boolean", |notes| evaluate(&operands, &recipe, limits, watch, notes))?;
-        // Where solids touch is told once, of the final result.
-        self.journal.retract("solids_touch");
-        if !recipe.rules.trusted && !self.options.trust_input {
-            // The operands were valid, so this is only a sliver thinner than the tolerance that contact turned over.
-            self.journal.retract("inside_out");
-        }
-        let joined = self.join_seams(operands, recipe, &exact, limits)?;
-        Ok((joined.unwrap_or_else(|| exact.clone()), exact))
+    ///
+    /// The operands were valid before the triangles in `edited` were.
+    pub(super) fn cut(
+        &mut self,
+        operands: Operands,
+        edited: Vec<TriangleId>,
+        recipe: Recipe,
+        limits: &Limits,
+    ) -> Result<(Model, Exact)> {
+        let (watch, mut notes) = (self.journal.watch, Vec::new());
+        let exact =
+            self.journal.stage("boolean", |_| evaluate(&operands, &edited, &recipe, limits, watch, &mut notes))?;
+        self.journal.add(notes.iter().filter(|note| note.warning).cloned());
+        let stage = self.journal.record.stages.len() - 1;
+        let (model, deviation) = match self.join_seams(operands, edited, recipe, &exact, limits)? {
+            Some((joined, deviation, own_notes)) => {
+                notes = own_notes;
+                (joined, deviation)
+            }
+            None => (exact.clone(), Deviation::default()),
+        };
+        // Warnings cannot wait; the other notes are those of the evaluation that was kept.
+        self.journal.record.stages[stage].notes.extend(notes.into_iter().filter(|note| !note.warning));
+        Ok((model, Exact { model: exact, deviation }))
     }
 
     pub(super) fn repair(&mut self, parts: &mut [Part], limits: &Limits) -> Result<()> {
         if self.options.trust_input {
             return Ok(());
         }
+        let (watch, name_caps) = (self.journal.watch, self.options.name_caps);
         self.journal.stage("repair", |notes| {
-            let repair_part = |part: &mut Part| {
-                let limits = limits.for_repair(part);
-                let changes = repair::repair(&mut part.operand.model, &limits);
+            let repair_part = |(index, part): (usize, &mut Part)| {
+                let caps_of = name_caps.then(|| part.operand.name.clone());
+                let changes = repair::repair(
+                    &mut part.operand.model,
+                    &repair::RepairLimits { caps_of, ..limits.for_repair(index) },
+                    watch,
+                );
                 Ok(about(&part.label, changes.map_err(|error| error.within(&part.label))?))
             };
-            let results: Vec<Result<_>> = parts.par_iter_mut().filter(|part| !part.is_sound).map(repair_part).collect();
+            let damaged = parts.par_iter_mut().enumerate().filter(|(_, part)| !part.is_sound);
+            let results: Vec<Result<_>> = damaged.map(repair_part).collect();
             results.into_iter().try_for_each(|changes| changes.map(|changes| notes.extend(changes)))
         })
     }
 
-    /// Says whether anything changed. It lowers a tolerance that would squash a whole region.
-    pub(super) fn make_contact(&mut self, operands: &mut Operands, limits: &mut Limits) -> Result<bool> {
+    /// Returns the triangles that changed. It lowers a tolerance that would squash a whole region.
+    pub(super) fn make_contact(&mut self, operands: &mut Operands, limits: &mut Limits) -> Result<Vec<TriangleId>> {
+        let watch = self.journal.watch;
         self.journal.stage("contact", |notes| {
-            let (tolerance, warning) = join::usable_tolerance(operands, limits.tolerance);
-            limits.tolerance = tolerance;
-            notes.extend(warning);
-            notes.extend(join::make_contact(operands, tolerance)?);
-            Ok(notes.iter().any(|note| !note.warning))
+            let before = operands.model.clone();
+            notes.extend(join::lower_tolerance(operands, &mut limits.tolerance));
+            notes.extend(join::make_curved_contact(
+                operands,
+                &limits.tolerance,
+                limits.join.feature_angle_degrees.to_radians(),
+            ));
+            watch.check()?;
+            watch.report("contact", 0.5);
+            notes.extend(join::make_contact(operands, limits.tolerance.clone())?);
+            let has_changed = notes.iter().any(|note| !note.warning);
+            Ok(if has_changed { edited_triangles(&before, &operands.model) } else { Vec::new() })
         })
     }
 
@@ -56,26 +90,36 @@ impl Run<'_> {
     fn join_seams(
         &mut self,
         mut operands: Operands,
-        mut recipe: Recipe,
+        mut edited: Vec<TriangleId>,
+        recipe: Recipe,
         exact: &Model,
         limits: &Limits,
-    ) -> Result<Option<Model>> {
-        if limits.join.share == 0.0 || exact.triangles.is_empty() || operands.names.len() < 2 {
+    ) -> Result<Option<(Model, Deviation, Vec<Note>)>> {
+        if limits.join.share == 0.0
+            || limits.improve.periodic.contains(&true)
+            || exact.triangles.is_empty()
+            || operands.names.len() < 2
+        {
             return Ok(None);
         }
         let watch = self.journal.watch;
         let joined = self.journal.stage("join", |notes| {
+            let before = operands.model.clone();
             let joins = join::join_seams(&mut operands, &limits.join);
             if joins.is_empty() {
                 return Ok(None);
             }
-            recipe.rules.trusted = false;
-            // The first evaluation has already told what this one would.
-            let joined = evaluate(&operands, &recipe, limits, watch, &mut Vec::new());
+            // Joining keeps the triangles in their order.
+            edited.extend(edited_triangles(&before, &operands.model));
+            edited.sort_unstable();
+            edited.dedup();
+            let mut own_notes = Vec::new();
+            let joined = evaluate(&operands, &edited, &recipe, limits, watch, &mut own_notes);
+            watch.check()?;
             match checks::accept_joined(joined, exact, &limits.improve) {
-                Ok(joined) => {
+                Ok((joined, deviation)) => {
                     notes.extend(joins);
-                    Ok(Some(joined))
+                    Ok(Some((joined, deviation, own_notes)))
                 }
                 Err(reason) => {
                     notes.push(Note::change("joining_skipped", 1, format!("joining was skipped: {reason}")));
@@ -83,44 +127,86 @@ impl Run<'_> {
                 }
             }
         })?;
-        let (joined, deviation) = joined.unzip();
-        (self.journal.record.deviation, self.journal.record.max_deviation) =
-            (deviation, Some(limits.join.max_deviation));
+        self.journal.record.max_deviation = Some(limits.join.deviation.greatest());
+        joined.iter().for_each(|joined| self.journal.set_deviation(joined.1, limits.join.deviation));
         Ok(joined)
     }
 
     pub(super) fn smooth(&mut self, model: &mut Model, limits: &Limits) -> Result<()> {
+        let watch = self.journal.watch;
         self.journal.stage("smooth", |notes| {
-            notes.extend(improve::smooth(model, limits.improve.max_deviation));
+            // Smoothing would move opposite sides apart, and improving does as well for them.
+            if !limits.improve.periodic.contains(&true) {
+                notes.extend(improve::smooth(model, limits.improve.deviation, watch));
+            }
             Ok(())
         })
     }
 
-    /// Says whether the model has passed the exact check as it now is.
-    pub(super) fn improve(&mut self, model: &mut Model, reference: Option<&Model>, limits: &Limits) -> Result<bool> {
-        let limits = &limits.improve;
-        if model.is_empty() || (limits.min_quality == 0.0 && limits.size.is_none() && limits.named_sizes.is_empty()) {
-            return Ok(false);
+    pub(super) fn improve(&mut self, model: &mut Model, mut exact: Option<&Exact>, limits: &Limits) -> Result<()> {
+        let (tolerance, limits) =
+            (limits.tolerance.greatest, &ImproveLimits { curved: self.curved.clone(), ..limits.improve.clone() });
+        if limits.periodic.contains(&true) && !model.is_empty() {
+            // Like contact, this decides what the exact result is.
+            exact = None;
+            self.journal.stage("periodic", |notes| {
+                notes.extend(join::match_sides(
+                    model,
+                    limits.periodic,
+                    tolerance,
+                    limits.feature_angle_degrees.to_radians(),
+                )?);
+                checks::verify(model)
+            })?;
         }
-        let progress = self.journal.watch.progress;
-        let improvement = self.journal.stage("improve", |_| improve::improve(model, reference, limits, progress))?;
-        let is_checked = improvement.is_checked;
+        let is_sized = limits.size.is_some() || !limits.named_sizes.is_empty() || limits.auto_size;
+        if model.is_empty() || (limits.min_quality == 0.0 && !is_sized && limits.curved.is_empty()) {
+            return Ok(());
+        }
+        let (watch, exact) = (self.journal.watch, exact.map(|exact| (&exact.model, exact.deviation)));
+        let improvement = self.journal.stage("improve", |_| improve::improve(model, exact, limits, watch))?;
         self.journal.add_improvement(improvement, limits);
-        Ok(is_checked)
+        Ok(())
     }
 }
 
-/// The boolean, without the films and steps that are thinner than the tolerance.
+/// The boolean, without the films and steps that are thinner than the tolerance, or the debris that cutting leaves.
 fn evaluate(
     operands: &Operands,
+    edited: &[TriangleId],
     recipe: &Recipe,
     limits: &Limits,
     watch: Watch,
     notes: &mut Vec<Note>,
 ) -> Result<Model> {
-    let mut outcome = recipe.evaluate(operands, watch)?;
+    let mut outcome = recipe.evaluate_edited(operands, edited, watch)?;
+    // Where solids touch is told once, of the final result. The operands were valid, so what is inside out after
+    // editing is only a sliver thinner than the tolerance.
+    outcome.notes.retain(|note| note.kind != "solids_touch" && (edited.is_empty() || note.kind != "inside_out"));
     notes.extend(outcome.notes);
-    notes.extend(join::absorb_slivers(&mut outcome.model, limits.tolerance)?);
-    notes.extend(recipe.name(&mut outcome.model, operands, limits.tolerance, watch)?);
+    let model = &mut outcome.model;
+    notes.extend(join::absorb_slivers(model, limits.tolerance.clone(), watch)?);
+    if limits.improve.min_quality > 0.0 {
+        notes.extend(join::remove_debris(model, &join::body_boxes(&operands.model), limits.improve.deviation));
+        let folds = join::open_folds(model, limits.improve.deviation, limits.tolerance.greatest > 0.0, watch)?;
+        notes.extend(folds.note("folds_opened", |count, distance| {
+            format!(
+                "closed or opened wedges sharper than 0.1° at {}, moving the surface by up to {distance}",
+                crate::words::counted(count, "place")
+            )
+        }));
+    }
+    notes.extend(recipe.name(model, operands, limits.tolerance.greatest, watch)?);
     Ok(outcome.model)
+}
+
+/// The triangles that a model did not have before, with the same corners in the same patch.
+fn edited_triangles(before: &Model, after: &Model) -> Vec<TriangleId> {
+    let key = |model: &Model, id: TriangleId| (model.triangle_patches[id.index()], model.corners(id).map(point_key));
+    let moved = |own: &Model, other: &Model| -> Vec<TriangleId> {
+        let ids = (0..own.triangles.len()).into_par_iter().with_min_len(4096).map(TriangleId::new);
+        ids.filter(|&id| id.index() >= other.triangles.len() || key(own, id) != key(other, id)).collect()
+    };
+    let known: rustc_hash::FxHashSet<_> = moved(before, after).into_iter().map(|id| key(before, id)).collect();
+    moved(after, before).into_iter().filter(|&id| !known.contains(&key(after, id))).collect()
 }

@@ -4,16 +4,18 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::changes::{Change, Changes};
-use super::edits::reversed;
-use super::field::Field;
+use super::evidence::disagreement;
 use super::holes::{Hole, find_holes};
-use super::pieces::Surface;
+use super::pieces::{Facing, Pieces};
 use super::shells::{Role, Shell, find_shells};
 use super::soup::{Probes, contour};
 use super::stitch::close_cracks;
+use super::winding::WindingTree;
 use crate::error::{Error, Result};
 use crate::geometry::{Point, triangle};
 use crate::model::{Model, PatchId, TriangleId, point_key};
+use crate::snap::repeats::reversed;
+use crate::watch::Watch;
 use crate::{boolean, words};
 
 /// A closed surface is believed if it disagrees with the winding number on no more than this share of the solid.
@@ -24,6 +26,13 @@ const WORST_MISMATCH: f64 = 0.2;
 
 /// With more than this share of the area in fills and sheets, the borders may not be those of holes at all.
 const DOUBTFUL_SHARE: f64 = 0.25;
+
+/// The finished solid may disagree with the evidence on this share of its volume.
+const MOST_DISAGREEMENT: f64 = 0.06;
+
+/// A surface that has this share of its area in fills may not also lose or turn this share: each guess would rest on
+/// the other.
+const GUESSED_SHARE: f64 = 0.04;
 
 /// More pieces than this are loose triangles, not panels, and cutting them would only take time.
 const MOST_PANELS: usize = 3000;
@@ -36,6 +45,8 @@ pub type Faces = Vec<([Point; 3], PatchId)>;
 pub struct Closed {
     pub skin: Faces,
     pub sheets: Vec<Faces>,
+    /// The area of each fill, and where its faces are in the skin.
+    pub fills: Vec<(f64, std::ops::Range<usize>)>,
 }
 
 /// The fills made so far, by their border, so that two regions close a hole in their common wall alike.
@@ -43,40 +54,48 @@ pub struct Closed {
 pub struct KnownFills(FxHashMap<Vec<[u64; 3]>, Vec<[Point; 3]>>);
 
 /// Closes a surface along its own borders if that agrees with its winding number, and by that number otherwise.
-pub fn close(mut model: Model, tolerance: f64, fills: &mut KnownFills, changes: &mut Changes) -> Result<Closed> {
+pub fn close(
+    mut model: Model,
+    tolerance: f64,
+    fills: &mut KnownFills,
+    changes: &mut Changes,
+    watch: Watch,
+) -> Result<Closed> {
     let mut account = Changes::default();
     let given = model.clone();
     close_cracks(&mut model, tolerance, &mut account);
-    let mut surface = Surface::new(model, &mut account);
+    let mut surface = Pieces::new(model, &mut account);
     surface.weigh_by_sight(tolerance);
     let mut plan = Plan::new(surface, tolerance, account);
     if plan.holes.is_empty() {
-        return Ok(plan.carry_out(fills, changes));
+        return plan.finish(fills, changes);
     }
+    watch.check()?;
     let faces = plan.oriented_faces();
-    let field = Field::new(faces.iter().map(|face| face.0));
+    let field = WindingTree::new(faces.iter().map(|face| face.0));
     let probes = Probes::new(&field);
     let mut mismatch = probes.mismatch(&plan.solid());
     let is_doubtful = plan.fill_area() + plan.sheet_area() > DOUBTFUL_SHARE * plan.surface.model.area();
     let is_soup = plan.surface.pieces.iter().filter(|piece| piece.has_free_border).count() > 2;
     if (mismatch > BELIEVED_MISMATCH || (is_doubtful && is_soup))
-        && let Some(cut) = plan.cut(tolerance, |point| field.winding(point) > probes.level())
+        && let Some(cut) = plan.cut(tolerance, watch, |point| field.winding(point) > probes.level())
     {
         let after = probes.mismatch(&cut.solid());
         if after <= BELIEVED_MISMATCH && (mismatch > BELIEVED_MISMATCH || cut.fill_area() < 0.5 * plan.fill_area()) {
             (plan, mismatch) = (cut, after);
         }
     }
+    watch.check()?;
     if plan.is_in_shreds() {
         mismatch = 1.0;
     }
     if mismatch > BELIEVED_MISMATCH && is_soup {
-        // Closing cracks in a very noisy soup can join the wrong lips, and so wind whole stretches the wrong way.
+        // Closing cracks in a very noisy soup can join the wrong edges, and so wind whole stretches the wrong way.
         let limit = mismatch.min(WORST_MISMATCH);
         let skin = rebuilt(&faces, &given, limit, changes)
             .or_else(|| rebuilt(&seen_faces(given.clone(), tolerance), &given, limit, changes));
         if let Some(skin) = skin {
-            return Ok(Closed { skin, sheets: Vec::new() });
+            return Ok(Closed { skin, ..Closed::default() });
         }
     }
     if mismatch > WORST_MISMATCH && (is_soup || plan.solid_shells().next().is_some()) {
@@ -86,21 +105,22 @@ pub fn close(mut model: Model, tolerance: f64, fills: &mut KnownFills, changes: 
             "if its triangles were meant to meet, give a larger --tolerance; if it is an open surface, declare it with --sheet NAME",
         ));
     }
-    Ok(plan.carry_out(fills, changes))
+    plan.finish(fills, changes)
 }
 
 /// The level surface of the winding number of some faces, if it is within `most_mismatch` of that number.
 fn rebuilt(faces: &Faces, soup: &Model, most_mismatch: f64, changes: &mut Changes) -> Option<Faces> {
-    let field = Field::new(faces.iter().map(|face| face.0));
+    let field = WindingTree::new(faces.iter().map(|face| face.0));
     let (probes, mut account) = (Probes::new(&field), Changes::default());
     let skin = contour(faces, soup, &field, &probes, &mut account);
-    let is_sound = !skin.is_empty() && probes.mismatch(&Field::new(skin.iter().map(|face| face.0))) < most_mismatch;
+    let is_sound =
+        !skin.is_empty() && probes.mismatch(&WindingTree::new(skin.iter().map(|face| face.0))) < most_mismatch;
     is_sound.then(|| changes.absorb(account)).map(|()| skin)
 }
 
 /// The triangles of a soup, each piece facing where it is seen from.
 fn seen_faces(soup: Model, tolerance: f64) -> Faces {
-    let mut surface = Surface::new(soup, &mut Changes::default());
+    let mut surface = Pieces::new(soup, &mut Changes::default());
     surface.weigh_by_sight(tolerance);
     let labelled = |piece: usize| {
         let patches = surface.pieces[piece].triangles.iter().map(|id| surface.model.triangle_patches[id.index()]);
@@ -111,31 +131,33 @@ fn seen_faces(soup: Model, tolerance: f64) -> Faces {
 
 /// One way to close a surface.
 struct Plan {
-    surface: Surface,
+    surface: Pieces,
     holes: Vec<Hole>,
     shells: Vec<Shell>,
     changes: Changes,
 }
 
 impl Plan {
-    fn new(surface: Surface, tolerance: f64, changes: Changes) -> Self {
+    fn new(surface: Pieces, tolerance: f64, changes: Changes) -> Self {
         let holes = find_holes(&surface, tolerance);
         let shells = find_shells(&surface, &holes, tolerance);
         Self { surface, holes, shells, changes }
     }
 
     /// The plan for the same surface cut where it crosses itself, so that panels which overshoot meet at junctions.
-    fn cut(&self, tolerance: f64, is_inside: impl Fn(Point) -> bool + Sync) -> Option<Self> {
+    fn cut(&self, tolerance: f64, watch: Watch, is_inside: impl Fn(Point) -> bool + Sync) -> Option<Self> {
         if self.surface.pieces.len() > MOST_PANELS {
             return None;
         }
         let whole = &self.surface.model;
-        let cut = boolean::cut_crossings(whole).ok().filter(|cut| cut.triangles.len() != whole.triangles.len())?;
+        let cut = boolean::cut_crossings_watched(whole, watch)
+            .ok()
+            .filter(|cut| cut.triangles.len() != whole.triangles.len())?;
         let first_new = cut.points.last().copied()?;
         let added = cut.triangles.len().abs_diff(whole.triangles.len());
         let mut changes = self.changes.clone();
         changes.record_many(Change::Cut, added, first_new, 0.0);
-        let mut surface = Surface::new(cut, &mut changes);
+        let mut surface = Pieces::new(cut, &mut changes);
         surface.weigh_by_sides(tolerance, is_inside);
         Some(Self::new(surface, tolerance, changes))
     }
@@ -144,8 +166,8 @@ impl Plan {
         self.shells.iter().filter(|shell| shell.role != Role::Sheet)
     }
 
-    fn solid(&self) -> Field {
-        Field::new(self.solid_shells().flat_map(Shell::faces))
+    fn solid(&self) -> WindingTree {
+        WindingTree::new(self.solid_shells().flat_map(Shell::faces))
     }
 
     fn fill_area(&self) -> f64 {
@@ -154,6 +176,37 @@ impl Plan {
 
     fn sheet_area(&self) -> f64 {
         self.shells.iter().filter(|shell| shell.role == Role::Sheet).map(|shell| shell.area).sum()
+    }
+
+    /// The place of the largest hole, if the plan both fills much and drops or turns much.
+    fn doubt(&self) -> Option<Point> {
+        let (surface, weights) = (&self.surface, self.weights());
+        let mut areas = [0.0; 3];
+        for (piece, weight) in surface.pieces.iter().zip(weights).filter(|(piece, _)| piece.facing == Facing::Given) {
+            areas[(weight.signum() + 1) as usize] += piece.area;
+        }
+        // A file that is inside out as a whole is no guess.
+        let (overruled, limit) = (areas[1] + areas[0].min(areas[2]), GUESSED_SHARE * surface.model.area());
+        let largest = self.holes.iter().max_by(|first, second| first.area.total_cmp(&second.area))?;
+        (self.fill_area() > limit && overruled > limit).then_some(largest.centre)
+    }
+
+    /// The triangles that the file has, and the fills that its planes leave no doubt of.
+    fn evidence(&self) -> Vec<[Point; 3]> {
+        let (model, weights) = (&self.surface.model, self.weights());
+        // What is left out as a sheet may be the rest of a solid, so it counts too. A wall does not.
+        let weight = |piece: usize| match &self.surface.pieces[piece] {
+            own if weights[piece] == 0 && (own.has_free_border || own.weight != 0) => 1,
+            _ => weights[piece],
+        };
+        let given = model.triangle_ids().map(|id| (id, weight(self.surface.piece_of(id)))).filter(|own| own.1 != 0);
+        let holes =
+            self.solid_shells().flat_map(|shell| shell.holes.iter().map(|&hole| (&self.holes[hole], shell.turn)));
+        let fills = holes.filter(|(hole, _)| hole.is_certain(model)).flat_map(|(hole, turn)| {
+            let corners = hole.triangles.iter().map(|vertices| vertices.map(|id| model.point(id)));
+            corners.map(move |corners| if turn < 0 { reversed(corners) } else { corners })
+        });
+        given.map(|(id, weight)| self.face(id, weight).0).chain(fills).collect()
     }
 
     /// Whether most of the surface fell apart into many sheets, so that any solid found is only a remnant.
@@ -199,6 +252,26 @@ impl Plan {
         weighted.filter(|(_, weight)| *weight != 0).map(|(id, weight)| self.face(id, weight)).collect()
     }
 
+    /// Carries the plan out, unless it rests on guesses that the triangles do not bear out.
+    fn finish(self, fills: &mut KnownFills, changes: &mut Changes) -> Result<Closed> {
+        let (doubt, evidence) = (self.doubt(), self.evidence());
+        let closed = self.carry_out(fills, changes);
+        if closed.skin.is_empty() || (closed.fills.is_empty() && closed.sheets.is_empty()) {
+            return Ok(closed);
+        }
+        let (share, place) =
+            disagreement(&WindingTree::new(evidence), &WindingTree::new(closed.skin.iter().map(|face| face.0)));
+        let Some(place) = doubt.or((share > MOST_DISAGREEMENT).then_some(place)) else { return Ok(closed) };
+        Err(Error::no_valid_result(
+            format!(
+                "so much of the surface is missing near {} that what is left does not decide the solid",
+                words::place(place)
+            ),
+            "export the part again, or close its largest holes where it was made: `meshwright check --mark FILE` shows them. \
+             If it is an open surface, declare it with --sheet NAME",
+        ))
+    }
+
     fn carry_out(self, fills: &mut KnownFills, changes: &mut Changes) -> Closed {
         let (surface, weights, mut closed) = (&self.surface, self.weights(), Closed::default());
         for id in surface.model.triangle_ids() {
@@ -208,7 +281,7 @@ impl Plan {
                 changes.record(Change::Flipped, triangle::centroid(surface.model.corners(id)), 0.0);
             }
         }
-        self.add_fills(&mut closed.skin, fills, changes);
+        self.add_fills(&mut closed, fills, changes);
         for shell in self.shells.iter().filter(|shell| shell.role == Role::Buried) {
             changes.record(Change::BuriedShells, shell.place(), 0.0);
         }
@@ -224,7 +297,7 @@ impl Plan {
         closed
     }
 
-    fn add_fills(&self, skin: &mut Faces, known: &mut KnownFills, changes: &mut Changes) {
+    fn add_fills(&self, Closed { skin, fills, .. }: &mut Closed, known: &mut KnownFills, changes: &mut Changes) {
         let holes =
             self.solid_shells().flat_map(|shell| shell.holes.iter().map(|&hole| (&self.holes[hole], shell.turn)));
         let (holes, model): (Vec<_>, _) = (holes.collect(), &self.surface.model);
@@ -237,6 +310,7 @@ impl Plan {
             let (wanted, found) = (f64::from(turn) * vector_area(&own), vector_area(fill));
             let Some(patch) = hole.neighbours().next().map(|id| self.patch(id)) else { continue };
             let is_reversed = if *fill == own { turn < 0 } else { wanted.dot(found) < 0.0 };
+            fills.push((hole.area, skin.len()..skin.len() + fill.len()));
             skin.extend(fill.iter().map(|&corners| (if is_reversed { reversed(corners) } else { corners }, patch)));
             changes.record(hole.kind, hole.centre, hole.across);
         }

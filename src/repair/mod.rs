@@ -8,44 +8,45 @@
 
 mod changes;
 mod close;
-mod edits;
-mod field;
+mod evidence;
+
 mod holes;
 mod junctions;
-mod needles;
 mod pieces;
-mod planar;
 mod regions;
 mod sheets;
 mod shells;
-mod snap;
 mod soup;
 mod stitch;
 #[cfg(test)]
 mod tests;
 mod untangle;
+mod winding;
 
 use self::changes::Changes;
 use self::untangle::{Obstacles, make_meshable, untangle};
 use crate::error::{Error, Result};
 use crate::geometry::Point;
 use crate::model::Model;
-use crate::model::validity::faults;
+use crate::model::validity::faults_watched;
 use crate::note::Note;
+use crate::watch::Watch;
 use crate::words;
 
 /// How far repair may go.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct RepairLimits {
     /// Things nearer than this were meant to coincide.
     pub tolerance: f64,
+    /// Gives each filled hole a patch of its own, named after this.
+    pub caps_of: Option<String>,
 }
 
 /// Makes one operand valid, and lists each change. A valid model that a mesher accepts stays as it is.
 ///
 /// After an error the model is as it was.
-pub fn repair(model: &mut Model, limits: &RepairLimits) -> Result<Vec<Note>> {
-    let is_valid = faults(model).is_empty();
+pub fn repair(model: &mut Model, limits: &RepairLimits, watch: Watch) -> Result<Vec<Note>> {
+    let is_valid = faults_watched(model, watch)?.is_empty();
     if is_valid && Obstacles::of(model).count() == 0 {
         return Ok(Vec::new());
     }
@@ -53,24 +54,38 @@ pub fn repair(model: &mut Model, limits: &RepairLimits) -> Result<Vec<Note>> {
     let tolerance = limits.tolerance.max(8.0 * f64::EPSILON * model.bounds().magnitude());
     let mut changes = Changes::default();
     if is_valid {
-        make_meshable(model, 0.0, &mut changes).warn(&mut changes);
+        let mut meshable = model.clone();
+        make_meshable(&mut meshable, 0.0, &mut changes, watch)?;
+        *model = meshable;
+        Obstacles::of(model).warn(&mut changes);
     } else {
-        *model = mended(model.clone(), tolerance, &mut changes)?;
+        *model = mended(model.clone(), tolerance, limits.caps_of.as_deref(), &mut changes, watch)?;
     }
     Ok(changes.into_notes())
 }
 
-fn mended(mut model: Model, tolerance: f64, changes: &mut Changes) -> Result<Model> {
+fn mended(
+    mut model: Model,
+    tolerance: f64,
+    caps_of: Option<&str>,
+    changes: &mut Changes,
+    watch: Watch,
+) -> Result<Model> {
+    let advance = |share: f64| watch.check().map(|()| watch.report("repair", share));
     let (claimed_volume, centre) = (bounds_volume(&model), model.bounds().centre());
     stitch::stitch(&mut model, tolerance, changes);
-    let sheets = regions::close_regions(&mut model, tolerance, changes)?;
+    advance(0.2)?;
+    let sheets = regions::close_regions(&mut model, tolerance, caps_of, changes, watch)?;
+    advance(0.4)?;
     let names = model.patches.iter().map(|patch| patch.name.clone()).collect();
-    untangle(&mut model, tolerance, changes)?;
+    untangle(&mut model, tolerance, changes, watch)?;
+    advance(0.7)?;
     if claimed_volume && !bounds_volume(&model) {
         return Err(no_solid(sheets.first().map(sheets::place), centre, tolerance));
     }
-    make_meshable(&mut model, tolerance, changes);
-    sheets::add_sheets(&mut model, sheets, names, tolerance, changes);
+    make_meshable(&mut model, tolerance, changes, watch)?;
+    advance(0.9)?;
+    sheets::add_sheets(&mut model, sheets, names, tolerance, changes, watch);
     Obstacles::of(&model).warn(changes);
     model.drop_unused_labels();
     Ok(model)

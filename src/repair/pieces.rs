@@ -3,12 +3,12 @@
 use rayon::prelude::*;
 
 use super::changes::{Change, Changes};
-use super::edits::{face_alike, repeats, reversed};
-use super::field::{Field, samples, spread};
 use super::junctions::Junctions;
+use super::winding::{WindingTree, samples, spread};
 use crate::geometry::{Point, triangle};
 use crate::model::adjacency::{EdgeUse, Edges};
 use crate::model::{Model, TriangleId};
+use crate::snap::repeats::{face_alike, repeats, reversed};
 
 /// A piece's winding says nothing once this share of its area disagrees with the rest.
 const MIXED_SHARE: f64 = 0.1;
@@ -38,7 +38,7 @@ pub struct Piece {
 }
 
 /// A surface without repeated triangles, in pieces.
-pub struct Surface {
+pub struct Pieces {
     pub model: Model,
     pub edges: Edges,
     pub pieces: Vec<Piece>,
@@ -49,7 +49,7 @@ pub struct Surface {
     pub junctions: Junctions,
 }
 
-impl Surface {
+impl Pieces {
     /// Every piece starts with weight 1.
     pub fn new(mut model: Model, changes: &mut Changes) -> Self {
         let mut senses = merge_repeats(&mut model, changes);
@@ -109,7 +109,7 @@ impl Surface {
         if doubtful.len() < 2 {
             return;
         }
-        let field = Field::new(self.model.triangle_ids().map(|id| self.model.corners(id)));
+        let field = WindingTree::new(self.model.triangle_ids().map(|id| self.model.corners(id)));
         let rays = (200_000 / doubtful.len()).clamp(10, 128);
         let views: Vec<[f64; 2]> =
             doubtful.par_iter().map(|&index| escapes(&field, &samples(self.faces(index), rays), tolerance)).collect();
@@ -132,7 +132,7 @@ impl Surface {
 }
 
 /// The shares of the rays from the front and from the back of a surface that meet nothing (Takayama et al. 2014).
-fn escapes(field: &Field, samples: &[(Point, Point)], tolerance: f64) -> [f64; 2] {
+fn escapes(field: &WindingTree, samples: &[(Point, Point)], tolerance: f64) -> [f64; 2] {
     [1.0, -1.0].map(|side| {
         let is_free = |&(index, &(point, normal)): &(usize, &(Point, Point))| {
             let tilt = (spread(7 * index + 3) - 0.5).normalize_or_zero();

@@ -4,27 +4,43 @@ use rustc_hash::FxHashMap;
 
 use super::changes::Changes;
 use super::close::{Faces, KnownFills, close};
-use super::edits::{cancel_repeats, drop_collapsed, reversed};
 use crate::error::Result;
 use crate::geometry::Point;
 use crate::model::adjacency::Buckets;
 use crate::model::{Model, Patch, PatchId, RegionId, TriangleId, VertexId, point_key};
+use crate::snap::repeats::{cancel_repeats, drop_collapsed, reversed};
+use crate::watch::Watch;
 
 /// Replaces the boundary of each region by a closed one, and returns the open surfaces that were among it.
 ///
 /// Their patches are those of the model that was given, which are all still there.
-pub fn close_regions(model: &mut Model, tolerance: f64, changes: &mut Changes) -> Result<Vec<Faces>> {
+pub fn close_regions(
+    model: &mut Model,
+    tolerance: f64,
+    caps_of: Option<&str>,
+    changes: &mut Changes,
+    watch: Watch,
+) -> Result<Vec<Faces>> {
     let bounding = model.triangle_ids().filter(|&id| model.patch_of(id).bounds_volume());
     let by_side =
         bounding.flat_map(|id| [model.patch_of(id).back, model.patch_of(id).front].map(|side| (side.index(), id)));
     let boundaries = Buckets::new(model.region_names.len() + 1, by_side);
-    let (mut fills, mut skins, mut sheets) = (KnownFills::default(), Vec::new(), Vec::new());
+    let (mut fills, mut skins, mut sheets) = (KnownFills::default(), Vec::<(RegionId, Faces)>::new(), Vec::new());
+    let mut caps = Vec::new();
     for region in model.region_ids().filter(|region| !boundaries.get(region.index()).is_empty()) {
         let (boundary, patches) = extract(model, region, boundaries.get(region.index()));
-        let mut closed = close(boundary, tolerance, &mut fills, changes)?;
+        let mut closed = close(boundary, tolerance, &mut fills, changes, watch)?;
         closed.sheets.iter_mut().chain([&mut closed.skin]).flatten().for_each(|face| face.1 = patches[face.1.index()]);
+        caps.extend(closed.fills.into_iter().map(|(area, faces)| (area, skins.len(), faces)));
         skins.push((region, closed.skin));
         sheets.extend(closed.sheets);
+    }
+    if let Some(operand) = caps_of {
+        caps.sort_by(|first, second| second.0.total_cmp(&first.0));
+        for (number, (_, skin, faces)) in (1..).zip(caps) {
+            let patch = model.add_patch(Patch::skin(format!("{operand}_cap_{number}")));
+            skins[skin].1[faces].iter_mut().for_each(|face| face.1 = patch);
+        }
     }
     let is_loose: Vec<bool> = model.triangle_ids().map(|id| !model.patch_of(id).bounds_volume()).collect();
     model.retain_triangles(|id, _| is_loose[id.index()]);

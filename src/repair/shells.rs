@@ -2,13 +2,13 @@
 
 use std::sync::OnceLock;
 
-use super::edits::reversed;
-use super::field::{Field, samples};
 use super::holes::Hole;
-use super::pieces::{Facing, Surface};
+use super::pieces::{Facing, Pieces};
+use super::winding::{WindingTree, samples};
 use crate::geometry::{Bounds, Point, triangle};
 use crate::model::DisjointSets;
 use crate::repair::changes::Change;
+use crate::snap::repeats::reversed;
 use crate::spatial::PackedTree;
 
 /// An open shell is a damaged solid if its fills have at most this share of its own area; a hemisphere's has 0.5.
@@ -43,11 +43,11 @@ pub struct Shell {
     facing: Facing,
     /// -1 if the weights of its pieces are mostly against the file, else 1.
     file_sense: i32,
-    field: OnceLock<Field>,
+    field: OnceLock<WindingTree>,
 }
 
 impl Shell {
-    fn new(surface: &Surface, all_holes: &[Hole], pieces: Vec<usize>, holes: Vec<usize>, tolerance: f64) -> Self {
+    fn new(surface: &Pieces, all_holes: &[Hole], pieces: Vec<usize>, holes: Vec<usize>, tolerance: f64) -> Self {
         let own = || pieces.iter().map(|&index| &surface.pieces[index]);
         let copies = |&index: &usize| {
             std::iter::repeat_n(surface.faces(index), surface.pieces[index].weight.unsigned_abs() as usize)
@@ -80,7 +80,7 @@ impl Shell {
         if !self.bounds.overlaps(&Bounds::around([point])) {
             return 0.0;
         }
-        f64::from(self.turn) * self.field.get_or_init(|| Field::new(self.faces.iter().copied())).winding(point)
+        f64::from(self.turn) * self.field.get_or_init(|| WindingTree::new(self.faces.iter().copied())).winding(point)
     }
 }
 
@@ -92,7 +92,7 @@ fn is_worth_closing<'a>(holes: impl Iterator<Item = &'a Hole> + Clone, skin_area
 }
 
 /// The shells, largest first, each with its role.
-pub fn find_shells(surface: &Surface, holes: &[Hole], tolerance: f64) -> Vec<Shell> {
+pub fn find_shells(surface: &Pieces, holes: &[Hole], tolerance: f64) -> Vec<Shell> {
     let mut sets = DisjointSets::new(surface.pieces.len());
     surface.junctions.join(&surface.pieces, &mut sets);
     let mut members = vec![(Vec::new(), Vec::new()); surface.pieces.len()];

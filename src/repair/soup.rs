@@ -6,7 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::changes::{Change, Changes};
 use super::close::Faces;
-use super::field::{Field, samples, spread};
+use super::winding::{WindingTree, samples, spread};
+use crate::geometry::marching::{bisect, nodes_of, polygons};
 use crate::geometry::{Bounds, Point, triangle};
 use crate::model::Model;
 use crate::spatial::PackedTree;
@@ -33,7 +34,7 @@ pub struct Probes {
 }
 
 impl Probes {
-    pub fn new(field: &Field) -> Self {
+    pub fn new(field: &WindingTree) -> Self {
         let bounds = field.bounds();
         let in_box = (0..PROBES).map(|index| bounds.low + (bounds.high - bounds.low) * spread(index));
         // Few points of the box fall within thin walls, so as many are put at all depths behind the surface.
@@ -53,7 +54,7 @@ impl Probes {
     }
 
     /// How many probes a closed surface puts on the wrong side, as a share of those that are surely inside.
-    pub fn mismatch(&self, solid: &Field) -> f64 {
+    pub fn mismatch(&self, solid: &WindingTree) -> f64 {
         if self.core < LEAST_CORE {
             return 0.0;
         }
@@ -69,7 +70,7 @@ impl Probes {
 /// The surface on which the winding number is half its usual value inside, with the patches of the nearest faces.
 ///
 /// It is empty if the soup has no inside, or if it would leave out or invent too much.
-pub fn contour(faces: &Faces, soup: &Model, field: &Field, probes: &Probes, changes: &mut Changes) -> Faces {
+pub fn contour(faces: &Faces, soup: &Model, field: &WindingTree, probes: &Probes, changes: &mut Changes) -> Faces {
     if probes.core < LEAST_CORE {
         return Vec::new();
     }
@@ -119,15 +120,11 @@ fn gaps(soup: &Model, rebuilt: &[[Point; 3]]) -> Vec<(f64, Point)> {
 
 /// The winding number less the level, at those nodes of an endless grid that are near the surface.
 struct Grid<'a> {
-    field: &'a Field,
+    field: &'a WindingTree,
     level: f64,
     origin: Point,
     cell: f64,
     values: FxHashMap<IVec3, f64>,
-}
-
-fn nodes_of(cell: IVec3) -> impl Iterator<Item = IVec3> + Clone {
-    (0..8).map(move |bits| cell + IVec3::new(bits & 1, bits >> 1 & 1, bits >> 2))
 }
 
 impl Grid<'_> {
@@ -156,7 +153,9 @@ impl Grid<'_> {
             let value = |node: [i32; 3]| (IVec3::from(node), self.value(self.position(node.into())));
             let values: Vec<_> = unknown.into_par_iter().map(value).collect();
             self.values.extend(values);
-            front.retain(|&cell| (1..8).contains(&nodes_of(cell).filter(|node| self.values[node] > 0.0).count()));
+            front.retain(|&cell| {
+                (1..8).contains(&nodes_of(cell).into_iter().filter(|node| self.values[node] > 0.0).count())
+            });
             crossed.extend_from_slice(&front);
             let around =
                 front.iter().flat_map(|&cell| IVec3::AXES.into_iter().flat_map(move |axis| [cell + axis, cell - axis]));
@@ -169,21 +168,8 @@ impl Grid<'_> {
     fn triangles(&self, cells: &[IVec3]) -> Vec<[Point; 3]> {
         let mut triangles: Vec<[[IVec3; 2]; 3]> = Vec::new();
         for &cell in cells {
-            for [first, second] in [[0, 1], [0, 2], [1, 0], [1, 2], [2, 0], [2, 1]] {
-                let step = cell + IVec3::AXES[first];
-                let mut nodes = [cell, step, step + IVec3::AXES[second], cell + IVec3::ONE];
-                nodes.sort_by_key(|node| self.values[node] <= 0.0);
-                let [a, b, c, d] = nodes;
-                let parts: &[[[IVec3; 2]; 3]] = match nodes.iter().filter(|node| self.values[node] > 0.0).count() {
-                    1 => &[[[a, b], [a, c], [a, d]]],
-                    2 => &[[[a, c], [a, d], [b, d]], [[a, c], [b, d], [b, c]]],
-                    3 => &[[[a, d], [b, d], [c, d]]],
-                    _ => &[],
-                };
-                let is_right_handed = (b - a).cross(c - a).dot(d - a) > 0;
-                triangles.extend(
-                    parts.iter().map(|&part| if is_right_handed { part } else { super::edits::reversed(part) }),
-                );
+            for polygon in polygons(cell, |node| self.values[&node] > 0.0) {
+                triangles.extend((2..polygon.len()).map(|last| [polygon[0], polygon[last - 1], polygon[last]]));
             }
         }
         let mut seen = FxHashSet::default();
@@ -194,11 +180,7 @@ impl Grid<'_> {
 
     /// Found by halving, since the winding number jumps at a triangle. It stays clear of the nodes, to avoid needles.
     fn crossing(&self, ends: [IVec3; 2]) -> Point {
-        let [mut inside, mut outside] = ends.map(|node| self.position(node));
-        for _ in 0..4 {
-            let middle = inside.midpoint(outside);
-            *if self.value(middle) > 0.0 { &mut inside } else { &mut outside } = middle;
-        }
+        let [inside, outside] = bisect(ends.map(|node| self.position(node)), 4, |point| self.value(point) > 0.0);
         inside.midpoint(outside)
     }
 }

@@ -2,13 +2,13 @@
 
 use std::f64::consts::PI;
 
-use super::edits::reversed;
 use super::*;
 use crate::geometry::sides;
 use crate::geometry::triangle;
 use crate::model::samples::{assert_valid, ball, cuboid, mapped, rod, sheet, subdivided, turned};
 use crate::model::validity::sharp_folds;
 use crate::model::{LoosePoint, Patch, PatchId, RegionId, VertexId, WireEdge};
+use crate::snap::repeats::reversed;
 
 fn cube() -> Model {
     cuboid([0, 0, 0], [2, 2, 2])
@@ -51,7 +51,7 @@ fn scattered(model: &Model, noise: f64) -> Model {
 }
 
 fn attempt(model: &mut Model) -> Result<Vec<Note>> {
-    repair(model, &RepairLimits { tolerance: 1e-6 * model.bounds().diagonal() })
+    repair(model, &RepairLimits { tolerance: 1e-6 * model.bounds().diagonal(), caps_of: None }, Default::default())
 }
 
 #[track_caller]

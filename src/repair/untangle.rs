@@ -3,15 +3,17 @@
 use rayon::prelude::*;
 
 use super::changes::{Change, Changes};
-use super::edits::reversed;
-use super::field::{Field, samples};
-use super::needles::{needles, remove_needles_and_folds};
-use super::snap::snap;
-use crate::boolean;
+use super::winding::{WindingTree, samples};
 use crate::error::Result;
-use crate::geometry::{Point, triangle};
+use crate::geometry::triangle::least_height;
+use crate::geometry::{Bounds, Point, triangle};
 use crate::model::validity::{Fault, FaultKind, faults, sharp_folds};
-use crate::model::{Model, RegionId};
+use crate::model::{Model, RegionId, TriangleId};
+use crate::scale::{DEVIATION_SHARE, DeviationLimit};
+use crate::snap::imprint;
+use crate::snap::repeats::reversed;
+use crate::watch::Watch;
+use crate::{boolean, join};
 
 /// TetGen takes points to be one when they are nearer than 1e-8 of the diagonal.
 const THINNEST_SHARE: f64 = 2e-8;
@@ -19,34 +21,37 @@ const THINNEST_SHARE: f64 = 2e-8;
 /// However generous the tolerance, a triangle higher than this share of the diagonal is no needle.
 const SLENDER_SHARE: f64 = 1e-6;
 
-const SNAP_ROUNDS: usize = 4;
+/// A body is small if its diagonal is less than this share of the model's.
+const SMALL_SHARE: f64 = 0.1;
 
 /// Lobes that are inside out are noise, and go, unless they hold this share of both the area and the volume.
 const LOBE_SHARE: f64 = 0.01;
 
 /// Cuts the model where it crosses itself, and drops what is buried.
-pub fn untangle(model: &mut Model, tolerance: f64, changes: &mut Changes) -> Result<()> {
+pub fn untangle(model: &mut Model, tolerance: f64, changes: &mut Changes, watch: Watch) -> Result<()> {
     let found = faults(model);
     if found.is_empty() {
         return Ok(());
     }
     let crossings: Vec<&Fault> = found.iter().filter(|fault| fault.kind == FaultKind::Crossing).collect();
-    snap(model, tolerance, None, changes);
+    let bodies = sound_or_large_bodies(model, &found);
+    snap(model, found.iter().flat_map(|fault| fault.triangles.clone()).collect(), tolerance, changes);
+    watch.check()?;
     if faults(model).is_empty() {
         return Ok(());
     }
     let lobes = crossings.first().and_then(|_| inverted_lobes(model, tolerance));
-    let mut outcome = boolean::resolve(model)?;
+    let mut outcome = boolean::resolve_watched(model, watch)?;
     if let Some(place) = lobes {
         let mut inverse = model.clone();
         inverse.retain_triangles(|id, _| model.patch_of(id).bounds_volume());
         inverse.triangles.iter_mut().for_each(|vertices| *vertices = reversed(*vertices));
         (inverse.wire_edges, inverse.loose_points) = Default::default();
-        let lobes = boolean::resolve(&inverse)?.model;
+        let lobes = boolean::resolve_watched(&inverse, watch)?.model;
         if lobes.volume() > LOBE_SHARE * outcome.model.volume() {
             outcome.model.append(&lobes);
             fuse_regions(&mut outcome.model);
-            outcome = boolean::resolve(&outcome.model)?;
+            outcome = boolean::resolve_watched(&outcome.model, watch)?;
             changes.record(Change::InvertedLobes, place, 0.0);
         }
     }
@@ -55,7 +60,31 @@ pub fn untangle(model: &mut Model, tolerance: f64, changes: &mut Changes) -> Res
     }
     changes.pass_on(outcome.notes);
     *model = outcome.model;
+    let limit = DeviationLimit::Local(f64::INFINITY);
+    changes.pass_on(Vec::from_iter(join::remove_debris(model, &bodies, limit)));
     Ok(())
+}
+
+/// The boxes of the bodies that set the scale of debris around them. A small one that is itself damaged does not.
+fn sound_or_large_bodies(model: &Model, faults: &[Fault]) -> Vec<Bounds> {
+    let (bodies, count) = crate::scale::bodies(model);
+    let mut is_damaged = vec![false; count];
+    for &id in faults.iter().flat_map(|fault| &fault.triangles) {
+        is_damaged[bodies[model.vertices(id)[0].index()] as usize] = true;
+    }
+    let least = SMALL_SHARE * model.bounds().diagonal();
+    let boxes = join::body_boxes(model).into_iter().zip(is_damaged);
+    boxes.filter(|(bounds, is_damaged)| !is_damaged || bounds.diagonal() > least).map(|own| own.0).collect()
+}
+
+/// Makes surfaces that nearly touch around some triangles share their vertices and edges, so that films cancel.
+pub fn snap(model: &mut Model, around: Vec<TriangleId>, tolerance: f64, changes: &mut Changes) {
+    let mut joins = imprint::Changes::default();
+    for place in join::snap_together(model, around, tolerance, &mut joins) {
+        changes.record(Change::RepeatedTriangles, place, 0.0);
+    }
+    model.drop_unused_points();
+    changes.record_many(Change::Snapped, joins.count, joins.place, joins.widest);
 }
 
 /// A place where the surface of a single region has turned inside out, if much of it has.
@@ -65,7 +94,7 @@ fn inverted_lobes(model: &Model, tolerance: f64) -> Option<Point> {
         return None;
     }
     let skin = model.triangle_ids().filter(|&id| model.patch_of(id).bounds_volume()).map(|id| model.corners(id));
-    let field = Field::new(skin.clone());
+    let field = WindingTree::new(skin.clone());
     let probes = samples(skin, PROBES).into_par_iter().map(|(point, normal)| point + 10.0 * tolerance * normal);
     let inverted: Vec<Point> = probes.filter(|&point| field.winding(point) < -0.5).collect();
     (inverted.len() as f64 > LOBE_SHARE * PROBES as f64).then(|| inverted[0])
@@ -87,17 +116,14 @@ pub struct Obstacles {
 impl Obstacles {
     pub fn of(model: &Model) -> Self {
         let thinnest = THINNEST_SHARE * model.bounds().diagonal();
-        let needles = needles(model, thinnest, 0.0).into_iter().map(|id| model.corners(id)).collect();
+        let corners =
+            (0..model.triangles.len()).into_par_iter().with_min_len(4096).map(|id| model.corners(TriangleId::new(id)));
+        let needles = corners.filter(|&corners| least_height(corners) < thinnest).collect();
         Self { needles, folds: sharp_folds(model) }
     }
 
     pub fn count(&self) -> usize {
         self.needles.len() + self.folds.len()
-    }
-
-    fn corners(&self, model: &Model) -> Vec<Point> {
-        let folded = self.folds.iter().flat_map(|fold| &fold.triangles).map(|&id| model.corners(id));
-        folded.chain(self.needles.iter().copied()).flatten().collect()
     }
 
     pub fn warn(&self, changes: &mut Changes) {
@@ -106,42 +132,18 @@ impl Obstacles {
     }
 }
 
-/// Rids a valid model of needles and folds, and returns those that resisted. The model stays valid.
-///
-/// Checked edits come first. What they cannot mend is snapped together and cut again, for as long as that helps.
-pub fn make_meshable(model: &mut Model, tolerance: f64, changes: &mut Changes) -> Obstacles {
+/// Rids a valid model of needles and folds, as far as it can. The model stays valid.
+pub fn make_meshable(model: &mut Model, tolerance: f64, changes: &mut Changes, watch: Watch) -> Result<()> {
     let size = model.bounds().diagonal();
-    let thinnest = THINNEST_SHARE * size;
-    let slender = tolerance.min(SLENDER_SHARE * size).max(2.0 * thinnest);
-    let mut best = Obstacles::of(model);
-    if best.count() == 0 && needles(model, thinnest, slender).is_empty() {
-        return best;
+    let slender = tolerance.min(SLENDER_SHARE * size).max(2.0 * THINNEST_SHARE * size);
+    let (mut absorbed, mut needles) = (model.clone(), imprint::Changes::default());
+    join::absorb(&mut absorbed, &slender.into(), true, &mut needles, watch)?;
+    // A part that is itself thinner than that is all needles.
+    if absorbed.region_names.len() == model.region_names.len() {
+        *model = absorbed;
+        changes.record_many(Change::Needles, needles.count, needles.place, needles.widest);
     }
-    let (mut trial, mut account) = (model.clone(), Changes::default());
-    for round in 0..=SNAP_ROUNDS {
-        remove_needles_and_folds(&mut trial, thinnest, slender, &mut account);
-        if !make_valid(&mut trial) {
-            break;
-        }
-        let left = Obstacles::of(&trial);
-        let around = left.corners(&trial);
-        if left.count() <= best.count() {
-            best = left;
-            model.clone_from(&trial);
-            changes.absorb(std::mem::take(&mut account));
-        }
-        if best.count() == 0 || round == SNAP_ROUNDS {
-            break;
-        }
-        snap(&mut trial, slender * 2f64.powi(round as i32), Some(around), &mut account);
-        if !make_valid(&mut trial) || trial.is_empty() {
-            break;
-        }
-    }
-    best
-}
-
-/// Cuts the model again if it has faults, and says whether it is valid now.
-fn make_valid(model: &mut Model) -> bool {
-    faults(model).is_empty() || boolean::resolve(model).map(|outcome| *model = outcome.model).is_ok()
+    let folds = join::open_folds(model, DeviationLimit::Local(DEVIATION_SHARE * size), tolerance > 0.0, watch)?;
+    changes.record_many(Change::Folds, folds.count, folds.place, folds.widest);
+    Ok(())
 }

@@ -46,6 +46,8 @@ pub struct Run {
     pub deviation: Option<f64>,
     /// The distance that was allowed.
     pub max_deviation: Option<f64>,
+    /// Where the bound is local, the greatest share of its own that any place uses.
+    pub local_deviation_share: Option<f64>,
     /// The worst quality factor aimed for.
     pub min_quality: Option<f64>,
     /// The triangles that stay below it, the worst first.

@@ -197,7 +197,10 @@ pub fn run_text(summary: &Summary, run: &Run, colour: bool) -> String {
 
 fn deviation_words(run: &Run) -> Option<String> {
     let allowed = run.max_deviation.map(|limit| format!(" of {} allowed", significant(limit, 3)));
-    Some(significant(run.deviation?, 3) + &allowed.unwrap_or_default())
+    let local = run
+        .local_deviation_share
+        .map(|share| format!("; no place uses over {:.0}% of its local bound", (100.0 * share).ceil()));
+    Some(significant(run.deviation?, 3) + &allowed.unwrap_or_default() + &local.unwrap_or_default())
 }
 
 /// The cells that the terminal and the page both show of a region, under [`MEASURE_HEADINGS`].

@@ -81,7 +81,7 @@ fn the_boolean_and_the_check_stop_in_the_step_in_which_they_are_cancelled() {
                 token.cancel();
             }
         };
-        let watch = Watch { token: Some(&token), deadline: None, progress: &progress };
+        let watch = Watch { token: Some(&token), deadline: None, progress: &progress, ..Watch::default() };
         let outcome = evaluate_watched(&operands, &Union(leaves(2)), &Rules::default(), watch);
         let error = outcome.and_then(|outcome| faults_watched(&outcome.model, watch)).unwrap_err();
         assert_eq!((error.kind(), last.into_inner().unwrap().as_str()), (ErrorKind::Cancelled, step));

@@ -46,7 +46,7 @@ fn a_wire_alone_is_coarsened_within_the_deviation() {
     let arc: Vec<[f64; 3]> = (0..=300).map(|step| f64::from(step) / 100.0).map(|t| [t.cos(), t.sin(), 0.0]).collect();
     let wire = add_wire(&mut original, RegionId::OUTSIDE, &arc);
     let (model, _) =
-        improved(&original, &ImproveLimits { size: Some(1.0), max_deviation: 0.01, ..defaults(&original) });
+        improved(&original, &ImproveLimits { size: Some(1.0), deviation: Everywhere(0.01), ..defaults(&original) });
     // A chord of length c lies c²/8 from a unit circle.
     let lengths = wire_lengths(&model, wire);
     assert!(lengths.len() < 30 && lengths.iter().all(|length| length * length / 8.0 <= 0.01), "{lengths:?}");
@@ -59,12 +59,12 @@ fn coarsening_leaves_a_point_and_a_wire_just_under_the_surface_inside() {
     let patch = add_wire(&mut original, RegionId::FIRST, &[under(1.0, 2.0, 3.0), under(1.2, 2.0, 3.0)]);
     let vertex = original.add_point(under(-3.0, 1.0, 1.0).into());
     original.loose_points.push(LoosePoint { vertex, patch });
-    let limits = ImproveLimits { size: Some(0.7), max_deviation: 0.1, max_volume_change: None, ..defaults(&original) };
+    let limits =
+        ImproveLimits { size: Some(0.7), deviation: Everywhere(0.1), max_volume_change: None, ..defaults(&original) };
     let (model, _) = improved(&original, &limits);
     assert!(model.triangles.len() < 400);
     for eye in model.loose_spans().into_iter().flatten().map(|vertex| model.point(vertex)) {
-        let solid_angle: f64 =
-            model.triangle_ids().map(|id| crate::improve::clearance::solid_angle(eye, model.corners(id))).sum();
+        let solid_angle: f64 = model.triangle_ids().map(|id| triangle::solid_angle(eye, model.corners(id))).sum();
         assert_near(solid_angle, 4.0 * std::f64::consts::PI, 1e-9);
     }
 }

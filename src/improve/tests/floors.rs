@@ -6,7 +6,7 @@ fn a_flat_faced_bar_reaches_a_high_floor_without_moving() {
     let bar = cuboid([0.0; 3], [20.0, 1.0, 0.5]);
     let (model, improvement) = improved(&bar, &ImproveLimits { min_quality: 0.8, ..defaults(&bar) });
     assert!(model.worst_quality() >= 0.8);
-    assert_eq!(improvement.deviation, 0.0);
+    assert_eq!(improvement.deviation.distance, 0.0);
     assert!(bar.points.iter().all(|corner| model.points.contains(corner)));
     assert!(model.points.iter().all(|p| p.min_element() == 0.0 || p.x == 20.0 || p.y == 1.0 || p.z == 0.5));
 }
@@ -44,7 +44,7 @@ fn one_needle_in_a_large_mesh_changes_only_its_surroundings() {
     original.points[near.index()] = original.point(near).lerp(original.point(far), 0.9);
     let (model, _) = improved(&original, &defaults(&original));
     assert!(original.worst_quality() < 0.3 && model.worst_quality() >= 0.5);
-    let changed = crate::improve::distance::twins(&original, &model).iter().filter(|twin| twin.is_none()).count();
+    let changed = crate::edit::distance::twins(&original, &model).iter().filter(|twin| twin.is_none()).count();
     assert!((1..30).contains(&changed), "{changed}");
 }
 
@@ -69,7 +69,7 @@ fn a_step_lower_than_the_deviation_goes_and_is_reported() {
 fn a_plate_thinner_than_the_deviation_keeps_its_rim() {
     let plate = turned(cuboid([0.0; 3], [10.0, 10.0, 0.05]), 17.0);
     let (model, _) =
-        improved(&plate, &ImproveLimits { max_deviation: 0.1, max_volume_change: None, ..defaults(&plate) });
+        improved(&plate, &ImproveLimits { deviation: Everywhere(0.1), max_volume_change: None, ..defaults(&plate) });
     assert!(model.worst_quality() >= 0.5);
     assert_near(model.volume(), 5.0, 1e-12);
 }
@@ -94,7 +94,7 @@ fn a_film_is_reported_at_the_default_floor_and_refused_at_a_higher_one() {
     assert_eq!((model.triangles.len(), improvement.shortfalls.len()), (12, 8));
     assert!(improvement.shortfalls.iter().all(|shortfall| shortfall.cause == ShortfallCause::ThinGap));
     let limits = ImproveLimits { min_quality: 0.7, ..defaults(&film) };
-    let error = improve(&mut film, None, &limits, &|_, _| {}).unwrap_err();
+    let error = improve(&mut film, None, &limits, Watch::default()).unwrap_err();
     assert!(error.kind() == ErrorKind::Usage && error.to_string().contains("would need about"), "{error}");
 }
 
@@ -130,10 +130,11 @@ fn solids_that_touch_at_a_point_still_do() {
 fn the_deviation_is_held_against_the_reference_not_the_model() {
     let exact = rod(1.0, 0.0, 4.0, 200);
     let mut model = mapped(exact.clone(), |point| point * Point::new(0.994, 0.994, 1.0));
-    let limits = ImproveLimits { max_deviation: 0.01, max_volume_change: None, ..defaults(&exact) };
-    let improvement = improve(&mut model, Some(&exact), &limits, &|_, _| {}).unwrap();
-    assert!(model.worst_quality() >= 0.5 && improvement.deviation <= 0.01);
-    assert!(sampled_distance(&model, &exact).max(sampled_distance(&exact, &model)) <= improvement.deviation);
+    let limits = ImproveLimits { deviation: Everywhere(0.01), max_volume_change: None, ..defaults(&exact) };
+    let so_far = deviation_within(&model, &exact, limits.deviation).unwrap();
+    let improvement = improve(&mut model, Some((&exact, so_far)), &limits, Watch::default()).unwrap();
+    assert!(model.worst_quality() >= 0.5 && improvement.deviation.distance <= 0.01);
+    assert!(sampled_distance(&model, &exact).max(sampled_distance(&exact, &model)) <= improvement.deviation.distance);
 }
 
 #[test]
@@ -142,7 +143,7 @@ fn one_thread_and_two_give_the_same_result() {
     let [one, two] = [1, 2].map(|threads| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         let (model, improvement) = pool.install(|| improved(&original, &defaults(&original)));
-        (model, improvement.deviation)
+        (model, improvement.deviation.distance)
     });
     assert!(one == two);
 }

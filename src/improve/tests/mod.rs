@@ -10,16 +10,23 @@ use super::{ImproveLimits, Improvement, ShortfallCause, deviation_within, improv
 use crate::geometry::{Point, triangle};
 use crate::model::samples::{assert_valid, ball, cuboid, mapped, rod, sheet, subdivided, turned};
 use crate::model::{Model, Patch, PatchId, RegionId, VertexId, validity};
+use crate::scale::DeviationLimit::{Everywhere, Local};
+use crate::watch::Watch;
 
 /// The program's defaults.
 fn defaults(model: &Model) -> ImproveLimits {
     ImproveLimits {
         min_quality: 0.5,
-        max_deviation: 1e-3 * model.bounds().diagonal(),
+        deviation: Local(1e-3 * model.bounds().diagonal()),
         max_volume_change: Some(0.005),
         feature_angle_degrees: 35.0,
         size: None,
         named_sizes: Vec::new(),
+        auto_size: false,
+        grading: 0.3,
+        across: None,
+        periodic: [false; 3],
+        curved: Default::default(),
     }
 }
 
@@ -28,13 +35,16 @@ fn defaults(model: &Model) -> ImproveLimits {
 fn improved(original: &Model, limits: &ImproveLimits) -> (Model, Improvement) {
     assert_valid(original);
     let mut model = original.clone();
-    let improvement = improve(&mut model, None, limits, &|_, _| {}).unwrap();
+    let improvement = improve(&mut model, None, limits, Watch::default()).unwrap();
     assert_valid(&model);
     assert!(validity::sharp_folds(&model).is_empty() || !validity::sharp_folds(original).is_empty());
     assert!(improvement.notes.iter().all(|note| !note.warning), "{:?}", improvement.notes);
-    assert!(improvement.deviation <= limits.max_deviation);
+    assert!(improvement.deviation.distance <= limits.deviation.greatest());
     let sampled = sampled_distance(&model, original).max(sampled_distance(original, &model));
-    assert!(sampled <= improvement.deviation + 1e-13 * original.bounds().magnitude(), "{sampled} {improvement:?}");
+    assert!(
+        sampled <= improvement.deviation.distance + 1e-13 * original.bounds().magnitude(),
+        "{sampled} {improvement:?}"
+    );
     let below = model.triangle_ids().filter(|&id| triangle::quality(model.corners(id)) < limits.min_quality);
     assert_eq!(below.count(), improvement.shortfalls.len());
     (model, improvement)

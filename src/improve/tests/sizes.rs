@@ -16,14 +16,14 @@ fn a_size_refines_a_cube_evenly_without_moving_it() {
     assert_near(mean_edge(&model, |_| true), 0.07, 0.08);
     let qualities = model.triangle_ids().map(|id| triangle::quality(model.corners(id)));
     assert!(qualities.sum::<f64>() > 0.93 * model.triangles.len() as f64);
-    assert!(improvement.deviation == 0.0 && model.worst_quality() >= 0.5);
+    assert!(improvement.deviation.distance == 0.0 && model.worst_quality() >= 0.5);
 }
 
 #[test]
 fn a_size_coarsens_a_ball_as_far_as_the_deviation_allows() {
     let original = ball([0, 0, 0], 1.0, 5);
     let generous =
-        ImproveLimits { size: Some(0.25), max_deviation: 0.05, max_volume_change: None, ..defaults(&original) };
+        ImproveLimits { size: Some(0.25), deviation: Everywhere(0.05), max_volume_change: None, ..defaults(&original) };
     assert_near(mean_edge(&improved(&original, &generous).0, |_| true), 0.25, 0.15);
     let (model, improvement) = improved(&original, &ImproveLimits { size: Some(1.0), ..defaults(&original) });
     assert!(model.triangles.len() < original.triangles.len() / 2);
@@ -36,7 +36,8 @@ fn concentric_spheres_stay_nested_under_a_coarse_size() {
     let mut original = ball([0, 0, 0], 1.0, 5);
     original.append(&turned(ball([0, 0, 0], 0.996, 5), 20.0));
     original.patches[1].front = RegionId::FIRST;
-    let limits = ImproveLimits { size: Some(0.5), max_deviation: 0.05, max_volume_change: None, ..defaults(&original) };
+    let limits =
+        ImproveLimits { size: Some(0.5), deviation: Everywhere(0.05), max_volume_change: None, ..defaults(&original) };
     // Validity holds each shell to the regions on its sides, so it fails if they cross or swap.
     let (model, _) = improved(&original, &limits);
     assert!(model.triangles.len() < original.triangles.len() / 4 && model.worst_quality() >= 0.5);
@@ -67,10 +68,10 @@ fn a_size_on_one_patch_leaves_far_triangles_alone() {
 fn an_unknown_name_and_an_absurd_size_are_refused() {
     let mut model = two_storeys(1.0, 1.0);
     let unknown = ImproveLimits { named_sizes: vec![("attic".into(), 0.1)], ..defaults(&model) };
-    let error = improve(&mut model, None, &unknown, &|_, _| {}).unwrap_err();
+    let error = improve(&mut model, None, &unknown, Watch::default()).unwrap_err();
     assert!(error.kind() == ErrorKind::Usage && error.help().contains("lower, upper, wall"), "{error:?}");
     // An area of 11 holds 11 / (√3/4 · 1e-8) equilateral triangles.
     let absurd = ImproveLimits { size: Some(1e-4), ..defaults(&model) };
-    let error = improve(&mut model, None, &absurd, &|_, _| {}).unwrap_err();
+    let error = improve(&mut model, None, &absurd, Watch::default()).unwrap_err();
     assert!(error.kind() == ErrorKind::Usage && error.to_string().contains("about 2,500,000,000 triangles"), "{error}");
 }

@@ -1,6 +1,6 @@
 use super::*;
 use crate::boolean::Expression::{Assembly, Difference, Intersection, Union};
-use crate::join::usable_tolerance;
+use crate::join::lower_tolerance;
 use crate::model::samples::{ball, cuboid, rod, sheet, subdivided};
 use crate::model::{LoosePoint, Patch, WireEdge, validity};
 
@@ -158,7 +158,8 @@ fn wire_ends_and_points_land_on_a_face() {
 #[test]
 fn a_thin_layer_lowers_the_tolerance_and_survives() {
     let parts = [base(), cuboid([0.0, 0.0, 2.0], [10.0, 10.0, 2.0001])];
-    let (tolerance, note) = usable_tolerance(&gather(parts.clone()), 1e-3);
+    let mut tolerance = 1e-3.into();
+    let (note, tolerance) = (lower_tolerance(&gather(parts.clone()), &mut tolerance), tolerance.greatest);
     assert!(note.unwrap().warning);
     assert_near(combine(Assembly, parts, tolerance).region_volumes()[2], 0.01, 1e-9);
 }

@@ -28,7 +28,7 @@ fn combine(operation: Operation, models: impl IntoIterator<Item = Model>, tolera
     let mut operands = gather(models);
     make_contact(&mut operands, tolerance).unwrap();
     let mut model = evaluate(operation, &operands);
-    absorb_slivers(&mut model, tolerance).unwrap();
+    absorb_slivers(&mut model, tolerance, Default::default()).unwrap();
     assert_valid(&model);
     model
 }

@@ -5,7 +5,11 @@ use crate::join::{JoinLimits, join_seams};
 use crate::model::samples::{ball, cuboid, subdivided};
 
 fn limits(max_deviation: f64) -> JoinLimits {
-    JoinLimits { share: 0.1, max_deviation, feature_angle_degrees: 35.0 }
+    JoinLimits {
+        share: 0.1,
+        deviation: crate::scale::DeviationLimit::Everywhere(max_deviation),
+        feature_angle_degrees: 35.0,
+    }
 }
 
 /// The union without and with joining, and what the note says.

@@ -6,11 +6,11 @@ use crate::geometry::{Bounds, Point, triangle};
 use crate::model::VertexId;
 use crate::model::adjacency::Buckets;
 use crate::model::{Model, TriangleId};
-use crate::repair::pieces::Surface;
+use crate::repair::pieces::Pieces;
 
 /// One edge of a border, running the way that the triangles of a fill will run.
 #[derive(Clone, Copy, Debug)]
-pub struct Rim {
+pub struct BoundaryEdge {
     pub ends: [VertexId; 2],
     pub points: [Point; 2],
     /// The triangle of the skin that ends here.
@@ -19,7 +19,7 @@ pub struct Rim {
     pub normal: Point,
 }
 
-impl Rim {
+impl BoundaryEdge {
     pub fn along(&self) -> Point {
         self.points[1] - self.points[0]
     }
@@ -30,10 +30,10 @@ impl Rim {
     }
 }
 
-/// A closed loop of rims. It may pass a vertex more than once.
+/// A closed loop of edges. It may pass a vertex more than once.
 #[derive(Clone, Debug)]
 pub struct Border {
-    pub rims: Vec<Rim>,
+    pub edges: Vec<BoundaryEdge>,
     pub bounds: Bounds,
     pub length: f64,
     /// The sum of normal times area, which is the same for any fill.
@@ -42,17 +42,17 @@ pub struct Border {
 }
 
 impl Border {
-    fn new(rims: Vec<Rim>) -> Self {
-        let origin = rims[0].points[0];
-        let length: f64 = rims.iter().map(|rim| rim.along().length()).sum();
+    fn new(edges: Vec<BoundaryEdge>) -> Self {
+        let origin = edges[0].points[0];
+        let length: f64 = edges.iter().map(|edge| edge.along().length()).sum();
         let moment: Point =
-            rims.iter().map(|rim| rim.along().length() * (rim.points[0].midpoint(rim.points[1]) - origin)).sum();
+            edges.iter().map(|edge| edge.along().length() * (edge.points[0].midpoint(edge.points[1]) - origin)).sum();
         Self {
-            bounds: Bounds::around(rims.iter().map(|rim| rim.points[0])),
-            vector_area: rims.iter().map(|rim| 0.5 * (rim.points[0] - origin).cross(rim.along())).sum(),
+            bounds: Bounds::around(edges.iter().map(|edge| edge.points[0])),
+            vector_area: edges.iter().map(|edge| 0.5 * (edge.points[0] - origin).cross(edge.along())).sum(),
             centre: origin + moment / length.max(f64::MIN_POSITIVE),
             length,
-            rims,
+            edges,
         }
     }
 
@@ -68,28 +68,28 @@ impl Border {
     /// How far it strays from the plane of another border.
     pub fn height_over(&self, other: &Self) -> f64 {
         let normal = other.normal();
-        self.rims.iter().map(|rim| (rim.points[0] - other.centre).dot(normal).abs()).fold(0.0, f64::max)
+        self.edges.iter().map(|edge| (edge.points[0] - other.centre).dot(normal).abs()).fold(0.0, f64::max)
     }
 
     /// Whether it goes round a point, seen along its normal.
     pub fn surrounds(&self, point: Point) -> bool {
         let normal = self.normal();
-        let turn = |rim: &Rim| {
-            let [tail, head] = rim.points.map(|end| (end - point).reject_from_normalized(normal));
+        let turn = |edge: &BoundaryEdge| {
+            let [tail, head] = edge.points.map(|end| (end - point).reject_from_normalized(normal));
             tail.cross(head).dot(normal).atan2(tail.dot(head))
         };
-        self.rims.iter().map(turn).sum::<f64>() > 0.5 * TAU
+        self.edges.iter().map(turn).sum::<f64>() > 0.5 * TAU
     }
 }
 
-pub fn trace(surface: &Surface) -> Vec<Border> {
-    let rims = rims(surface);
-    let next = link(&surface.model, &rims);
-    let (mut is_taken, mut borders) = (vec![false; rims.len()], Vec::new());
-    for start in 0..rims.len() {
+pub fn trace(surface: &Pieces) -> Vec<Border> {
+    let edges = edges(surface);
+    let next = link(&surface.model, &edges);
+    let (mut is_taken, mut borders) = (vec![false; edges.len()], Vec::new());
+    for start in 0..edges.len() {
         let (mut ring, mut index) = (Vec::new(), start);
         while !std::mem::replace(&mut is_taken[index], true) {
-            ring.push(rims[index]);
+            ring.push(edges[index]);
             index = next[index];
         }
         if !ring.is_empty() {
@@ -99,8 +99,8 @@ pub fn trace(surface: &Surface) -> Vec<Border> {
     borders
 }
 
-fn rims(surface: &Surface) -> Vec<Rim> {
-    let mut rims = Vec::new();
+fn edges(surface: &Pieces) -> Vec<BoundaryEdge> {
+    let mut edges = Vec::new();
     for uses in surface.edges.iter() {
         let flow: i32 = uses.iter().map(|edge| surface.flow(edge)).sum();
         let flow_of_piece = |triangle: TriangleId| -> i32 {
@@ -112,33 +112,38 @@ fn rims(surface: &Surface) -> Vec<Rim> {
             let ends = if flow > 0 { [edge.ends[1], edge.ends[0]] } else { edge.ends };
             let sign = f64::from(surface.pieces[surface.piece_of(edge.triangle)].weight.signum());
             let normal = sign * triangle::scaled_normal(surface.model.corners(edge.triangle)).normalize_or_zero();
-            let rim = Rim { ends, points: ends.map(|end| surface.model.point(end)), triangle: edge.triangle, normal };
-            rims.extend(std::iter::repeat_n(rim, flow.unsigned_abs() as usize));
+            let edge = BoundaryEdge {
+                ends,
+                points: ends.map(|end| surface.model.point(end)),
+                triangle: edge.triangle,
+                normal,
+            };
+            edges.extend(std::iter::repeat_n(edge, flow.unsigned_abs() as usize));
         }
     }
-    rims
+    edges
 }
 
-/// The rim that follows each. Where several meet at a vertex, it is the one across the same gap in the skin.
-fn link(model: &Model, rims: &[Rim]) -> Vec<usize> {
+/// The edge that follows each. Where several meet at a vertex, it is the one across the same gap in the skin.
+fn link(model: &Model, edges: &[BoundaryEdge]) -> Vec<usize> {
     let at_end = |end: usize| {
         Buckets::new(
             model.points.len(),
-            rims.iter().enumerate().map(move |(index, rim)| (rim.ends[end].index(), index)),
+            edges.iter().enumerate().map(move |(index, edge)| (edge.ends[end].index(), index)),
         )
     };
     let (leaving, arriving) = (at_end(0), at_end(1));
-    let (mut next, mut is_follower) = (vec![usize::MAX; rims.len()], vec![false; rims.len()]);
+    let (mut next, mut is_follower) = (vec![usize::MAX; edges.len()], vec![false; edges.len()]);
     for vertex in 0..model.points.len() {
         let (ins, outs) = (arriving.get(vertex), leaving.get(vertex));
-        let normal = ins.iter().chain(outs).map(|&index| rims[index].normal).sum::<Point>().normalize_or_zero();
-        let gap = |from: &Rim, to: &Rim| {
+        let normal = ins.iter().chain(outs).map(|&index| edges[index].normal).sum::<Point>().normalize_or_zero();
+        let gap = |from: &BoundaryEdge, to: &BoundaryEdge| {
             let [back, forth] = [-from.along(), to.along()].map(|side| side.reject_from_normalized(normal));
             let angle = forth.cross(back).dot(normal).atan2(forth.dot(back)).rem_euclid(TAU);
             angle + if from.triangle == to.triangle { TAU } else { 0.0 }
         };
         let mut pairs = Vec::new();
-        ins.iter().for_each(|&from| pairs.extend(outs.iter().map(|&to| (gap(&rims[from], &rims[to]), from, to))));
+        ins.iter().for_each(|&from| pairs.extend(outs.iter().map(|&to| (gap(&edges[from], &edges[to]), from, to))));
         pairs.sort_by(|first, second| first.0.total_cmp(&second.0));
         for (_, from, to) in pairs {
             if next[from] == usize::MAX && !is_follower[to] {

@@ -1,6 +1,6 @@
 //! Bends a fill like a thin plate that is clamped to the skin around it.
 
-use super::borders::Rim;
+use super::borders::BoundaryEdge;
 use super::refine::Fill;
 use crate::geometry::{Point, triangle};
 
@@ -20,12 +20,12 @@ struct Curvature {
 /// Moves the inner vertices so that the integral of the squared mean curvature is least.
 ///
 /// Mean-value weights (Floater 2003) are positive and vanish on a plane, so vertices do not slide along the fill.
-pub fn fair(fill: &mut Fill, rims: &[Rim], bends: &[f64]) {
+pub fn fair(fill: &mut Fill, edges: &[BoundaryEdge], bends: &[f64]) {
     let fixed = fill.numbers.len();
     if fill.points.len() == fixed {
         return;
     }
-    let curvatures = curvatures(fill, rims, bends);
+    let curvatures = curvatures(fill, edges, bends);
     let order = banded_order(&curvatures, fixed);
     let mut ranks = vec![usize::MAX; fill.points.len()];
     order.iter().enumerate().for_each(|(rank, &vertex)| ranks[vertex] = rank);
@@ -43,7 +43,7 @@ pub fn fair(fill: &mut Fill, rims: &[Rim], bends: &[f64]) {
     }
 }
 
-fn curvatures(fill: &Fill, rims: &[Rim], bends: &[f64]) -> Vec<Curvature> {
+fn curvatures(fill: &Fill, edges: &[BoundaryEdge], bends: &[f64]) -> Vec<Curvature> {
     let mut curvatures = vec![Curvature::default(); fill.points.len()];
     for &[a, b, c] in &fill.triangles {
         for [own, next, last] in [[a, b, c], [b, c, a], [c, a, b]] {
@@ -57,18 +57,18 @@ fn curvatures(fill: &Fill, rims: &[Rim], bends: &[f64]) -> Vec<Curvature> {
             }
         }
     }
-    // The skin beyond a rim stands in as two right-angled triangles: they pull each end back along the skin's slope.
+    // The skin beyond an edge stands in as two right-angled triangles: they pull each end back along the skin's slope.
     let mut is_hinged = vec![false; fill.points.len()];
-    for (rim, &bend) in rims.iter().zip(bends) {
-        let [tail, head] = rim.ends.map(|end| fill.numbers[&end]);
-        let (length, along) = (rim.along().length(), rim.along().normalize_or_zero());
+    for (edge, &bend) in edges.iter().zip(bends) {
+        let [tail, head] = edge.ends.map(|end| fill.numbers[&end]);
+        let (length, along) = (edge.along().length(), edge.along().normalize_or_zero());
         for (own, along) in [(tail, along), (head, -along)] {
-            curvatures[own].value += along - rim.onward();
+            curvatures[own].value += along - edge.onward();
             curvatures[own].extent += 2.0 * length;
             is_hinged[own] |= bend > SHARPEST_CLAMP_DEGREES;
         }
     }
-    let normals = vertex_normals(fill, rims);
+    let normals = vertex_normals(fill, edges);
     for (vertex, normal) in normals.into_iter().enumerate() {
         // Only the part across the surface is curvature; the stand-ins leave a part along it.
         curvatures[vertex].value = curvatures[vertex].value.project_onto_normalized(normal);
@@ -80,10 +80,10 @@ fn curvatures(fill: &Fill, rims: &[Rim], bends: &[f64]) -> Vec<Curvature> {
 }
 
 /// At each border vertex, the mean of the normals of the skin and of the fill.
-fn vertex_normals(fill: &Fill, rims: &[Rim]) -> Vec<Point> {
+fn vertex_normals(fill: &Fill, edges: &[BoundaryEdge]) -> Vec<Point> {
     let mut sums = vec![[Point::ZERO; 2]; fill.numbers.len()];
-    for rim in rims {
-        rim.ends.iter().for_each(|end| sums[fill.numbers[end]][0] += rim.normal);
+    for edge in edges {
+        edge.ends.iter().for_each(|end| sums[fill.numbers[end]][0] += edge.normal);
     }
     for vertices in &fill.triangles {
         let normal = triangle::scaled_normal(vertices.map(|vertex| fill.points[vertex]));

@@ -8,9 +8,9 @@ mod span;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use self::borders::{Border, Rim};
+use self::borders::{Border, BoundaryEdge};
 use super::changes::Change;
-use super::pieces::Surface;
+use super::pieces::Pieces;
 use crate::geometry::sides;
 use crate::geometry::{Point, triangle};
 use crate::model::{Model, TriangleId, VertexId};
@@ -21,7 +21,7 @@ const FLAT_SHARE: f64 = 1e-4;
 
 /// One or more borders, and the triangles that close them without a new vertex.
 pub struct Hole {
-    rims: Vec<Rim>,
+    edges: Vec<BoundaryEdge>,
     pub triangles: Vec<[VertexId; 3]>,
     /// What filling it is called.
     pub kind: Change,
@@ -34,26 +34,36 @@ pub struct Hole {
 
 impl Hole {
     fn new(model: &Model, borders: &[&Border], triangles: Vec<[VertexId; 3]>, kind: Change) -> Self {
-        let rims: Vec<Rim> = borders.iter().flat_map(|border| &border.rims).copied().collect();
-        let bends = bends(model, &rims, &triangles);
+        let edges: Vec<BoundaryEdge> = borders.iter().flat_map(|border| &border.edges).copied().collect();
+        let bends = bends(model, &edges, &triangles);
         let length: f64 = borders.iter().map(|border| border.length).sum();
-        let bend = rims.iter().zip(bends).map(|(rim, bend)| bend * rim.along().length()).sum::<f64>() / length;
+        let bend = edges.iter().zip(bends).map(|(edge, bend)| bend * edge.along().length()).sum::<f64>() / length;
         let area: f64 = triangles.iter().map(|vertices| triangle::area(vertices.map(|id| model.point(id)))).sum();
         // The triangles in the notches of a jagged border carry the skin on, whatever the rest of the fill does.
         let whole: Point = borders.iter().map(|border| border.vector_area).sum();
-        let against_whole = |rim: &Rim| triangle::angle_between(rim.normal, whole).to_degrees() * rim.along().length();
+        let against_whole =
+            |edge: &BoundaryEdge| triangle::angle_between(edge.normal, whole).to_degrees() * edge.along().length();
         let is_lid = kind != Change::Gaps && whole.length() > 0.5 * area;
-        let bend = if is_lid { bend.max(rims.iter().map(against_whole).sum::<f64>() / length) } else { bend };
-        Self { rims, triangles, kind, area, bend, centre: borders[0].centre, across: borders[0].bounds.diagonal() }
+        let bend = if is_lid { bend.max(edges.iter().map(against_whole).sum::<f64>() / length) } else { bend };
+        Self { edges, triangles, kind, area, bend, centre: borders[0].centre, across: borders[0].bounds.diagonal() }
     }
 
     /// The triangles of the skin around it.
     pub fn neighbours(&self) -> impl Iterator<Item = TriangleId> {
-        self.rims.iter().map(|rim| rim.triangle)
+        self.edges.iter().map(|edge| edge.triangle)
     }
 
     pub fn border_points(&self) -> impl Iterator<Item = Point> {
-        self.rims.iter().map(|rim| rim.points[0])
+        self.edges.iter().map(|edge| edge.points[0])
+    }
+
+    /// Whether the fill is flat, or each of its triangles carries on the plane of one beside the hole.
+    pub fn is_certain(&self, model: &Model) -> bool {
+        let carries_on = |vertices: &[VertexId; 3]| {
+            let normal = triangle::scaled_normal(vertices.map(|id| model.point(id))).normalize_or_zero();
+            self.edges.iter().any(|edge| edge.normal.distance(normal) < 1e-3 && vertices.contains(&edge.ends[0]))
+        };
+        self.kind == Change::FlatHoles || self.triangles.iter().all(carries_on)
     }
 
     /// The finished fill. A curved one gets triangles of the size of its border's edges, and the skin's slope there.
@@ -62,22 +72,24 @@ impl Hole {
         if self.kind == Change::FlatHoles || is_made_of_planes(&coarse) {
             return coarse;
         }
-        let mut fill = refine::Fill::new(model, &self.rims, &self.triangles);
+        let mut fill = refine::Fill::new(model, &self.edges, &self.triangles);
         fill.refine();
-        fair::fair(&mut fill, &self.rims, &bends(model, &self.rims, &self.triangles));
+        fair::fair(&mut fill, &self.edges, &bends(model, &self.edges, &self.triangles));
         fill.corners()
     }
 }
 
-/// The angle in degrees between the skin and the fill at each rim.
-fn bends(model: &Model, rims: &[Rim], triangles: &[[VertexId; 3]]) -> Vec<f64> {
+/// The angle in degrees between the skin and the fill at each edge.
+fn bends(model: &Model, edges: &[BoundaryEdge], triangles: &[[VertexId; 3]]) -> Vec<f64> {
     let mut normals = FxHashMap::default();
     for &vertices in triangles {
         let normal = triangle::scaled_normal(vertices.map(|id| model.point(id)));
         normals.extend(sides(vertices).map(|side| (side, normal)));
     }
-    let bend = |rim: &Rim| normals.get(&rim.ends).map_or(0.0, |&normal| triangle::angle_between(normal, rim.normal));
-    rims.iter().map(|rim| bend(rim).to_degrees()).collect()
+    let bend = |edge: &BoundaryEdge| {
+        normals.get(&edge.ends).map_or(0.0, |&normal| triangle::angle_between(normal, edge.normal))
+    };
+    edges.iter().map(|edge| bend(edge).to_degrees()).collect()
 }
 
 /// Whether a fill is a few flat faces, as where a hole lies across a sharp edge. Smoothing would only spoil those.
@@ -94,7 +106,7 @@ fn is_made_of_planes(triangles: &[[Point; 3]]) -> bool {
 }
 
 /// Spans every border of the skin.
-pub fn find_holes(surface: &Surface, tolerance: f64) -> Vec<Hole> {
+pub fn find_holes(surface: &Pieces, tolerance: f64) -> Vec<Hole> {
     let mut borders = borders::trace(surface);
     borders.sort_by(|first, second| second.vector_area.length().total_cmp(&first.vector_area.length()));
     let tree = PackedTree::new(borders.len(), |index| borders[index].bounds);
@@ -110,7 +122,7 @@ pub fn find_holes(surface: &Surface, tolerance: f64) -> Vec<Hole> {
 
 /// Groups the borders, which come largest first, into holes.
 struct Finder<'a> {
-    surface: &'a Surface,
+    surface: &'a Pieces,
     borders: &'a [Border],
     tree: PackedTree,
     tolerance: f64,
@@ -143,7 +155,7 @@ impl Finder<'_> {
         let inner = &self.borders[border];
         let mut around = islands.iter().map(|&island| &self.borders[island]);
         around.any(|island| {
-            island.bounds.grown(self.tolerance).overlaps(&inner.bounds) && island.surrounds(inner.rims[0].points[0])
+            island.bounds.grown(self.tolerance).overlaps(&inner.bounds) && island.surrounds(inner.edges[0].points[0])
         })
     }
 
@@ -159,8 +171,9 @@ impl Finder<'_> {
         let mut islands = Vec::new();
         for other in self.opposed(index, self.flatness(outer)) {
             let inner = &self.borders[other];
-            let is_within =
-                || inner.rims.iter().step_by(inner.rims.len().div_ceil(8)).all(|rim| outer.surrounds(rim.points[0]));
+            let is_within = || {
+                inner.edges.iter().step_by(inner.edges.len().div_ceil(8)).all(|edge| outer.surrounds(edge.points[0]))
+            };
             if inner.height_over(outer) <= self.flatness(outer) && is_within() && !self.is_nested(other, &islands) {
                 islands.push(other);
             }
@@ -177,7 +190,7 @@ impl Finder<'_> {
         let border = &self.borders[index];
         let is_flat = self.is_flat(border);
         let in_plane =
-            (is_flat && border.rims.len() > 3).then(|| span::in_projection(self.surface, &[border])).flatten();
+            (is_flat && border.edges.len() > 3).then(|| span::in_projection(self.surface, &[border])).flatten();
         let triangles = in_plane.unwrap_or_else(|| span::in_space(self.surface, border));
         Hole::new(
             &self.surface.model,
@@ -195,8 +208,8 @@ impl Finder<'_> {
             let (inner, cap) = (&self.borders[other], caps[other].as_ref()?);
             // A stray piece in a hole has nothing else to belong to; other borders have to be close for their size.
             let reach = if cap.bend > 135.0 { 0.6 * outer.width() } else { inner.width() };
-            let probes = inner.rims.iter().step_by(inner.rims.len().div_ceil(8));
-            if probes.into_iter().any(|rim| distance_to(model, own, rim.points[0]) > reach)
+            let probes = inner.edges.iter().step_by(inner.edges.len().div_ceil(8));
+            if probes.into_iter().any(|edge| distance_to(model, own, edge.points[0]) > reach)
                 || self.is_nested(other, &islands)
             {
                 continue;

@@ -128,7 +128,7 @@ impl Builder<'_> {
         let mut notes = Vec::new();
         for (operand, _) in flattened.operands.iter_mut().zip(&flattened.sound).filter(|(_, is_sound)| !**is_sound) {
             notes.extend(
-                repair::repair(&mut operand.model, &RepairLimits { tolerance })
+                repair::repair(&mut operand.model, &RepairLimits { tolerance, caps_of: None }, self.watch)
                     .map_err(|error| error.within(&operand.name))?,
             );
         }
@@ -136,7 +136,7 @@ impl Builder<'_> {
         let contacts = join::make_contact(&mut operands, tolerance)?;
         rules.trusted = contacts.is_empty();
         let mut outcome = cut(&operands, &expression, &rules)?;
-        let absorbed = join::absorb_slivers(&mut outcome.model, tolerance)?;
+        let absorbed = join::absorb_slivers(&mut outcome.model, tolerance, self.watch)?;
         outcome.notes = [notes, contacts, outcome.notes, absorbed].concat();
         Ok(outcome)
     }

@@ -1,0 +1,243 @@
+//! Cuts space into cells around the triangles that need work, so that each cell can be edited on its own.
+//!
+//! A cell owns the vertices that lie well inside its box and within a few rings of its work. It edits the triangles
+//! whose corners it all owns; whatever else is near them is its frozen halo. Boxes are convex and do not overlap, so
+//! two cells can neither touch the same vertex nor make triangles that cross. The cells depend on the mesh alone.
+
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::mesh::{Access, Crease, Face, Mesh, Vertex};
+use super::setting::Setting;
+use crate::geometry::{Bounds, Point};
+use crate::model::{TriangleId, VertexId};
+use crate::spatial::PackedTree;
+
+/// The triangles that change lie within one deviation of the reference before and after, so within two of each other.
+const HALO_DEVIATIONS: f64 = 2.5;
+/// A cut is made only if it leaves at most this share of the work for a later round.
+const MOST_STRADDLING: f64 = 0.1;
+/// Work is cut into about this many cells, which is enough to keep eight cores busy,
+const WANTED_CELLS: usize = 24;
+/// with no fewer and no more triangles to work on than this.
+const LOADS: [usize; 2] = [48, 16_000];
+/// A cut is chosen on about this many triangles.
+const JURY: usize = 512;
+const NOBODY: u32 = u32::MAX;
+
+pub struct Cell {
+    /// First those that it may edit, then the halo.
+    pub faces: Vec<TriangleId>,
+    pub editable: usize,
+    /// The vertices of its triangles in ascending order, each with whether the cell owns it.
+    pub vertices: Vec<(VertexId, bool)>,
+    pub room: Bounds,
+    /// How many triangles it has to work on.
+    pub load: usize,
+    pub is_whole: bool,
+}
+
+impl Cell {
+    pub fn whole(mesh: &Mesh, load: usize) -> Self {
+        let (faces, vertices) = (mesh.face_ids().collect(), mesh.vertex_ids().map(|id| (id, true)).collect());
+        Self { faces, editable: mesh.face_count(), vertices, room: Bounds::EVERYTHING, load, is_whole: true }
+    }
+
+    /// A mesh of its triangles, numbered by their positions here.
+    pub fn excerpt(&self, mesh: &Mesh) -> Mesh {
+        let numbers: FxHashMap<VertexId, VertexId> =
+            self.vertices.iter().map(|own| own.0).zip((0..).map(VertexId)).collect();
+        let vertex = |&(id, _): &(VertexId, bool)| {
+            let old = mesh.vertex(id);
+            let creases = old.creases.iter().filter_map(|crease| Some(crease.to(*numbers.get(&crease.far)?))).collect();
+            Vertex { star: Default::default(), creases, ..*old }
+        };
+        let face =
+            |&id: &TriangleId| Face { vertices: mesh.face(id).vertices.map(|id| numbers[&id]), ..*mesh.face(id) };
+        let points = self.vertices.iter().map(|own| mesh.point(own.0)).collect();
+        let mut part =
+            Mesh::from_parts(points, self.vertices.iter().map(vertex).collect(), self.faces.iter().map(face).collect());
+        part.access = self.vertices.iter().map(|own| if own.1 { Access::Free } else { Access::Frozen }).collect();
+        for vertex in part.faces[self.editable..].iter().flat_map(|face| face.vertices) {
+            part.access[vertex.index()] = part.access[vertex.index()].max(Access::Border);
+        }
+        part
+    }
+
+    /// The id in the whole mesh of a triangle of the excerpt, if new ones start at `first_new`.
+    pub fn face_id(&self, own: TriangleId, first_new: usize) -> TriangleId {
+        self.faces
+            .get(own.index())
+            .copied()
+            .unwrap_or_else(|| TriangleId::new(first_new + own.index() - self.faces.len()))
+    }
+
+    /// Gives an edited excerpt the ids of the whole mesh, in which its new vertices and triangles start at these.
+    pub fn renumber(&self, part: &mut Mesh, [first_vertex, first_face]: [usize; 2]) {
+        let new_vertex = |own: VertexId| VertexId::new(first_vertex + own.index() - self.vertices.len());
+        let vertex_id = |own: VertexId| self.vertices.get(own.index()).map_or_else(|| new_vertex(own), |known| known.0);
+        part.faces
+            .iter_mut()
+            .filter(|face| face.exists())
+            .for_each(|face| face.vertices = face.vertices.map(vertex_id));
+        for vertex in &mut part.vertices {
+            vertex.star.iter_mut().for_each(|id| *id = self.face_id(*id, first_face));
+            vertex.creases.iter_mut().for_each(|crease: &mut Crease| crease.far = vertex_id(crease.far));
+        }
+    }
+
+    /// Puts a renumbered excerpt back.
+    pub fn merge(&self, mut part: Mesh, mesh: &mut Mesh) {
+        mesh.face_count = mesh.face_count + part.face_count - self.faces.len();
+        self.faces[..self.editable].iter().zip(&part.faces).for_each(|(id, face)| mesh.faces[id.index()] = *face);
+        mesh.faces.extend_from_slice(&part.faces[self.faces.len()..]);
+        mesh.points.extend_from_slice(&part.points[self.vertices.len()..]);
+        mesh.vertices.extend(part.vertices.drain(self.vertices.len()..));
+        for ((vertex, point), &(id, is_owned)) in part.vertices.into_iter().zip(part.points).zip(&self.vertices) {
+            if is_owned {
+                (mesh.vertices[id.index()], mesh.points[id.index()]) = (vertex, point);
+            }
+        }
+    }
+}
+
+/// Finds the cells of one round.
+pub struct Planner<'a> {
+    pub mesh: &'a Mesh,
+    pub setting: &'a Setting<'a>,
+    /// How far from its work a cell may edit.
+    pub rings: usize,
+    pub may_cut: bool,
+}
+
+impl Planner<'_> {
+    pub fn cells(&self, work: Vec<TriangleId>) -> Vec<Cell> {
+        let load = if self.may_cut { (work.len() / WANTED_CELLS).clamp(LOADS[0], LOADS[1]) } else { usize::MAX };
+        let rooms = self.divide(work, Bounds::EVERYTHING, load);
+        if let [(_, work)] = &rooms[..]
+            && 4 * work.len() > self.mesh.face_count()
+        {
+            return vec![Cell::whole(self.mesh, work.len())];
+        }
+        let owners: Vec<AtomicU32> = self.mesh.vertex_ids().map(|_| AtomicU32::new(NOBODY)).collect();
+        let owner = |vertex: VertexId| owners[vertex.index()].load(Ordering::Relaxed);
+        let claim = |(number, (room, work)): (usize, &(Bounds, Vec<TriangleId>))| {
+            let owned = self.claim(work, room, number as u32, &owners);
+            let mut faces: Vec<TriangleId> = Vec::new();
+            for &vertex in &owned {
+                let is_own = |face: &Face| {
+                    face.vertices[0] == vertex && face.vertices.iter().all(|&id| owner(id) == number as u32)
+                };
+                faces.extend(self.mesh.star(vertex).iter().filter(|&&id| is_own(self.mesh.face(id))));
+            }
+            let bounds = faces.iter().fold(Bounds::EMPTY, |all, &id| all.union(self.halo_bounds(id)));
+            (owned, faces, bounds)
+        };
+        let claims: Vec<(Vec<VertexId>, Vec<TriangleId>, Bounds)> = rooms.par_iter().enumerate().map(claim).collect();
+        let unowned = self.mesh.faces_where(|id| {
+            let [a, b, c] = self.mesh.face(id).vertices.map(owner);
+            (a == NOBODY || a != b || b != c) && claims.iter().any(|claim| claim.2.overlaps(&self.mesh.bounds(id)))
+        });
+        let finish = |(number, ((owned, mut faces, bounds), (room, work))): (
+            usize,
+            ((Vec<VertexId>, Vec<TriangleId>, Bounds), (Bounds, Vec<TriangleId>)),
+        )| {
+            let is_owned = |vertex: VertexId| owner(vertex) == number as u32;
+            let (editable, mut halo) = (faces.len(), self.halo(&faces, &unowned, bounds));
+            let stars = owned.iter().flat_map(|&vertex| self.mesh.star(vertex));
+            halo.extend(stars.filter(|&&id| !self.mesh.face(id).vertices.into_iter().all(is_owned)));
+            halo.sort_unstable();
+            halo.dedup();
+            let mut vertices = owned;
+            vertices
+                .extend(halo.iter().flat_map(|&id| self.mesh.face(id).vertices).filter(|&vertex| !is_owned(vertex)));
+            vertices.sort_unstable();
+            vertices.dedup();
+            faces.extend(halo);
+            let vertices = vertices.into_iter().map(|vertex| (vertex, is_owned(vertex))).collect();
+            Cell { faces, editable, vertices, room, load: work.len(), is_whole: false }
+        };
+        claims.into_par_iter().zip(rooms).enumerate().map(finish).filter(|cell| cell.editable > 0).collect()
+    }
+
+    fn halo_bounds(&self, id: TriangleId) -> Bounds {
+        self.mesh.bounds(id).grown(self.halo_width(id))
+    }
+
+    fn halo_width(&self, id: TriangleId) -> f64 {
+        HALO_DEVIATIONS * self.setting.greatest_deviation(self.mesh.face(id).zone)
+    }
+
+    /// Those of the candidates that may lie near the editable triangles, which are within `bounds`.
+    fn halo(&self, editable: &[TriangleId], candidates: &[TriangleId], bounds: Bounds) -> Vec<TriangleId> {
+        let mut near: Vec<TriangleId> =
+            candidates.iter().copied().filter(|&id| bounds.overlaps(&self.mesh.bounds(id))).collect();
+        if 2 * near.len() > editable.len() {
+            let tree = PackedTree::new(editable.len(), |index| self.halo_bounds(editable[index]));
+            near.retain(|&id| tree.any_overlap(&self.mesh.bounds(id), |_| true));
+        }
+        near
+    }
+
+    /// Takes the vertices within the rings of some triangles that lie well inside a room.
+    fn claim(&self, work: &[TriangleId], room: &Bounds, number: u32, owners: &[AtomicU32]) -> Vec<VertexId> {
+        let mesh = self.mesh;
+        let take = |&vertex: &VertexId| {
+            let is_inside = || {
+                let margin = mesh.star(vertex).iter().map(|&id| self.halo_width(id)).fold(0.0, f64::max);
+                (mesh.point(vertex) - margin).cmpgt(room.low).all()
+                    && (mesh.point(vertex) + margin).cmplt(room.high).all()
+            };
+            let owner = &owners[vertex.index()];
+            owner.load(Ordering::Relaxed) != number && is_inside() && owner.swap(number, Ordering::Relaxed) != number
+        };
+        let mut owned: Vec<VertexId> = work.iter().flat_map(|&id| mesh.face(id).vertices).filter(take).collect();
+        let mut start = 0;
+        for _ in 0..self.rings {
+            let stars = owned[start..].iter().flat_map(|&vertex| mesh.star(vertex));
+            let ring: Vec<VertexId> = stars.flat_map(|&id| mesh.face(id).vertices).filter(take).collect();
+            start = owned.len();
+            owned.extend(ring);
+        }
+        owned.sort_unstable();
+        owned
+    }
+
+    /// Halves a room again and again. What one round leaves lies along its cuts, so the next round cuts elsewhere.
+    fn divide(&self, work: Vec<TriangleId>, room: Bounds, load: usize) -> Vec<(Bounds, Vec<TriangleId>)> {
+        let Some((axis, level)) = (work.len() > load).then(|| self.best_cut(&work)).flatten() else {
+            return vec![(room, work)];
+        };
+        let (below, above): (Vec<_>, Vec<_>) =
+            work.into_iter().partition(|&id| self.mesh.bounds(id).centre()[axis] < level);
+        let (mut lower, mut upper) = (room, room);
+        (lower.high[axis], upper.low[axis]) = (level.next_down(), level);
+        let (mut rooms, more) = rayon::join(|| self.divide(below, lower, load), || self.divide(above, upper, load));
+        rooms.extend(more);
+        rooms
+    }
+
+    /// The plane near the middle of the work that the fewest of its triangles come close to.
+    fn best_cut(&self, work: &[TriangleId]) -> Option<(usize, f64)> {
+        let widened = |&id: &TriangleId| {
+            let Bounds { low, high } = self.halo_bounds(id);
+            let margin: Point = 0.5 * (self.mesh.bounds(id).high - self.mesh.bounds(id).low);
+            Bounds { low: low - margin, high: high + margin }
+        };
+        let jury: Vec<Bounds> = work.iter().step_by(work.len() / JURY + 1).map(widened).collect();
+        let mut cuts = Vec::new();
+        for axis in 0..3 {
+            let mut centres: Vec<f64> = jury.iter().map(|bounds| bounds.centre()[axis]).collect();
+            centres.sort_unstable_by(f64::total_cmp);
+            for position in [0.5, 0.44, 0.56, 0.37, 0.63].map(|share| (share * (centres.len() - 1) as f64) as usize) {
+                let level = centres[position].midpoint(centres[position + 1]);
+                let straddles = |bounds: &&Bounds| (bounds.low[axis]..=bounds.high[axis]).contains(&level);
+                cuts.push((jury.iter().filter(straddles).count(), axis, level));
+            }
+        }
+        let (straddling, axis, level) = cuts.into_iter().min_by_key(|cut| cut.0)?;
+        (straddling as f64 <= MOST_STRADDLING * jury.len() as f64).then_some((axis, level))
+    }
+}

@@ -1,0 +1,291 @@
+//! Finds the edges and corners that give a surface its shape, and says what they leave each vertex free to do.
+
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+pub use super::licence::Licence;
+use super::mesh::{Crease, CreaseKind, Hold, Mesh, Strand};
+use super::rules::Rules;
+use crate::curved::SurfaceId;
+use crate::geometry::triangle::{angle_between, nearest_on_segment};
+use crate::geometry::{Point, sides};
+use crate::model::{DisjointSets, Model, TriangleId, VertexId};
+
+/// Stands for the neighbour across an edge that does not have exactly two triangles running opposite ways.
+pub const NO_NEIGHBOUR: TriangleId = TriangleId(u32::MAX);
+
+/// Rounding tilts a sliver by much more than it moves it, but a bend of a degree is no rounding.
+pub const FLAT_BEND: f64 = 0.02;
+
+/// Where a vertex may go.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Freedom {
+    Fixed,
+    /// Along the crease between these two neighbours.
+    Line([VertexId; 2]),
+    Surface,
+}
+
+/// The freedom of a vertex. A crease that turns by more than the angle of `corner_cosine` has a corner there.
+pub fn freedom(mesh: &Mesh, id: VertexId, licence: Licence, corner_cosine: f64) -> Freedom {
+    let vertex = mesh.vertex(id);
+    if vertex.hold >= Hold::Pinned || (vertex.hold == Hold::Bend && licence == Licence::Keep) {
+        return Freedom::Fixed;
+    }
+    let is_corner = |before: Point, after: Point| {
+        licence < Licence::Simplify && before.dot(after) < corner_cosine * before.length() * after.length()
+    };
+    freedom_among(mesh, id, vertex.creases.iter().filter(|crease| licence.respects(crease.kind)), is_corner)
+}
+
+/// The freedom that some creases leave their vertex. `is_corner` is given the steps along a line before and after it.
+#[inline]
+pub fn freedom_among<'a>(
+    mesh: &Mesh,
+    id: VertexId,
+    mut creases: impl Iterator<Item = &'a Crease>,
+    is_corner: impl Fn(Point, Point) -> bool,
+) -> Freedom {
+    match (creases.next(), creases.next(), creases.next()) {
+        (None, _, _) => Freedom::Surface,
+        (Some(first), Some(second), None)
+            if continues(first, second)
+                && !is_corner(mesh.point(id) - mesh.point(first.far), mesh.point(second.far) - mesh.point(id)) =>
+        {
+            Freedom::Line([first.far, second.far])
+        }
+        _ => Freedom::Fixed,
+    }
+}
+
+/// Whether two creases at a vertex are one line.
+fn continues(first: &Crease, second: &Crease) -> bool {
+    match (first.strand, second.strand) {
+        (Some(first), Some(second)) => first.patch == second.patch && first.outward != second.outward,
+        (None, None) => true,
+        _ => false,
+    }
+}
+
+/// The triangle across each side of each of so many triangles, given their corners and the star of each vertex.
+pub fn neighbours_across<'a>(
+    count: usize,
+    corners: impl Fn(TriangleId) -> Option<[VertexId; 3]> + Sync,
+    star: impl Fn(VertexId) -> &'a [TriangleId] + Sync,
+) -> Vec<[TriangleId; 3]> {
+    let across = |id: TriangleId, [tail, head]: [VertexId; 2]| {
+        let (near, far) = if star(tail).len() <= star(head).len() { (tail, head) } else { (head, tail) };
+        let on_edge = |&other: &TriangleId| {
+            corners(other).filter(|all| other != id && all.contains(&far)).map(|all| (other, all))
+        };
+        let mut others = star(near).iter().filter_map(on_edge);
+        match (others.next(), others.next()) {
+            (Some((other, all)), None) if sides(all).contains(&[head, tail]) => other,
+            _ => NO_NEIGHBOUR,
+        }
+    };
+    let all_sides = |id| corners(id).map_or([NO_NEIGHBOUR; 3], |all| sides(all).map(|side| across(id, side)));
+    (0..count).into_par_iter().with_min_len(2048).map(TriangleId::new).map(all_sides).collect()
+}
+
+fn neighbours_in(mesh: &Mesh) -> Vec<[TriangleId; 3]> {
+    let corners = |id| Some(mesh.face(id)).filter(|face| face.exists()).map(|face| face.vertices);
+    neighbours_across(mesh.face_slots(), corners, |vertex| mesh.star(vertex))
+}
+
+/// Marks what the labels and the connectivity make a feature: patch borders, junctions, wires, points and pinches.
+///
+/// `surfaces` has the true surface of each triangle, whose borders count too; or it is empty.
+pub fn mark_labelled(mesh: &mut Mesh, model: &Model, surfaces: &[Option<SurfaceId>]) {
+    let across = neighbours_in(mesh);
+    for id in model.triangle_ids() {
+        for (edge, other) in sides(model.vertices(id)).into_iter().zip(across[id.index()]) {
+            if other == NO_NEIGHBOUR {
+                mesh.set_crease(edge, Some(Crease::new(edge[1], CreaseKind::Junction)));
+            } else if other > id && surfaces.get(id.index()) != surfaces.get(other.index()) {
+                mesh.set_crease(edge, Some(Crease::new(edge[1], CreaseKind::Drawn)));
+            } else if other > id && model.triangle_patches[id.index()] != model.triangle_patches[other.index()] {
+                let kind = if model.patch_of(id) == model.patch_of(other) { None } else { Some(CreaseKind::Drawn) };
+                mesh.set_crease(edge, kind.map(|kind| Crease::new(edge[1], kind)));
+            }
+        }
+    }
+    for (origin, wire) in model.wire_edges.iter().enumerate() {
+        let strand = Some(Strand { origin: origin as u32, patch: wire.patch, outward: true });
+        mesh.set_crease(wire.ends, Some(Crease { strand, ..Crease::new(wire.ends[1], CreaseKind::Junction) }));
+    }
+    let vertices = (0..model.points.len()).into_par_iter().with_min_len(2048).map(VertexId::new);
+    let pinches: Vec<VertexId> = vertices.filter(|&vertex| is_pinch(mesh, vertex, &across)).collect();
+    pinches.into_iter().for_each(|vertex| mesh.vertex_mut(vertex).hold = Hold::Pinned);
+    model.loose_points.iter().for_each(|point| mesh.vertex_mut(point.vertex).hold = Hold::Embedded);
+}
+
+/// Whether parts meet at a vertex that share no edge there: two fans, or a fan and a wire that leaves it.
+fn is_pinch(mesh: &Mesh, vertex: VertexId, across: &[[TriangleId; 3]]) -> bool {
+    let star = mesh.star(vertex);
+    let Some(&start) = star.first() else { return false };
+    if mesh.vertex(vertex).creases.iter().all(|crease| crease.kind < CreaseKind::Junction) {
+        let turn = |&id: &TriangleId| {
+            let side = mesh.face(id).vertices.iter().position(|&corner| corner == vertex)?;
+            Some(across[id.index()][side]).filter(|&next| next != start && next != NO_NEIGHBOUR)
+        };
+        return std::iter::successors(Some(start), turn).take(star.len()).count() < star.len();
+    }
+    let ring = mesh.neighbours(vertex);
+    let mut fans = DisjointSets::new(ring.len());
+    for &id in star {
+        let [first, second] = mesh.face(id).after(vertex).map(|far| ring.partition_point(|&other| other < far));
+        fans.merge(first, second);
+    }
+    fans.into_numbers().1 > 1
+}
+
+/// The lengths and the angle that tell features from the rest.
+pub struct FeatureSizes<'a> {
+    pub angle: f64,
+    pub rules: &'a Rules,
+    /// For each zone, the width from which a flat face is a feature rather than a facet of a curved one.
+    pub broad: &'a [f64],
+}
+
+/// How the surface runs across an edge.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Bend {
+    Flat,
+    Gentle,
+    Sharp,
+}
+
+/// Marks sharp edges, the borders of broad flat faces and the bends between long straight creases.
+///
+/// Returns the area of each zone that lies in no broad flat face.
+pub fn mark_shaped(mesh: &mut Mesh, sizes: &FeatureSizes) -> Vec<f64> {
+    let (across, sharp_cosine) = (neighbours_in(mesh), sizes.angle.cos());
+    let bend = |id: TriangleId, side: usize| {
+        let other = across[id.index()][side];
+        if other == NO_NEIGHBOUR || other < id {
+            return Bend::Gentle;
+        }
+        let (edge, normal, other_normal) = (mesh.face(id).edges()[side], mesh.normal(id), mesh.normal(other));
+        let [area, other_area] = [normal.length(), other_normal.length()];
+        let cosine = normal.dot(other_normal) / (area * other_area);
+        let rise = normal.dot(mesh.point(mesh.face(other).apex(edge)) - mesh.point(edge[0])).abs();
+        let is_level = rise <= sizes.rules.flatness(mesh.face(id).zone) * area.max(other_area);
+        match cosine {
+            _ if is_level && cosine > 1.0 - 0.5 * FLAT_BEND * FLAT_BEND => Bend::Flat,
+            _ if cosine < sharp_cosine => Bend::Sharp,
+            _ => Bend::Gentle,
+        }
+    };
+    let ids = (0..across.len()).into_par_iter().with_min_len(2048).map(TriangleId::new);
+    let bends: Vec<[Bend; 3]> = ids.map(|id| [0, 1, 2].map(|side| bend(id, side))).collect();
+    let mut facets = DisjointSets::new(mesh.face_slots());
+    for (index, bends) in bends.into_iter().enumerate() {
+        for (side, bend) in bends.into_iter().enumerate() {
+            if bend == Bend::Flat {
+                facets.merge(index, across[index][side].index());
+            } else if bend == Bend::Sharp {
+                let edge = mesh.face(TriangleId::new(index)).edges()[side];
+                match mesh.crease(edge).map(|crease| crease.kind) {
+                    None => mesh.set_crease(edge, Some(Crease::new(edge[1], CreaseKind::Sharp))),
+                    Some(CreaseKind::Drawn) => mesh.set_crease(edge, Some(Crease::new(edge[1], CreaseKind::Seam))),
+                    Some(_) => {}
+                }
+            }
+        }
+    }
+    let (curved_areas, is_on_face) = mark_flat_faces(mesh, &across, facets, sizes);
+    mark_bends(mesh, sizes, &is_on_face);
+    curved_areas
+}
+
+/// Returns each zone's area outside the broad faces, and for each vertex whether it is on one.
+fn mark_flat_faces(
+    mesh: &mut Mesh,
+    across: &[[TriangleId; 3]],
+    facets: DisjointSets,
+    sizes: &FeatureSizes,
+) -> (Vec<f64>, Vec<bool>) {
+    let (numbers, count) = facets.into_numbers();
+    let facet_of = |id: TriangleId| numbers.get(id.index()).map(|&number| number as usize);
+    let ids: Vec<TriangleId> = mesh.face_ids().collect();
+    let border_of = |mesh: &Mesh, id: TriangleId| {
+        let sides = mesh.face(id).edges().into_iter().zip(across[id.index()]);
+        sides.filter(move |&(_, other)| facet_of(other) != facet_of(id)).map(|(edge, _)| edge)
+    };
+    let measure =
+        |&id: &TriangleId| (mesh.normal(id).length(), border_of(mesh, id).map(|edge| mesh.length(edge)).sum());
+    let own: Vec<(f64, f64)> = ids.par_iter().with_min_len(2048).map(measure).collect();
+    let mut measures = vec![(0.0, 0.0, 0u32); count];
+    for (id, own) in ids.iter().zip(&own) {
+        let (twice_area, perimeter, triangles) = &mut measures[numbers[id.index()] as usize];
+        (*twice_area, *perimeter, *triangles) = (*twice_area + own.0, *perimeter + own.1, *triangles + 1);
+    }
+    let mut curved_areas = vec![0.0; sizes.broad.len()];
+    let mut is_on_face = vec![false; mesh.vertex_ids().len()];
+    for (&id, own) in ids.iter().zip(&own) {
+        let zone = mesh.face(id).zone.index();
+        let (twice_area, perimeter, triangles) = measures[numbers[id.index()] as usize];
+        // Every lone triangle is flat, so it takes more to make one a face.
+        let broad = sizes.broad[zone] * if triangles == 1 { 3.0 } else { 1.0 };
+        if twice_area < broad * perimeter || (perimeter == 0.0 && triangles < 8) {
+            curved_areas[zone] += 0.5 * own.0;
+            continue;
+        }
+        mesh.faces[id.index()].is_flat = true;
+        mesh.face(id).vertices.into_iter().for_each(|vertex| is_on_face[vertex.index()] = true);
+        for edge in border_of(mesh, id) {
+            if mesh.crease(edge).is_none() {
+                mesh.set_crease(edge, Some(Crease::new(edge[1], CreaseKind::Soft)));
+            }
+        }
+    }
+    (curved_areas, is_on_face)
+}
+
+/// Marks an edge as sharp, or no longer, by how it bends now. Edits change the bends, a little at a time.
+pub fn refresh(mesh: &mut Mesh, edge: [VertexId; 2], sharp_cosine: f64) {
+    let [first, second] = mesh.faces_on(edge)[..] else { return };
+    let is_sharp = mesh.normal(first).normalize_or_zero().dot(mesh.normal(second).normalize_or_zero()) < sharp_cosine;
+    match mesh.crease(edge).map(|crease| crease.kind) {
+        None if is_sharp => mesh.set_crease(edge, Some(Crease::new(edge[1], CreaseKind::Sharp))),
+        Some(CreaseKind::Sharp) if !is_sharp => mesh.set_crease(edge, None),
+        _ => {}
+    }
+}
+
+/// Holds the vertices where long straight creases meet: at a bend, or at a corner of a broad flat face.
+fn mark_bends(mesh: &mut Mesh, sizes: &FeatureSizes, is_on_face: &[bool]) {
+    let is_straight = |mesh: &Mesh, vertex: VertexId| match mesh.vertex(vertex).creases[..] {
+        [first, second] => {
+            let ([start, end], point) = ([mesh.point(first.far), mesh.point(second.far)], mesh.point(vertex));
+            nearest_on_segment(point, [start, end]).distance(point) <= sizes.rules.flatness(mesh.zone_at(vertex))
+                && angle_between(point - start, end - point) < FLAT_BEND
+        }
+        _ => false,
+    };
+    let widest = sizes.broad.iter().copied().fold(0.0, f64::max);
+    for vertex in mesh.vertex_ids() {
+        let around = mesh.vertex(vertex);
+        if around.hold != Hold::None || around.creases.len() < 2 || is_straight(mesh, vertex) {
+            continue;
+        }
+        let broad = around.star.first().map_or(widest, |&id| sizes.broad[mesh.face(id).zone.index()]);
+        let runs_far = |crease: &Crease| {
+            let mut seen = FxHashSet::from_iter([vertex]);
+            let mut end = crease.far;
+            while mesh.length([vertex, end]) < broad && is_straight(mesh, end) && seen.insert(end) {
+                let onward = mesh.vertex(end).creases.iter().find(|next| !seen.contains(&next.far));
+                end = onward.map_or(end, |next| next.far);
+            }
+            mesh.length([vertex, end]) >= broad
+        };
+        if around.creases.iter().all(runs_far) {
+            let sharp = around.creases.iter().filter(|crease| crease.kind >= CreaseKind::Sharp).count();
+            let is_corner = is_on_face[vertex.index()]
+                && (sharp > 2
+                    || freedom(mesh, vertex, Licence::Soften, sizes.angle.cos()) == Freedom::Fixed && sharp == 2);
+            mesh.vertex_mut(vertex).hold = if is_corner { Hold::Pinned } else { Hold::Bend };
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! The partners of an edit on the opposite sides of a periodic cell. They are found by their coordinates.
+
+use smallvec::SmallVec;
+
+use super::face_tree::FaceTree;
+use super::mesh::Mesh;
+use super::operations::{Change, Edit};
+use crate::geometry::{Bounds, Point};
+use crate::model::VertexId;
+
+pub struct Period {
+    bounds: Bounds,
+    axes: [bool; 3],
+}
+
+impl Period {
+    pub fn new(bounds: Bounds, axes: [bool; 3]) -> Option<Self> {
+        axes.contains(&true).then_some(Self { bounds, axes })
+    }
+
+    /// A bit for each low side that a point lies in, and above those, one for each high side.
+    fn sides(&self, point: Point) -> u32 {
+        let bits = |corner: Point| point.cmpeq(corner).bitmask() & glam::BVec3::from_array(self.axes).bitmask();
+        bits(self.bounds.low) | bits(self.bounds.high) << 3
+    }
+
+    /// A point of the sides along some axes, on the opposite ones.
+    fn image(&self, mut point: Point, axes: u32) -> Point {
+        for axis in (0..3).filter(|axis| axes >> axis & 1 == 1) {
+            point[axis] =
+                if point[axis] == self.bounds.low[axis] { self.bounds.high[axis] } else { self.bounds.low[axis] };
+        }
+        point
+    }
+
+    /// The changes that have to go with an edit: none away from the sides. `None` if it would spoil their match.
+    pub fn images(&self, mesh: &Mesh, tree: &mut FaceTree, edit: &Edit) -> Option<SmallVec<[Change; 7]>> {
+        let common =
+            |vertices: &[VertexId]| vertices.iter().fold(u32::MAX, |all, &vertex| all & self.sides(mesh.point(vertex)));
+        let (sides, afterwards) = match edit.change {
+            Change::Flip { old, new } => (common(&old), common(&new)),
+            Change::Collapse { gone, kept } => (common(&[gone]), common(&[gone, kept])),
+            Change::Split { edge, place, .. } => (common(&edge), self.sides(place)),
+            Change::Move { vertex, place } => (common(&[vertex]), self.sides(place)),
+            Change::Excise { .. } => {
+                (edit.old.iter().flat_map(|&id| mesh.corners(id)).fold(0, |any, at| any | self.sides(at)), 0)
+            }
+        };
+        let stays_inside = edit.new.iter().flat_map(|face| edit.corners(mesh, face)).all(|point| {
+            (0..3)
+                .all(|axis| !self.axes[axis] || (self.bounds.low[axis]..=self.bounds.high[axis]).contains(&point[axis]))
+        });
+        (sides == afterwards && stays_inside).then_some(())?;
+        let own_axes = (sides | sides >> 3) & 7;
+        let image = |axes: u32| {
+            let mut partner = |vertex: VertexId| {
+                let (place, mut found) = (self.image(mesh.point(vertex), axes), None);
+                tree.any_overlap(mesh, &Bounds { low: place, high: place }, |id| {
+                    found = mesh.face(id).vertices.into_iter().find(|&corner| mesh.point(corner) == place);
+                    found.is_some()
+                });
+                found
+            };
+            Some(match edit.change {
+                Change::Flip { old, new } => Change::Flip { old: [partner(old[0])?, partner(old[1])?], new },
+                Change::Collapse { gone, kept } => Change::Collapse { gone: partner(gone)?, kept: partner(kept)? },
+                Change::Split { edge, middle, place } => Change::Split {
+                    edge: [partner(edge[0])?, partner(edge[1])?],
+                    middle,
+                    place: self.image(place, axes),
+                },
+                Change::Move { vertex, place } => {
+                    Change::Move { vertex: partner(vertex)?, place: self.image(place, axes) }
+                }
+                Change::Excise { .. } => return None,
+            })
+        };
+        (1..8).filter(|axes| axes & !own_axes == 0).map(image).collect()
+    }
+}

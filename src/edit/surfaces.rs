@@ -1,0 +1,89 @@
+//! Keeps vertices on the true surfaces that their triangles stand for.
+
+use smallvec::SmallVec;
+
+use super::editor::Editor;
+use super::features::Licence;
+use super::mesh::Mesh;
+use super::operations::{self, Change, Edit};
+use super::setting::Setting;
+use crate::curved::{TrueSurface, project_onto_all};
+use crate::geometry::{Point, triangle};
+use crate::model::{TriangleId, VertexId};
+use crate::scale::sag;
+
+/// Planes whose unit normals are nearer than this are one.
+const SAME_PLANE: f64 = 1e-6;
+/// A vertex this near its surfaces, as a share of its coordinates, is on them.
+const ON_SURFACE: f64 = 1e-11;
+
+/// How far a triangle lies from its true surface; 0 if it has none.
+pub fn sag_of(mesh: &Mesh, setting: &Setting, id: TriangleId) -> f64 {
+    setting.surface(mesh.face(id).zone).map_or(0.0, |surface| sag::from_surface(surface, mesh.corners(id)))
+}
+
+/// Whether a vertex is off one of its true surfaces.
+pub fn is_off_surface(mesh: &Mesh, setting: &Setting, vertex: VertexId) -> bool {
+    let (point, mut surfaces) =
+        (mesh.point(vertex), mesh.star(vertex).iter().filter_map(|&id| setting.surface(mesh.face(id).zone)));
+    let scale = mesh
+        .star(vertex)
+        .first()
+        .map_or(0.0, |&id| setting.shells.zones[mesh.face(id).zone.index()].bounds.magnitude());
+    surfaces.any(|surface| surface.distance(point).abs() > ON_SURFACE * scale)
+}
+
+impl Editor<'_> {
+    /// Whether any of some triangles stands for a true surface.
+    #[inline]
+    pub(super) fn is_on_true_surface(&self, faces: &[TriangleId]) -> bool {
+        !self.setting.curved.is_empty()
+            && faces.iter().any(|&id| self.setting.surface(self.mesh.face(id).zone).is_some())
+    }
+
+    /// The point near a wish that lies on the true surfaces of some triangles, and in the planes of the others.
+    pub(super) fn on_true_surfaces(&self, wish: Point, faces: &[TriangleId]) -> Option<Point> {
+        let (mut curved, mut planes) =
+            (SmallVec::<[&TrueSurface; 4]>::new(), SmallVec::<[(Point, TrueSurface); 2]>::new());
+        let mut reach = 0.0f64;
+        for &id in faces {
+            let (zone, normal) = (self.mesh.face(id).zone, self.mesh.normal(id).normalize_or_zero());
+            reach = reach.max(self.setting.greatest_deviation(zone));
+            match self.setting.surface(zone) {
+                Some(surface) if curved.iter().any(|known| std::ptr::eq(*known, surface)) => {}
+                Some(surface) => curved.push(surface),
+                None if planes.iter().any(|known| known.0.cross(normal).length() < SAME_PLANE) => {}
+                None => planes.push((normal, TrueSurface::plane(self.mesh.corners(id)[0], normal))),
+            }
+        }
+        let all: Vec<&TrueSurface> = curved.iter().copied().chain(planes.iter().map(|plane| &plane.1)).collect();
+        let mut place = project_onto_all(wish, &all)?;
+        // A face along the axes stays flat to the last bit.
+        for axis in 0..3 {
+            let level = |&id: &TriangleId| {
+                Some(self.mesh.corners(id).map(|corner| corner[axis])).filter(|[a, b, c]| a == b && b == c)
+            };
+            let flat =
+                faces.iter().filter(|&&id| self.setting.surface(self.mesh.face(id).zone).is_none()).find_map(level);
+            place[axis] = flat.map_or(place[axis], |level| level[0]);
+        }
+        let longest = faces.iter().map(|&id| triangle::longest_edge(self.mesh.corners(id))).fold(0.0, f64::max);
+        (place.distance(wish) <= reach.max(0.15 * longest)).then_some(place)
+    }
+
+    /// The split of an edge at a share of its length, with the new vertex on the true surfaces if that turns nothing over.
+    pub fn split(&self, edge: [VertexId; 2], share: f64) -> Edit {
+        let plain = operations::split(&self.mesh, &self.rules, edge, share);
+        let Change::Split { place, .. } = plain.change else { return plain };
+        let projected = self.is_on_true_surface(&plain.old).then(|| self.on_true_surfaces(place, &plain.old)).flatten();
+        projected.and_then(|place| operations::split_at(&self.mesh, &self.rules, edge, place)).unwrap_or(plain)
+    }
+
+    /// Moves a vertex onto its true surfaces, and says whether it could.
+    pub fn project(&mut self, vertex: VertexId) -> bool {
+        let place = self.on_true_surfaces(self.mesh.point(vertex), self.mesh.star(vertex));
+        let edit = place.and_then(|place| operations::shift(&self.mesh, &self.rules, vertex, place, Licence::Keep));
+        // The crease goes to where it should have been, so that is no drift.
+        edit.is_some_and(|edit| self.attempt(&Edit { crease_shift: 0.0, ..edit }))
+    }
+}

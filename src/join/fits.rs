@@ -1,0 +1,191 @@
+//! Finds the curved faces of different parts that are one surface with different facets.
+//!
+//! They run side by side, the gap between them is within the sag of their facets, and they touch or cross. Faces that
+//! only graze, as a roller on a track, part again within a few sags, and that tells them from a fit.
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+
+use crate::geometry::meeting::triangles_cross;
+use crate::geometry::{Bounds, Point, triangle};
+use crate::model::{Model, TriangleId};
+use crate::scale::sag::Facets;
+use crate::snap::elements;
+use crate::snap::parts::Parts;
+use crate::spatial::PackedTree;
+
+/// The sag is an estimate, so gaps up to this many times the sum of two sags are within it.
+pub const SAG_MARGIN: f64 = 1.3;
+/// Faces are compared wherever they are within this many sags.
+const COMPARED_SAGS: f64 = 8.0;
+/// Of that area, this share has to be within the sag. Where a cylinder grazes a plane, 40% is.
+const LEAST_CLOSE_SHARE: f64 = 0.7;
+/// Facets run side by side if their normals are within about 30°.
+const SIDE_BY_SIDE_COSINE: f64 = 0.86;
+/// A fit turns through at least about 15°, or else it is flat, and a matter for the tolerance.
+const LEAST_TURN: f64 = 0.26;
+
+/// How two smooth faces lie on each other, over their area or along the border of one.
+#[derive(Clone, Copy)]
+struct Evidence {
+    close: f64,
+    compared: f64,
+    widest: f64,
+    /// The box around the unit normals of the close places, each turned to face like the first.
+    normals: Bounds,
+    first_normal: Point,
+}
+
+/// One place of a face, and the nearest triangle of another part that runs beside it.
+struct Sample {
+    faces: [u32; 2],
+    is_on_border: bool,
+    weight: f64,
+    gap: f64,
+    is_close: bool,
+    normal: Point,
+}
+
+pub struct Fits<'a> {
+    pub model: &'a Model,
+    pub parts: &'a Parts,
+    pub facets: &'a Facets,
+    /// For each vertex.
+    pub tolerances: &'a [f64],
+}
+
+impl Fits<'_> {
+    fn sag(&self, id: TriangleId) -> f64 {
+        self.facets.sags[id.index()]
+    }
+
+    fn normal(&self, id: TriangleId) -> Point {
+        triangle::scaled_normal(self.model.corners(id)).normalize_or_zero()
+    }
+
+    fn part(&self, id: TriangleId) -> u32 {
+        self.parts.of(self.model.vertices(id)[0])
+    }
+
+    fn faces(&self, pair: [TriangleId; 2]) -> [u32; 2] {
+        let [first, second] = pair.map(|id| self.facets.faces[id.index()]);
+        [first.min(second), first.max(second)]
+    }
+
+    fn tolerance(&self, pair: [TriangleId; 2]) -> f64 {
+        pair.iter().map(|&id| self.tolerances[self.model.vertices(id)[0].index()]).fold(0.0, f64::max)
+    }
+
+    /// The widest gap that two facets may have if they are of one surface.
+    pub fn allowed_gap(&self, pair: [TriangleId; 2]) -> f64 {
+        SAG_MARGIN * (self.sag(pair[0]) + self.sag(pair[1])) + self.tolerance(pair)
+    }
+
+    /// The pairs of near triangles in all fits.
+    pub fn pairs(&self) -> Vec<[TriangleId; 2]> {
+        let model = self.model;
+        let curved: Vec<TriangleId> = model.triangle_ids().filter(|&id| self.sag(id) > 0.0).collect();
+        let groups: Vec<u32> = curved.iter().map(|&id| self.part(id)).collect();
+        let bounds = |slot: usize| model.triangle_bounds(curved[slot]).grown(0.5 * self.allowed_gap([curved[slot]; 2]));
+        let mut pairs = elements::pairs_across(&groups, bounds, |first, second| {
+            let pair = [curved[first], curved[second]];
+            let is_beside = self.normal(pair[0]).dot(self.normal(pair[1])).abs() > SIDE_BY_SIDE_COSINE;
+            (is_beside && elements::may_be_near(model.corners(pair[0]), model.corners(pair[1]), self.allowed_gap(pair)))
+                .then_some(pair)
+        });
+        let touching = elements::distinct(
+            pairs.par_iter().filter(|&&pair| self.touch(pair)).map(|&pair| self.faces(pair)).collect::<Vec<_>>(),
+        );
+        let involved = elements::distinct(touching.as_flattened().iter().copied());
+        let candidates: Vec<TriangleId> =
+            curved.into_iter().filter(|id| involved.binary_search(&self.facets.faces[id.index()]).is_ok()).collect();
+        let fits = self.fitting_faces(&candidates, &pairs);
+        pairs.retain(|&pair| {
+            touching.binary_search(&self.faces(pair)).is_ok() && fits.binary_search(&self.faces(pair)).is_ok()
+        });
+        pairs
+    }
+
+    fn touch(&self, pair: [TriangleId; 2]) -> bool {
+        let [first, second] = pair.map(|id| self.model.corners(id));
+        triangles_cross(first, second) || elements::may_be_near(first, second, self.tolerance(pair))
+    }
+
+    /// The pairs of smooth faces that fit, in ascending order.
+    fn fitting_faces(&self, curved: &[TriangleId], near: &[[TriangleId; 2]]) -> Vec<[u32; 2]> {
+        let model = self.model;
+        let reach = |id| model.triangle_bounds(id).grown(COMPARED_SAGS * self.sag(id));
+        // Only what lies around the near pairs can be compared.
+        let around = PackedTree::new(near.len(), |slot| reach(near[slot][0]).union(reach(near[slot][1])));
+        let curved: Vec<TriangleId> = curved
+            .par_iter()
+            .copied()
+            .filter(|&id| {
+                around.any_overlap(&reach(id).grown(2.0 * triangle::least_height(model.corners(id))), |_| true)
+            })
+            .collect();
+        let tree = PackedTree::new(curved.len(), |slot| reach(curved[slot]));
+        let sample = |id: TriangleId, place: Point, weight: f64, is_on_border: bool| {
+            let (normal, mut best) = (self.normal(id), None::<(f64, TriangleId, Point)>);
+            tree.for_each_overlap(&Bounds::around([place]).grown(COMPARED_SAGS * self.sag(id)), |slot| {
+                let other = curved[slot];
+                if self.part(other) != self.part(id) && self.normal(other).dot(normal).abs() > SIDE_BY_SIDE_COSINE {
+                    let offset = triangle::nearest_on_triangle(place, model.corners(other)) - place;
+                    if best.is_none_or(|best| (offset.length(), other) < (best.0, best.1)) {
+                        best = Some((offset.length(), other, offset));
+                    }
+                }
+            });
+            let (gap, other, offset) = best?;
+            let pair = [id, other];
+            // Beyond the border of the other face, the way to it runs along the surface.
+            let is_over = gap <= 2.0 * self.tolerance(pair) || offset.dot(normal).abs() > 0.5 * gap;
+            let is_compared = is_over && gap <= COMPARED_SAGS * (self.sag(id) + self.sag(other));
+            is_compared.then(|| Sample {
+                faces: self.faces(pair),
+                is_on_border,
+                weight,
+                gap: gap - self.tolerance(pair),
+                is_close: gap <= self.allowed_gap(pair),
+                normal,
+            })
+        };
+        let within = curved.par_iter().flat_map_iter(|&id| {
+            let (corners, area) = (model.corners(id), triangle::area(model.corners(id)));
+            let centre = triangle::centroid(corners);
+            let places = corners.map(|corner| centre.lerp(corner, 0.7)).into_iter().chain([centre]);
+            places.filter_map(move |place| sample(id, place, area, false))
+        });
+        let borders = self.facets.borders.par_iter().filter(|border| curved.binary_search(&border.0).is_ok());
+        let along = borders.filter_map(|&(id, ends, _)| {
+            let [tail, head] = ends.map(|end| model.point(end));
+            sample(id, tail.lerp(head, 0.4), tail.distance(head), true)
+        });
+        let mut evidence: BTreeMap<([u32; 2], bool), Evidence> = BTreeMap::new();
+        for sample in within.chain(along).collect::<Vec<Sample>>() {
+            let empty = Evidence {
+                close: 0.0,
+                compared: 0.0,
+                widest: 0.0,
+                normals: Bounds::EMPTY,
+                first_normal: sample.normal,
+            };
+            let known = evidence.entry((sample.faces, sample.is_on_border)).or_insert(empty);
+            known.compared += sample.weight;
+            if sample.is_close {
+                let normal = sample.normal * sample.normal.dot(known.first_normal).signum();
+                known.normals = known.normals.union(Bounds::around([normal]));
+                (known.close, known.widest) = (known.close + sample.weight, known.widest.max(sample.gap));
+            }
+        }
+        let is_fit = |known: &Evidence, is_on_border: bool| {
+            // A border that only passes a grazing place is close for a short stretch too, so it has to go farther round.
+            let least_turn = if is_on_border { 4.0 * LEAST_TURN } else { LEAST_TURN };
+            known.close >= LEAST_CLOSE_SHARE * known.compared
+                && known.widest > 0.0
+                && known.normals.diagonal() > least_turn
+        };
+        elements::distinct(evidence.iter().filter(|(key, known)| is_fit(known, key.1)).map(|(key, _)| key.0))
+    }
+}

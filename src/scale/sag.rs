@@ -1,0 +1,90 @@
+//! The smooth faces of a model, and how far their facets may lie from the curved surface that they stand for.
+
+use rayon::prelude::*;
+
+use crate::curved::TrueSurface;
+use crate::geometry::{Point, sides, triangle};
+use crate::model::adjacency::{EdgeUse, Edges};
+use crate::model::{DisjointSets, Model, TriangleId, VertexId};
+
+/// Rounding tilts a facet by less than this many radians.
+const LEAST_BEND: f64 = 2e-3;
+
+/// A flat face this many times wider than the facets beside it is no facet: only its triangles at the bend sag.
+const WIDEST_FACET: f64 = 2.0;
+
+pub struct Facets {
+    /// For each triangle, the number of its smooth face: the triangles that no sharp edge separates.
+    pub faces: Vec<u32>,
+    /// For each triangle; 0 in a flat face.
+    pub sags: Vec<f64>,
+    /// The edges at which smooth faces end, once for each triangle on them.
+    pub borders: Vec<(TriangleId, [VertexId; 2], bool)>,
+}
+
+impl Facets {
+    /// The flag of a border tells that no other triangle is on it.
+    pub fn new(model: &Model, feature_angle: f64) -> Self {
+        let edges = Edges::new(model);
+        let normal = |edge: &EdgeUse| triangle::scaled_normal(model.corners(edge.triangle));
+        let length = |edge: &EdgeUse| model.point(edge.ends[0]).distance(model.point(edge.ends[1]));
+        let bend = |uses: &[EdgeUse]| match uses {
+            [first, second] if first.forward == second.forward => {
+                triangle::angle_between(normal(first), -normal(second))
+            }
+            [first, second] => triangle::angle_between(normal(first), normal(second)),
+            _ => f64::INFINITY,
+        };
+        let bends: Vec<(&[EdgeUse], f64)> = edges.par_iter().map(|uses| (uses, bend(uses))).collect();
+        let [mut faces, mut facets] = [(); 2].map(|()| DisjointSets::new(model.triangles.len()));
+        let mut borders = Vec::new();
+        for &(uses, bend) in &bends {
+            if bend >= feature_angle {
+                borders.extend(uses.iter().map(|edge| (edge.triangle, edge.ends, uses.len() == 1)));
+                continue;
+            }
+            let [first, second] = [0, 1].map(|side| uses[side].triangle.index());
+            faces.merge(first, second);
+            if bend <= LEAST_BEND {
+                facets.merge(first, second);
+            }
+        }
+        // A facet may have been trimmed into many triangles. Twice its area over its perimeter is about its width.
+        let (facets, count) = facets.into_numbers();
+        let facet = |id: TriangleId| facets[id.index()] as usize;
+        let (mut areas, mut perimeters) = (vec![0.0; count], vec![0.0; count]);
+        model.triangle_ids().for_each(|id| areas[facet(id)] += triangle::area(model.corners(id)));
+        let outlines = bends.iter().filter(|edge| edge.1 > LEAST_BEND).flat_map(|edge| edge.0);
+        outlines.for_each(|edge| perimeters[facet(edge.triangle)] += length(edge));
+        let facet_width = |id: TriangleId| 2.0 * areas[facet(id)] / perimeters[facet(id)];
+
+        let (mut sags, mut is_narrow) = (vec![0.0; model.triangles.len()], vec![false; count]);
+        for &(uses, bend) in bends.iter().filter(|edge| LEAST_BEND < edge.1 && edge.1 < feature_angle) {
+            let [one, other] =
+                [&uses[0], &uses[1]].map(|edge| (normal(edge).length() / length(edge)).max(facet_width(edge.triangle)));
+            let width = one.midpoint(other).min(2.0 * one.min(other));
+            for edge in uses {
+                // An edge that bends by θ between facets of width w sags by about wθ/8.
+                sags[edge.triangle.index()] += width * bend / 8.0;
+                is_narrow[facet(edge.triangle)] |= facet_width(edge.triangle) < WIDEST_FACET * width;
+            }
+        }
+        let mut greatest = vec![0.0f64; count];
+        model.triangle_ids().for_each(|id| greatest[facet(id)] = greatest[facet(id)].max(sags[id.index()]));
+        model.triangle_ids().filter(|&id| is_narrow[facet(id)]).for_each(|id| sags[id.index()] = greatest[facet(id)]);
+        Self { faces: faces.into_numbers().0, sags, borders }
+    }
+}
+
+/// About the farthest that a triangle lies from a true surface.
+pub fn from_surface(surface: &TrueSurface, corners: [Point; 3]) -> f64 {
+    let places =
+        sides(corners).map(|[tail, head]| tail.midpoint(head)).into_iter().chain([triangle::centroid(corners)]);
+    places.map(|place| surface.distance(place).abs()).fold(0.0, f64::max)
+}
+
+/// A triangle's unit normal times its angle at a corner. Their sum around a vertex does not depend on the diagonals.
+pub fn weighted_normal(corners: [Point; 3], corner: usize) -> Point {
+    let [[tail, next], _, [last, _]] = sides([0, 1, 2].map(|step| corners[(corner + step) % 3]));
+    triangle::scaled_normal(corners).normalize_or_zero() * triangle::angle_between(next - tail, last - tail)
+}

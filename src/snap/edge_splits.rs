@@ -1,0 +1,77 @@
+//! Routes edges through vertices that already exist, as at a T-junction or across a flat triangle.
+
+use rustc_hash::FxHashMap;
+
+use crate::geometry::sides;
+use crate::model::adjacency::{is_collapsed, undirected};
+use crate::model::{Model, VertexId, WireEdge};
+
+/// An edge, the lesser vertex first.
+pub type Edge = [VertexId; 2];
+
+/// The vertices to be put on each edge, in order from its lesser end.
+pub struct EdgeSplits(FxHashMap<Edge, Vec<VertexId>>);
+
+impl EdgeSplits {
+    pub fn new(model: &Model, mut splits: Vec<(Edge, VertexId)>) -> Self {
+        let along = |&([tail, head], vertex): &(Edge, VertexId)| {
+            (model.point(vertex) - model.point(tail)).dot(model.point(head) - model.point(tail))
+        };
+        splits.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| along(a).total_cmp(&along(b))).then(a.1.cmp(&b.1)));
+        splits.dedup();
+        let groups = splits.chunk_by(|first, second| first.0 == second.0);
+        Self(groups.map(|group| (group[0].0, group.iter().map(|split| split.1).collect())).collect())
+    }
+
+    /// The vertices strictly between `tail` and `head`, in that order.
+    fn between(&self, [tail, head]: [VertexId; 2]) -> Vec<VertexId> {
+        let mut vertices = self.0.get(&undirected([tail, head])).cloned().unwrap_or_default();
+        if tail > head {
+            vertices.reverse();
+        }
+        vertices
+    }
+
+    /// The triangles that replace one: it is halved again and again from the corner opposite a split side.
+    fn divide(&self, model: &Model, vertices: [VertexId; 3]) -> Vec<[VertexId; 3]> {
+        let inner = sides(vertices).map(|side| self.between(side));
+        let mut pending = vec![(vertices, [&inner[0][..], &inner[1][..], &inner[2][..]])];
+        let mut parts = Vec::new();
+        while let Some((mut vertices, mut inner)) = pending.pop() {
+            let length = |side: usize| model.point(vertices[side]).distance(model.point(vertices[(side + 1) % 3]));
+            let split_sides = (0..3).filter(|&side| !inner[side].is_empty());
+            let Some(side) = split_sides.max_by(|&first, &second| length(first).total_cmp(&length(second))) else {
+                parts.extend((!is_collapsed(vertices)).then_some(vertices));
+                continue;
+            };
+            vertices.rotate_left(side);
+            inner.rotate_left(side);
+            let ([tail, head, apex], half) = (vertices, inner[0].len() / 2);
+            let middle = inner[0][half];
+            pending.push(([tail, middle, apex], [&inner[0][..half], &[], inner[2]]));
+            pending.push(([middle, head, apex], [&inner[0][half + 1..], inner[1], &[]]));
+        }
+        parts
+    }
+
+    /// Divides the triangles and wire edges, and returns the corners of those triangles.
+    pub fn apply(&self, model: &mut Model) -> Vec<VertexId> {
+        let touches = |vertices| sides(vertices).iter().any(|&side| self.0.contains_key(&undirected(side)));
+        let old = std::mem::take(&mut model.triangles).into_iter().zip(std::mem::take(&mut model.triangle_patches));
+        let mut corners = Vec::new();
+        for (vertices, patch) in old {
+            if touches(vertices) {
+                corners.extend(vertices);
+                self.divide(model, vertices).into_iter().for_each(|part| _ = model.add_triangle(part, patch));
+            } else {
+                model.add_triangle(vertices, patch);
+            }
+        }
+        let pieces = |&WireEdge { ends, patch }: &WireEdge| {
+            let path = [vec![ends[0]], self.between(ends), vec![ends[1]]].concat();
+            (1..path.len()).map(move |step| WireEdge { ends: [path[step - 1], path[step]], patch })
+        };
+        model.wire_edges = model.wire_edges.iter().flat_map(pieces).collect();
+        corners
+    }
+}
