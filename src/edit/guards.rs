@@ -24,6 +24,8 @@ const UNMEASURED_SHARE: f64 = 0.9;
 const CLOSE_SHARE: f64 = 0.3;
 /// Facets all lie on one side of a true surface, so they keep to less of the limit, for the sake of the volume.
 const SAG_SHARE: f64 = 0.8;
+/// In radians; a tenth of the sharpest fold that meshers accept.
+const BARELY_A_TURN: f64 = 1.7e-4;
 const FRUGAL_DETAILS: f64 = 4.0;
 /// Separate surfaces are kept this many details apart, unless they were nearer. It is a thousand times what TetGen
 /// takes for one point, and leaves room for rounding to single precision.
@@ -122,7 +124,10 @@ impl Editor<'_> {
         }
         let sample_limit = if is_slight && edit.licence == Licence::Keep { f64::INFINITY } else { limit };
         check(self.samples.rehouse(&self.mesh, edit, sample_limit, &mut self.homes), Refusal::Deviation)?;
-        check(is_slight || !folds::would_fold(&self.mesh, edit, thinnest), Refusal::Collision)?;
+        // To a narrow triangle, even the noise of an export is a turn.
+        let barely_turns = |face: &Face| edit.shift < BARELY_A_TURN * least_height(edit.corners(&self.mesh, face));
+        let is_harmless = is_slight && (is_exact || edit.new.iter().all(barely_turns));
+        check(is_harmless || !folds::would_fold(&self.mesh, edit, thinnest), Refusal::Collision)?;
         let mut transfers = Transfers::new();
         if !is_exact {
             // The volume of facets is not that of their true surface, so there the deviation alone holds it.
@@ -132,7 +137,7 @@ impl Editor<'_> {
             let obstacles = self.setting.obstacles.as_ref();
             check(!obstacles.is_some_and(|obstacles| obstacles.block(&self.mesh, edit)), Refusal::Collision)?;
         }
-        if self.caution.is_wary || !(is_slight || is_degenerate) {
+        if self.caution.is_wary || !(is_harmless || is_degenerate) {
             let clearance = if is_slight || is_degenerate { 0.0 } else { CLEARANCE_DETAILS * detail.min(deviation) };
             let is_wary = self.caution.is_wary || edit.licence == Licence::Debris;
             let collides = would_collide(&mut self.tree, &self.mesh, edit, clearance, is_wary);
