@@ -63,12 +63,13 @@ impl Stages<'_, '_> {
             self.mend(REFINING_THRIFT, false, true);
             self.refine(room, false);
         }
+        self.clear_causes(floor, room, false);
         self.polish(floor);
-        self.clear_causes(floor, room);
+        self.clear_causes(floor, room, true);
         let edits = self.work.tally.edits;
         self.simplify(floor);
         if self.work.tally.edits > edits {
-            self.clear_causes(floor, room);
+            self.clear_causes(floor, room, true);
         }
         following::project_vertices(self.work);
         Ok(())
@@ -162,8 +163,8 @@ impl Stages<'_, '_> {
         });
     }
 
-    /// What polishing leaves has a cause. Taking that away leaves a little to refine, which may bring up one more.
-    fn clear_causes(&mut self, floor: f64, room: usize) {
+    /// What refining leaves has a cause. Taking that away leaves a little to refine, which may bring up one more.
+    fn clear_causes(&mut self, floor: f64, room: usize, polishes: bool) {
         let mut left = usize::MAX;
         for _ in 0..MOST_CLEARINGS {
             let count = self.count_unexplained(floor);
@@ -172,7 +173,9 @@ impl Stages<'_, '_> {
             }
             self.remove_debris(debris::NARROW_AFTER);
             self.refine(room / 8, false);
-            self.polish(floor.min(STEPS[0]));
+            if polishes {
+                self.polish(floor.min(STEPS[0]));
+            }
         }
     }
 

@@ -62,11 +62,11 @@ impl Gauge<'_> {
         std::iter::successors(Some(*chord), narrower).nth(HALVINGS_OF_A_WEDGE).is_some()
     }
 
-    /// Whether the width is about the same at this distance in at least two of four directions.
+    /// Whether the width is about the same at this distance in two directions at right angles, as it is not on a rod.
     pub fn extends(&self, chord: &Chord, distance: f64) -> bool {
         let (first, second) = chord.direction.any_orthonormal_pair();
         let is_alike =
             |way: &Point| self.beside(chord, distance * *way).is_some_and(|next| next.width > 0.5 * chord.width);
-        [first, second, -first, -second].into_iter().filter(is_alike).nth(1).is_some()
+        [first, second].into_iter().all(|way| [way, -way].iter().any(is_alike))
     }
 }

@@ -3,13 +3,10 @@ use crate::boolean::Expression::Union;
 use crate::improve;
 use crate::join::{JoinLimits, join_seams};
 use crate::model::samples::{ball, cuboid, subdivided};
+use crate::scale::DeviationLimit::Everywhere;
 
 fn limits(max_deviation: f64) -> JoinLimits {
-    JoinLimits {
-        share: 0.1,
-        deviation: crate::scale::DeviationLimit::Everywhere(max_deviation),
-        feature_angle_degrees: 35.0,
-    }
+    JoinLimits { share: 0.1, deviation: Everywhere(max_deviation), feature_angle_degrees: 35.0 }
 }
 
 /// The union without and with joining, and what the note says.
@@ -75,8 +72,8 @@ fn corners_stay() {
 fn two_cubes_get_good_triangles_from_joining_and_smoothing_alone() {
     let cubes = [cuboid([0; 3], [100; 3]), cuboid([53, 53, 0], [153, 153, 100])];
     let (mut plain, mut joined, _) = unions([subdivided(&cubes[0]), subdivided(&cubes[1])], 0.1);
-    improve::smooth(&mut plain, f64::INFINITY);
-    improve::smooth(&mut joined, f64::INFINITY);
+    improve::smooth(&mut plain, Everywhere(f64::INFINITY), Default::default());
+    improve::smooth(&mut joined, Everywhere(f64::INFINITY), Default::default());
     assert!(joined.worst_quality() >= 0.75, "{}", joined.worst_quality());
     assert!(joined.worst_quality() > plain.worst_quality());
     assert_near(joined.volume(), 2e6 - 47.0 * 47.0 * 100.0, 1e-14);
@@ -91,7 +88,7 @@ fn curved_seams_lose_needles_within_the_deviation() {
     let needles = |model: &Model| model.triangle_ids().filter(|&id| triangle::quality(model.corners(id)) < 0.1).count();
     let (plain, joined, _) = unions(balls(), 0.01);
     assert!(3 * needles(&joined) < 2 * needles(&plain), "{} of {}", needles(&joined), needles(&plain));
-    assert!(improve::deviation_within(&joined, &plain, 0.01).is_some());
+    assert!(improve::deviation_within(&joined, &plain, Everywhere(0.01)).is_some());
     assert_eq!(2 * joined.points.len() - joined.triangles.len(), 4, "it is still a sphere");
     let (plain, strict, _) = unions(balls(), 0.0);
     assert_near(strict.volume(), plain.volume(), 1e-13);
