@@ -11,6 +11,7 @@ import sys
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import accumulate
 
 from solids import Point, Solid, Triangle, ball, box, globe, lathe, read_obj, rod, torus
 from trials import Fault, checked_volume, option_parser, run, verdicts, workspace
@@ -68,23 +69,24 @@ class Patient:
         self.area = self.truth.area()
         self.thickness = 2 * self.truth.volume() / self.area
 
-    def patch(self, share: float) -> set[int]:
-        """Connected triangles, at least one, with about this share of the area."""
+    def patch(self, share: float, of_shell: float = 1.0) -> set[int]:
+        """Connected triangles, at least one, with about this share of the area and at most that of their shell's.
+
+        A shell that has gone without a trace is no damage: what is left is another solid, and a whole one.
+        """
         around, surface = defaultdict(list), Solid(self.points, self.triangles)
         for number, triangle in enumerate(self.triangles):
             for edge in zip(triangle, (*triangle[1:], triangle[0]), strict=True):
                 around[frozenset(edge)].append(number)
         queue = [self.dice.randrange(len(self.triangles))]
-        chosen, area = set[int](), 0.0
+        areas = dict[int, float]()
         for number in queue:
-            if number not in chosen:
-                area += surface.area_of(triangle := self.triangles[number])
-                if chosen and area > share * self.area:
-                    break
-                chosen.add(number)
+            if number not in areas:
+                areas[number] = surface.area_of(triangle := self.triangles[number])
                 for edge in zip(triangle, (*triangle[1:], triangle[0]), strict=True):
                     queue += around[frozenset(edge)]
-        return chosen
+        most = min(share * self.area, of_shell * sum(areas.values()) * (1 + 1e-9))
+        return {queue[0], *(number for number, sum_ in zip(areas, accumulate(areas.values()), strict=True) if sum_ <= most)}
 
     def offset(self, length: float) -> Point:
         x, y, z = (self.dice.gauss(0, 1) for _ in range(3))
@@ -107,7 +109,7 @@ class Patient:
         count, before = self.dice.randint(1, 3 if self.is_light else 8), Solid(self.points, self.triangles).area()
         total = self.dice.uniform(0.002, 0.02) if self.is_light else self.dice.uniform(0.05, 0.25)
         for _ in range(count):
-            self.remove(self.patch(total / count))
+            self.remove(self.patch(total / count, of_shell=0.5))
         self.is_light &= before - Solid(self.points, self.triangles).area() <= LIGHT_HOLES * self.area
 
     def cracks(self) -> None:

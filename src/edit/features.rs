@@ -10,12 +10,16 @@ use crate::curved::SurfaceId;
 use crate::geometry::triangle::{angle_between, nearest_on_segment};
 use crate::geometry::{Point, sides};
 use crate::model::{DisjointSets, Model, TriangleId, VertexId};
+use crate::scale::ZoneId;
 
 /// Stands for the neighbour across an edge that does not have exactly two triangles running opposite ways.
 pub const NO_NEIGHBOUR: TriangleId = TriangleId(u32::MAX);
 
 /// Rounding tilts a sliver by much more than it moves it, but a bend of a degree is no rounding.
 pub const FLAT_BEND: f64 = 0.02;
+/// A ridge is this many times longer than its facets are wide, and stands this many deviations above their far sides.
+const RIDGE_ASPECT: f64 = 6.0;
+const RIDGE_DEVIATIONS: f64 = 0.8;
 
 /// Where a vertex may go.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -241,6 +245,27 @@ fn mark_flat_faces(
         }
     }
     (curved_areas, is_on_face)
+}
+
+/// Marks the long edges between facets that no edit could cut across within the deviation of their zone.
+///
+/// Edits that keep to them leave the shape as it is, and need no measuring.
+pub fn mark_ridges(mesh: &mut Mesh, deviation: impl Fn(ZoneId) -> f64 + Sync) {
+    let ridge = |id: TriangleId, edge: [VertexId; 2]| {
+        let length = mesh.length(edge);
+        let is_long = |id| mesh.normal(id).length() * RIDGE_ASPECT < length * length;
+        if edge[0] > edge[1] || !is_long(id) || mesh.crease(edge).is_some() {
+            return false;
+        }
+        let [first, second] = mesh.faces_on(edge)[..] else { return false };
+        let [one, other] = [first, second].map(|id| mesh.normal(id).length() / length);
+        let height = angle_between(mesh.normal(first), mesh.normal(second)) * one * other / (one + other);
+        is_long(first) && is_long(second) && height > RIDGE_DEVIATIONS * deviation(mesh.face(id).zone)
+    };
+    let faces = mesh.faces_where(|id| mesh.face(id).edges().into_iter().any(|edge| ridge(id, edge)));
+    let ridges: Vec<[VertexId; 2]> =
+        faces.iter().flat_map(|&id| mesh.face(id).edges().into_iter().filter(move |&edge| ridge(id, edge))).collect();
+    ridges.into_iter().for_each(|edge| mesh.set_crease(edge, Some(Crease::new(edge[1], CreaseKind::Soft))));
 }
 
 /// Marks an edge as sharp, or no longer, by how it bends now. Edits change the bends, a little at a time.

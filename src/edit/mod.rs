@@ -25,6 +25,8 @@ pub mod rules;
 mod samples;
 pub mod setting;
 pub mod surfaces;
+#[cfg(test)]
+mod tests;
 mod transaction;
 mod volumes;
 mod workpiece;

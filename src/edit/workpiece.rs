@@ -151,6 +151,15 @@ impl<'a> Workpiece<'a> {
         self.setting.lengths.iter_mut().zip(affordable).for_each(|(own, cap)| own.deviation = own.deviation.min(cap));
     }
 
+    /// Keeps the edges between the long facets of a coarse curved face. See [`features::mark_ridges`].
+    pub fn keep_ridges(&mut self) {
+        let setting = &self.setting;
+        let deviation =
+            |zone| if setting.surface(zone).is_some() { f64::INFINITY } else { setting.zone_deviation(zone) };
+        features::mark_ridges(&mut self.mesh, deviation);
+        self.setting.curves = FeatureCurves::new(&self.mesh);
+    }
+
     /// Sets the quality to work towards.
     pub fn set_floor(&mut self, floor: f64, excuses_corners: bool) {
         self.rules.set_floor(floor, excuses_corners);

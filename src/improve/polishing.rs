@@ -13,6 +13,9 @@ use crate::edit::operations::{self, Edit};
 use crate::model::{TriangleId, VertexId};
 
 const MOST_WAVES: usize = 60;
+const EVENING_SWEEPS: usize = 3;
+/// A vertex whose triangles have this mean quality has little to gain by moving.
+const EVEN_ENOUGH: f64 = 0.96;
 const MOST_WAVES_IN_A_SHAKE: usize = 12;
 const SETTLING_SWEEPS: usize = 4;
 const MOST_SETTLED_AT_ONCE: usize = 12;
@@ -46,6 +49,25 @@ pub fn polish(editor: &mut Editor, mut bad: Vec<TriangleId>) -> Vec<TriangleId> 
         bad = editor.worst_first(bad);
     }
     bad
+}
+
+/// Raises the mean quality, and takes no triangle below what was attained. `is_thorough` lets it add and remove vertices.
+pub fn even_out(editor: &mut Editor, is_thorough: bool) {
+    if is_thorough {
+        run_waves(editor, editor.bad_faces(), Licence::Keep, 2);
+    }
+    for _ in 0..EVENING_SWEEPS {
+        for vertex in editor.mesh.vertex_ids() {
+            let mean = |editor: &Editor| {
+                editor.mesh.star(vertex).iter().map(|&id| editor.mesh.score(id)).sum::<f64>()
+                    / editor.mesh.star(vertex).len() as f64
+            };
+            if !editor.mesh.vertex(vertex).is_settled && mean(editor) < EVEN_ENOUGH {
+                editor.centre(vertex, editor.attained);
+            }
+        }
+        editor.changed.clear();
+    }
 }
 
 /// Simplifies the creases at acute corners wherever that lifts every triangle there to the floor.

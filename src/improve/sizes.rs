@@ -10,6 +10,7 @@ use crate::error::{Error, Result};
 use crate::geometry::{Point, sides, triangle};
 use crate::model::{Model, RegionId, TriangleId, VertexId};
 use crate::note::Note;
+use crate::scale::sag::Facets;
 use crate::scale::{LocalScale, SizeField, SizeSource, Zone};
 use crate::words;
 
@@ -18,8 +19,12 @@ const TRIANGLES_AROUND_A_NEEDLE: f64 = 8.0;
 const EDGES_ALONG_A_SHELL: f64 = 14.0;
 /// One layer of tetrahedra across a wall keeps above about 20° with edges a little over twice its width.
 const DEFAULT_ACROSS: f64 = 0.45;
-/// An edge of length `h` on a surface of radius `r` sags by `h² / 8r`. Edges vary, so the mean is kept well short of that.
-const SQUARED_SIZE_PER_SAG: f64 = 4.0;
+/// An edge of length `h` on a surface of radius `r` sags by `h² / 8r`. Edges vary, so as a multiple of the root of
+/// radius times deviation, their mean is kept well short of √8.
+const SIZE_ON_FACETS: f64 = 2.0;
+const SIZE_ON_TRUE_SURFACE: f64 = 1.5;
+/// No size is less than this multiple of the width of the facets.
+const FACET_SHARE: f64 = 1.1;
 /// A place is crowded if its edges came out shorter than this share of their size.
 const CROWDED_SHARE: f64 = 0.6;
 /// How often a triangle is halved, at most, to find the widths over it.
@@ -94,7 +99,7 @@ impl Sizes {
     pub fn add_shape(&mut self, work: &Workpiece, limits: &ImproveLimits) {
         let Some(reference) = work.setting.reference.filter(|_| self.is_auto) else { return };
         let across = limits.across.unwrap_or(DEFAULT_ACROSS);
-        let angle = limits.feature_angle_degrees.to_radians();
+        let facets = Facets::new(reference.model, limits.feature_angle_degrees.to_radians());
         let mut deviations = vec![f64::INFINITY; reference.model.patches.len()];
         for (id, zone) in (0..).map(crate::scale::ZoneId).zip(&work.setting.shells.zones) {
             deviations
@@ -107,7 +112,8 @@ impl Sizes {
             let greatest = self.of_zone(zone);
             let mut sources = vec![SizeSource { corners: reference.model.corners(id), size: greatest }];
             let deviation = reference.scale.deviation(id).min(deviations[zone.patch.index()]);
-            sources.extend(curvature_sources(reference, id, deviation, angle).filter(|source| source.size < greatest));
+            sources
+                .extend(curvature_sources(reference, &facets, id, deviation).filter(|source| source.size < greatest));
             add_width_sources(&reference.scale, id, greatest, across, &mut sources);
             sources
         };
@@ -146,25 +152,27 @@ impl Sizes {
 /// For each gently bent edge of a triangle, the size at which edges across it stay within the deviation.
 fn curvature_sources<'a>(
     reference: &'a Reference,
+    facets: &'a Facets,
     id: TriangleId,
     deviation: f64,
-    feature_angle: f64,
 ) -> impl Iterator<Item = SizeSource> + 'a {
-    let model = reference.model;
-    let sides = sides(model.corners(id)).into_iter().zip(reference.across[id.index()]);
-    sides.filter(move |&(_, other)| id < other && other.index() < model.triangles.len()).filter_map(
-        move |([tail, head], other)| {
-            let normals = [id, other].map(|id| reference.normal(id));
-            let bend = triangle::angle_between(normals[0], normals[1]);
-            let widths = normals.map(|normal| normal.length() / tail.distance(head));
-            let radius = 0.5 * (widths[0] + widths[1]) / bend;
-            // Edges much shorter than the facets would only follow those more closely, and the normal of a sliver is noise.
-            let size =
-                (SQUARED_SIZE_PER_SAG * deviation * radius).sqrt().max(widths[0].min(widths[1])).max(4.0 * deviation);
-            (bend < feature_angle && tail.distance(head) > 0.25 * size)
-                .then_some(SizeSource { corners: [tail, head, head], size })
-        },
-    )
+    let sides = sides(reference.model.corners(id)).into_iter().zip(reference.across[id.index()]);
+    let is_smooth = move |other: TriangleId| facets.faces.get(other.index()) == Some(&facets.faces[id.index()]);
+    sides.filter(move |&(_, other)| id < other && is_smooth(other)).filter_map(move |([tail, head], other)| {
+        let bend = triangle::angle_between(reference.normal(id), reference.normal(other));
+        let width =
+            |id| (reference.normal(id).length() / tail.distance(head)).max(facets.widths[TriangleId::index(id)]);
+        let (narrower, wider) = (width(id).min(width(other)), width(id).max(width(other)));
+        let size = (deviation * narrower.midpoint(wider) / bend).sqrt();
+        // Edges much shorter than the facets would only follow those more closely, unless a true surface lies behind.
+        let size = match reference.scale.slack(id) > 0.0 {
+            true => SIZE_ON_TRUE_SURFACE * size,
+            false => (SIZE_ON_FACETS * size).max(FACET_SHARE * wider.min(2.0 * narrower)),
+        };
+        // The normal of a sliver is noise.
+        (tail.distance(head) > 0.25 * size)
+            .then(|| SizeSource { corners: [tail, head, head], size: size.max(4.0 * deviation) })
+    })
 }
 
 /// Halves a triangle until its pieces are no longer than the walls and gaps over them allow.

@@ -20,6 +20,9 @@ const MENDING_THRIFT: f64 = 0.7;
 const REFINING_THRIFT: f64 = 0.85;
 /// A cell that is being refined is cut again once it has doubled, and gained at least this many triangles.
 const LEAST_GROWTH: usize = 6000;
+/// With automatic sizes, the triangles below this are worked on until the mean quality is that of a good CAD mesher.
+const EVEN_FLOOR: f64 = 0.85;
+const WANTED_MEAN: f64 = 0.915;
 const MOST_CLEARINGS: usize = 4;
 
 /// One improvement of one model.
@@ -37,6 +40,9 @@ impl Stages<'_, '_> {
         degenerate::remove_all(self.work);
         self.work.find_features(self.limits.feature_angle_degrees.to_radians(), |zone| sizes.least_flat_face(zone));
         self.work.set_floor(floor.min(REFINED_FLOOR), true);
+        if !sizes.is_any() {
+            self.work.keep_ridges();
+        }
         following::project_vertices(self.work);
         if floor == 0.0 && !sizes.is_any() {
             return Ok(());
@@ -70,6 +76,9 @@ impl Stages<'_, '_> {
         self.simplify(floor);
         if self.work.tally.edits > edits {
             self.clear_causes(floor, room, true);
+        }
+        if self.limits.auto_size {
+            self.even_out(floor);
         }
         following::project_vertices(self.work);
         Ok(())
@@ -130,6 +139,25 @@ impl Stages<'_, '_> {
             if scores(self.work).into_iter().filter(|&score| score > 0.8 * step).count() > 4 + before.len() / 20 {
                 break;
             }
+        }
+    }
+
+    fn even_out(&mut self, floor: f64) {
+        self.work.set_floor(EVEN_FLOOR.max(floor), false);
+        for is_thorough in [false, true, true] {
+            let mesh = &self.work.mesh;
+            if is_thorough
+                && mesh.face_ids().map(|id| mesh.score(id)).sum::<f64>() > WANTED_MEAN * mesh.face_count() as f64
+            {
+                break;
+            }
+            let count = self.count(|work, id| work.is_bad(id));
+            self.work.run("evening out", Workpiece::is_bad, |editor| {
+                (editor.is_refined, editor.attained) = (true, floor.max(REFINED_FLOOR));
+                editor.most_work = budget::work_to_polish(count, editor.share);
+                polishing::even_out(editor, is_thorough);
+                Progress::Done
+            });
         }
     }
 

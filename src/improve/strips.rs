@@ -18,6 +18,9 @@ const LEAST_ASPECT: f64 = 8.0;
 /// A strip that tapers to a point costs this many times more, as its triangles shrink towards the tip.
 const TAPER: f64 = 6.0;
 
+/// The share of those triangles that lie in the strip itself.
+const UNGRADED_SHARE: f64 = 0.25;
+
 /// What the strips of a mesh would cost.
 #[derive(Default)]
 pub struct Strips {
@@ -35,7 +38,12 @@ pub fn survey(work: &Workpiece, floor: f64, room: usize) -> Strips {
     // Measured on thin plates, with the graded triangles on both sides.
     let triangles_per_aspect = 0.5 / (1.0 - floor.min(0.9)).powf(1.5);
     let cost = |id| {
-        Some((work.mesh.width(id), triangles_per_aspect * aspect(&work.mesh, &work.rules, &work.setting, id)?, id))
+        let mesh = &work.mesh;
+        // Between strips as narrow as itself, a strip has nothing to grade into.
+        let beside = mesh.edges_by_length(id).into_iter().skip(1).flat_map(|edge| mesh.faces_on(edge));
+        let is_alone = beside.into_iter().any(|other| mesh.width(other) > 3.0 * mesh.width(id));
+        let share = if is_alone { 1.0 } else { UNGRADED_SHARE };
+        Some((mesh.width(id), share * triangles_per_aspect * aspect(mesh, &work.rules, &work.setting, id)?, id))
     };
     let mut costs: Vec<_> = work.mesh.faces_where(|id| work.is_bad(id)).into_iter().filter_map(cost).collect();
     costs.sort_by(|first, second| second.0.total_cmp(&first.0));

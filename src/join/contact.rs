@@ -1,9 +1,12 @@
 //! Makes parts that nearly touch coincide, before a boolean.
 
+use rayon::prelude::*;
+use smallvec::SmallVec;
+
 use super::near_miss::near_miss;
 use crate::error::Result;
 use crate::geometry::triangle::longest_edge;
-use crate::geometry::{Bounds, triangle};
+use crate::geometry::{Bounds, Point, triangle};
 use crate::model::{Model, Operands, RegionId, TriangleId};
 use crate::note::Note;
 use crate::scale::Tolerance;
@@ -11,6 +14,7 @@ use crate::snap::elements;
 use crate::snap::facing::Facing;
 use crate::snap::imprint::{Changes, imprint, members};
 use crate::snap::parts::Parts;
+use crate::snap::plane::Plane;
 use crate::snap::project::project_vertices;
 use crate::snap::reach::Reach;
 use crate::words;
@@ -43,11 +47,11 @@ pub fn lower_tolerance(operands: &Operands, tolerance: &mut Tolerance) -> Option
 /// Nothing has changed unless there is a note that is no warning. Contact that is exact already is left as it is.
 pub fn make_contact(operands: &mut Operands, tolerance: impl Into<Tolerance>) -> Result<Vec<Note>> {
     let mut tolerance = tolerance.into();
-    let parts = Parts::new(&operands.model);
+    let mut parts = Parts::new(&operands.model);
     if tolerance.greatest <= 0.0 || parts.kinds.len() < 2 {
         return Ok(Vec::new());
     }
-    let (near, facings) = near_elements(&operands.model, &parts, &tolerance.at_vertices(operands));
+    let (mut near, facings) = near_elements(&operands.model, &parts, &tolerance.at_vertices(operands));
     if near.is_empty() && facings.is_empty() {
         return Ok(Vec::new());
     }
@@ -57,6 +61,11 @@ pub fn make_contact(operands: &mut Operands, tolerance: impl Into<Tolerance>) ->
         tolerance.allow_for(second, first);
     }
     let reach = Reach::new(&operands.model, tolerance.at_vertices(operands));
+    parts.in_contact = Some(in_contact(&operands.model, &parts, &reach, &near));
+    near.retain(|pair| {
+        let [first, second] = parts_of(&operands.model, &parts, pair);
+        parts.may_meet(first, second)
+    });
     let warning = near_miss(operands, &facings, &reach);
     let (model, zone, mut changes) =
         (&mut operands.model, elements::distinct(near.into_iter().flatten()), Changes::default());
@@ -84,13 +93,12 @@ fn near_elements(model: &Model, parts: &Parts, tolerances: &[f64]) -> (Vec<[usiz
     let widest_gap = |index: usize| {
         gaps[groups[index] as usize].max(NEAR_MISS_TOLERANCES * tolerance(index)).min(thinnest).max(tolerance(index))
     };
-    let bounds = |index: usize| {
+    let shape = |index: usize| {
         let corners = elements::corners(model, index);
         // Looking much farther than an element is long would pair it with thousands.
-        Bounds::around(corners)
-            .grown((0.5 * widest_gap(index).min(longest_edge(corners))).max(MARGIN * tolerance(index)))
+        (corners, (0.5 * widest_gap(index).min(longest_edge(corners))).max(MARGIN * tolerance(index)))
     };
-    let pairs = elements::pairs_across(&groups, bounds, |first, second| {
+    let pairs = elements::pairs_across(&groups, shape, |first, second| {
         let corners = [first, second].map(|index| elements::corners(model, index));
         let is_near = elements::may_be_near(corners[0], corners[1], MARGIN * tolerance(first).max(tolerance(second)));
         let facing = (first.max(second) < model.triangles.len())
@@ -103,6 +111,49 @@ fn near_elements(model: &Model, parts: &Parts, tolerances: &[f64]) -> (Vec<[usiz
     });
     let near = pairs.iter().filter_map(|pair| pair.0).collect();
     (near, pairs.into_iter().filter_map(|pair| pair.1.map(|facing| *facing)).collect())
+}
+
+/// How two elements lie on each other.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Touch {
+    /// They only cross, or pass each other.
+    None,
+    /// In a plane along the axes.
+    Exact,
+    Narrow,
+}
+
+/// The pairs of parts that miss each other narrowly somewhere: at a corner, along an edge or over an area. Parts that
+/// only cross, or touch exactly, are left to the boolean.
+fn in_contact(model: &Model, parts: &Parts, reach: &Reach, near: &[[usize; 2]]) -> Vec<[u32; 2]> {
+    let touch = |pair: &[usize; 2]| {
+        let [first, second] = pair.map(|index| elements::corners(model, index));
+        let margin =
+            MARGIN * pair.iter().map(|&index| reach.tolerance(elements::get(model, index)[0])).fold(0.0, f64::max);
+        let lies_on = |own: [Point; 3], other: [Point; 3]| {
+            let Some(plane) = Plane::of(other) else { return Touch::Narrow };
+            let level: SmallVec<[Point; 3]> =
+                own.into_iter().filter(|&corner| plane.height(corner).abs() <= margin).collect();
+            let is_over = |corner: &Point| triangle::nearest_on_triangle(*corner, other).distance(*corner) <= margin;
+            let is_off = |corner: &Point| plane.axis().is_none_or(|axis| corner[axis] != plane.origin[axis]);
+            match level.len() > 1 || level.iter().any(is_over) {
+                true if level.iter().any(is_off) => Touch::Narrow,
+                true => Touch::Exact,
+                false => Touch::None,
+            }
+        };
+        (parts_of(model, parts, pair), lies_on(first, second).max(lies_on(second, first)))
+    };
+    let touches = elements::distinct(near.par_iter().map(touch).filter(|own| own.1 > Touch::None).collect::<Vec<_>>());
+    let moving = elements::distinct(touches.iter().filter(|own| own.1 == Touch::Narrow).flat_map(|own| own.0));
+    // Moving a part may spoil its exact contact with a third, so that takes part too.
+    elements::distinct(
+        touches.into_iter().map(|own| own.0).filter(|pair| pair.iter().any(|part| moving.binary_search(part).is_ok())),
+    )
+}
+
+fn parts_of(model: &Model, parts: &Parts, pair: &[usize; 2]) -> [u32; 2] {
+    pair.map(|index| parts.of(elements::get(model, index)[0]))
 }
 
 /// The mean thickness of each region, which is twice its volume over its area.

@@ -25,10 +25,14 @@ pub fn body_boxes(model: &Model) -> Vec<Bounds> {
     boxes
 }
 
-/// `bodies` are the boxes of what was cut. A shell is held to the deviation of the smallest that it meets, so a small
+/// `bodies` gives the boxes of what was cut. A shell is held to the deviation of the smallest that it meets, so a small
 /// part is never debris, however large the rest is.
-pub fn remove_debris(model: &mut Model, bodies: &[Bounds], limit: DeviationLimit) -> Option<Note> {
-    let edges = Edges::new(model);
+pub fn remove_debris(
+    model: &mut Model,
+    edges: &Edges,
+    bodies: impl FnOnce() -> Vec<Bounds>,
+    limit: DeviationLimit,
+) -> Option<Note> {
     let mut sets = DisjointSets::new(model.triangles.len());
     for uses in edges.iter().filter(|uses| uses.len() == 2) {
         sets.merge(uses[0].triangle.index(), uses[1].triangle.index());
@@ -51,6 +55,7 @@ pub fn remove_debris(model: &mut Model, bodies: &[Bounds], limit: DeviationLimit
         *volume += triangle::scaled_normal(corners).dot(corners[0] - model.corners(*first)[0]) / 6.0;
         (*bounds, *area) = (bounds.union(Bounds::around(corners)), *area + triangle::area(corners));
     }
+    let bodies = bodies();
     let tree = PackedTree::new(bodies.len(), |index| bodies[index]);
     let whole = bodies.iter().copied().fold(Bounds::EMPTY, Bounds::union).diagonal();
     let mut allowances: Vec<f64> = model.region_volumes().iter().map(|volume| MOST_VOLUME_SHARE * volume).collect();

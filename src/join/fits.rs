@@ -26,6 +26,9 @@ const SIDE_BY_SIDE_COSINE: f64 = 0.86;
 /// A fit turns through at least about 15°, or else it is flat, and a matter for the tolerance.
 const LEAST_TURN: f64 = 0.26;
 
+/// About this many triangles of each smooth face are looked at.
+const SAMPLED_PER_FACE: usize = 100;
+
 /// How two smooth faces lie on each other, over their area or along the border of one.
 #[derive(Clone, Copy)]
 struct Evidence {
@@ -87,8 +90,8 @@ impl Fits<'_> {
         let model = self.model;
         let curved: Vec<TriangleId> = model.triangle_ids().filter(|&id| self.sag(id) > 0.0).collect();
         let groups: Vec<u32> = curved.iter().map(|&id| self.part(id)).collect();
-        let bounds = |slot: usize| model.triangle_bounds(curved[slot]).grown(0.5 * self.allowed_gap([curved[slot]; 2]));
-        let mut pairs = elements::pairs_across(&groups, bounds, |first, second| {
+        let shape = |slot: usize| (model.corners(curved[slot]), 0.5 * self.allowed_gap([curved[slot]; 2]));
+        let mut pairs = elements::pairs_across(&groups, shape, |first, second| {
             let pair = [curved[first], curved[second]];
             let is_beside = self.normal(pair[0]).dot(self.normal(pair[1])).abs() > SIDE_BY_SIDE_COSINE;
             (is_beside && elements::may_be_near(model.corners(pair[0]), model.corners(pair[1]), self.allowed_gap(pair)))
@@ -97,6 +100,16 @@ impl Fits<'_> {
         let touching = elements::distinct(
             pairs.par_iter().filter(|&&pair| self.touch(pair)).map(|&pair| self.faces(pair)).collect::<Vec<_>>(),
         );
+        // Most pairs that cross at a shallow angle do so in a narrow band, which hardly turns.
+        let mut turns: BTreeMap<[u32; 2], (Point, f64)> = BTreeMap::new();
+        for &pair in &pairs {
+            let (first, turn) = turns.entry(self.faces(pair)).or_insert((self.normal(pair[0]), 0.0));
+            *turn = turn.max(first.cross(self.normal(pair[0])).length());
+        }
+        let touching: Vec<[u32; 2]> = touching.into_iter().filter(|faces| turns[faces].1 > 0.5 * LEAST_TURN).collect();
+        if touching.is_empty() {
+            return Vec::new();
+        }
         let involved = elements::distinct(touching.as_flattened().iter().copied());
         let candidates: Vec<TriangleId> =
             curved.into_iter().filter(|id| involved.binary_search(&self.facets.faces[id.index()]).is_ok()).collect();
@@ -126,11 +139,12 @@ impl Fits<'_> {
             })
             .collect();
         let tree = PackedTree::new(curved.len(), |slot| reach(curved[slot]));
+        let normals: Vec<Point> = curved.iter().map(|&id| self.normal(id)).collect();
         let sample = |id: TriangleId, place: Point, weight: f64, is_on_border: bool| {
             let (normal, mut best) = (self.normal(id), None::<(f64, TriangleId, Point)>);
             tree.for_each_overlap(&Bounds::around([place]).grown(COMPARED_SAGS * self.sag(id)), |slot| {
                 let other = curved[slot];
-                if self.part(other) != self.part(id) && self.normal(other).dot(normal).abs() > SIDE_BY_SIDE_COSINE {
+                if self.part(other) != self.part(id) && normals[slot].dot(normal).abs() > SIDE_BY_SIDE_COSINE {
                     let offset = triangle::nearest_on_triangle(place, model.corners(other)) - place;
                     if best.is_none_or(|best| (offset.length(), other) < (best.0, best.1)) {
                         best = Some((offset.length(), other, offset));
@@ -151,11 +165,17 @@ impl Fits<'_> {
                 normal,
             })
         };
-        let within = curved.par_iter().flat_map_iter(|&id| {
-            let (corners, area) = (model.corners(id), triangle::area(model.corners(id)));
+        let mut counts = rustc_hash::FxHashMap::default();
+        let ranks: Vec<usize> = curved
+            .iter()
+            .map(|id| *counts.entry(self.facets.faces[id.index()]).and_modify(|count| *count += 1).or_insert(0))
+            .collect();
+        let within = curved.par_iter().zip(ranks).flat_map_iter(|(&id, rank)| {
+            let stride = (counts[&self.facets.faces[id.index()]] / SAMPLED_PER_FACE) | 1;
+            let (corners, area) = (model.corners(id), stride as f64 * triangle::area(model.corners(id)));
             let centre = triangle::centroid(corners);
             let places = corners.map(|corner| centre.lerp(corner, 0.7)).into_iter().chain([centre]);
-            places.filter_map(move |place| sample(id, place, area, false))
+            places.filter(move |_| rank % stride == 0).filter_map(move |place| sample(id, place, area, false))
         });
         let borders = self.facets.borders.par_iter().filter(|border| curved.binary_search(&border.0).is_ok());
         let along = borders.filter_map(|&(id, ends, _)| {

@@ -27,6 +27,8 @@ pub struct JoinLimits {
     pub share: f64,
     pub deviation: DeviationLimit,
     pub feature_angle_degrees: f64,
+    /// Whether improving follows, and removes the needles wherever joining is not worth its cost.
+    pub is_optional: bool,
 }
 
 /// Two simplices that lie within `radius` of each other. Where one is a vertex, that is the first.

@@ -25,6 +25,11 @@ enum Kind {
     EdgeEdge,
 }
 
+/// A lone seam has about one pair for each of its triangles. With this many, seams cross and most are buried.
+const CROWDED_PAIRS: usize = 3;
+/// With more pairs than this, joining them takes longer than improving what they leave.
+const MOST_OPTIONAL_PAIRS: usize = 50_000;
+
 /// Vertices come first, as joining one settles all its edges. Splits make new edges, which get more chances.
 const PASSES: [Kind; 7] = [
     Kind::PointPoint,
@@ -47,6 +52,9 @@ pub fn join_seams(operands: &mut Operands, limits: &JoinLimits) -> Vec<Note> {
         return Vec::new();
     }
     let mut seam = elements::distinct(pairs.as_flattened().iter().copied());
+    if limits.is_optional && (pairs.len() > CROWDED_PAIRS * seam.len() || pairs.len() > MOST_OPTIONAL_PAIRS) {
+        return Vec::new();
+    }
     let mut surface = Seams::new(model);
     pin_tilted_contacts(&mut surface, &pairs);
     let mut boxes = vec![Bounds::EMPTY; names.len()];
@@ -106,7 +114,7 @@ fn cutting_pairs(
     let corners = |slot: usize| describe(triangles[slot]).0;
     elements::pairs_across(
         &groups,
-        |slot| Bounds::around(corners(slot)),
+        |slot| (corners(slot), 0.0),
         |first, second| {
             let [a, b] = [first, second].map(corners);
             let cuts = least_height(a) > 0.0 && least_height(b) > 0.0 && triangles_cross(a, b);

@@ -30,7 +30,12 @@ impl Limits {
         let feature_angle_degrees = options.feature_angle;
         Self {
             tolerance: options.tolerance.map_or_else(local, |length| in_units(length).into()),
-            join: JoinLimits { share: options.join, deviation, feature_angle_degrees },
+            join: JoinLimits {
+                share: options.join,
+                deviation,
+                feature_angle_degrees,
+                is_optional: options.min_quality > 0.0,
+            },
             improve: ImproveLimits {
                 min_quality: options.min_quality,
                 deviation,

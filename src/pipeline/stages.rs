@@ -7,7 +7,8 @@ use super::limits::Limits;
 use super::{Part, Recipe, Run, checks};
 use crate::error::Result;
 use crate::improve::{Deviation, ImproveLimits};
-use crate::model::{Model, Operands, TriangleId, point_key};
+use crate::model::adjacency::Edges;
+use crate::model::{Model, Operands, TriangleId, point_key, validity};
 use crate::note::Note;
 use crate::watch::Watch;
 use crate::{improve, join, repair};
@@ -185,9 +186,24 @@ fn evaluate(
     outcome.notes.retain(|note| note.kind != "solids_touch" && (edited.is_empty() || note.kind != "inside_out"));
     notes.extend(outcome.notes);
     let model = &mut outcome.model;
-    notes.extend(join::absorb_slivers(model, limits.tolerance.clone(), watch)?);
-    if limits.improve.min_quality > 0.0 {
-        notes.extend(join::remove_debris(model, &join::body_boxes(&operands.model), limits.improve.deviation));
+    let (edges, is_improved) = (Edges::new(model), limits.improve.min_quality > 0.0);
+    // Improving removes needles anyway. It cannot close a film, a ledge between regions, or what a wider tolerance asks.
+    let is_plain = is_improved
+        && limits.tolerance.is_local()
+        && edges.iter().all(|uses| uses.len() == 2)
+        && validity::sharp_folds_among(model, &edges).is_empty();
+    if is_improved {
+        notes.extend(join::remove_debris(
+            model,
+            &edges,
+            || join::body_boxes(&operands.model),
+            limits.improve.deviation,
+        ));
+    }
+    if !is_plain {
+        notes.extend(join::absorb_slivers(model, limits.tolerance.clone(), watch)?);
+    }
+    if is_improved && !is_plain {
         let folds = join::open_folds(model, limits.improve.deviation, limits.tolerance.greatest > 0.0, watch)?;
         notes.extend(folds.note("folds_opened", |count, distance| {
             format!(

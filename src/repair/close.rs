@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::changes::{Change, Changes};
-use super::evidence::disagreement;
+use super::evidence::{Guesses, cancelling_copy};
 use super::holes::{Hole, find_holes};
 use super::pieces::{Facing, Pieces};
 use super::shells::{Role, Shell, find_shells};
@@ -26,13 +26,6 @@ const WORST_MISMATCH: f64 = 0.2;
 
 /// With more than this share of the area in fills and sheets, the borders may not be those of holes at all.
 const DOUBTFUL_SHARE: f64 = 0.25;
-
-/// The finished solid may disagree with the evidence on this share of its volume.
-const MOST_DISAGREEMENT: f64 = 0.06;
-
-/// A surface that has this share of its area in fills may not also lose or turn this share: each guess would rest on
-/// the other.
-const GUESSED_SHARE: f64 = 0.04;
 
 /// More pieces than this are loose triangles, not panels, and cutting them would only take time.
 const MOST_PANELS: usize = 3000;
@@ -178,17 +171,24 @@ impl Plan {
         self.shells.iter().filter(|shell| shell.role == Role::Sheet).map(|shell| shell.area).sum()
     }
 
-    /// The place of the largest hole, if the plan both fills much and drops or turns much.
-    fn doubt(&self) -> Option<Point> {
+    /// What the plan guesses, for [`Guesses::doubt`].
+    fn guesses(&self) -> Guesses {
         let (surface, weights) = (&self.surface, self.weights());
-        let mut areas = [0.0; 3];
-        for (piece, weight) in surface.pieces.iter().zip(weights).filter(|(piece, _)| piece.facing == Facing::Given) {
-            areas[(weight.signum() + 1) as usize] += piece.area;
+        // For triangles whose winding the file states or not: the area that is turned, dropped and kept.
+        let mut areas = [[0.0; 3]; 2];
+        for id in surface.model.triangle_ids() {
+            let (piece, area) = (surface.piece_of(id), triangle::area(surface.model.corners(id)));
+            let sense = if surface.senses[id.index()] == 0 { weights[piece] } else { surface.senses[id.index()] };
+            areas[usize::from(surface.pieces[piece].facing != Facing::Given)]
+                [((weights[piece] * sense).signum() + 1) as usize] += area;
         }
-        // A file that is inside out as a whole is no guess.
-        let (overruled, limit) = (areas[1] + areas[0].min(areas[2]), GUESSED_SHARE * surface.model.area());
-        let largest = self.holes.iter().max_by(|first, second| first.area.total_cmp(&second.area))?;
-        (self.fill_area() > limit && overruled > limit).then_some(largest.centre)
+        let holes = self.solid_shells().flat_map(|shell| &shell.holes).map(|&hole| &self.holes[hole]);
+        Guesses {
+            area: surface.model.area(),
+            fills: holes.map(|hole| (hole.reach(), hole.centre, hole.is_certain(&surface.model))).collect(),
+            // A file that is inside out as a whole is no guess.
+            overruled: areas.map(|[turned, dropped, kept]| dropped + turned.min(kept)),
+        }
     }
 
     /// The triangles that the file has, and the fills that its planes leave no doubt of.
@@ -254,14 +254,25 @@ impl Plan {
 
     /// Carries the plan out, unless it rests on guesses that the triangles do not bear out.
     fn finish(self, fills: &mut KnownFills, changes: &mut Changes) -> Result<Closed> {
-        let (doubt, evidence) = (self.doubt(), self.evidence());
+        let (guesses, evidence) = (self.guesses(), self.evidence());
         let closed = self.carry_out(fills, changes);
-        if closed.skin.is_empty() || (closed.fills.is_empty() && closed.sheets.is_empty()) {
+        if closed.skin.is_empty() {
             return Ok(closed);
         }
-        let (share, place) =
-            disagreement(&WindingTree::new(evidence), &WindingTree::new(closed.skin.iter().map(|face| face.0)));
-        let Some(place) = doubt.or((share > MOST_DISAGREEMENT).then_some(place)) else { return Ok(closed) };
+        let solid = WindingTree::new(closed.skin.iter().map(|face| face.0));
+        if let Some(place) = cancelling_copy(&solid) {
+            return Err(Error::no_valid_result(
+                format!(
+                    "the surface and a reversed copy of it pass through each other at {}, and cancel",
+                    words::place(place)
+                ),
+                "export the part with each face once, or give a --tolerance larger than the distance between the copies",
+            ));
+        }
+        let has_guessed = !closed.fills.is_empty() || !closed.sheets.is_empty();
+        let Some(place) = has_guessed.then(|| guesses.doubt(&WindingTree::new(evidence), &solid)).flatten() else {
+            return Ok(closed);
+        };
         Err(Error::no_valid_result(
             format!(
                 "so much of the surface is missing near {} that what is left does not decide the solid",

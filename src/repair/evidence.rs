@@ -6,15 +6,77 @@
 use rayon::prelude::*;
 
 use super::winding::{WindingTree, samples, spread};
-use crate::geometry::Point;
+use crate::geometry::{Point, triangle};
 
 const LINES: usize = 1200;
 /// Across a hole the winding number is a half. Beyond these, it speaks for the outside or for the inside.
 const OUTSIDE_BELOW: f64 = 0.4;
 const INSIDE_ABOVE: f64 = 0.6;
 
+/// The finished solid may disagree with the evidence on this share of its volume.
+const MOST_DISAGREEMENT: f64 = 0.06;
+/// From this share of the area on, fills, or triangles that are turned or dropped, are more than a detail.
+const GUESSED_SHARE: f64 = 0.04;
+/// A curved fill of area `a` may be off by about a sixth of `a^1.5` in volume. These may sum to this share of the solid.
+const MOST_EXPOSURE: f64 = 0.5;
+/// Two copies of a surface that lie within this share of the diagonal of each other, and face opposite ways, cancel.
+const COPY_DISTANCE: f64 = 0.003;
+const COPY_PROBES: usize = 200;
+
+/// What was decided without the file's word for it.
+pub struct Guesses {
+    /// Of all the triangles that were given.
+    pub area: f64,
+    /// The area and the place of each fill, and whether planes leave no doubt of its shape.
+    pub fills: Vec<(f64, Point, bool)>,
+    /// The area that was turned or dropped where the file winds its triangles alike, and where it does not.
+    pub overruled: [f64; 2],
+}
+
+impl Guesses {
+    /// A place at which the solid is in doubt, if there is one.
+    pub fn doubt(&self, evidence: &WindingTree, solid: &WindingTree) -> Option<Point> {
+        let is_much = |area: f64| area > GUESSED_SHARE * self.area;
+        let curved = || self.fills.iter().filter(|fill| !fill.2).map(|fill| fill.0);
+        let (fills_much, bends_much) = (is_much(self.fills.iter().map(|fill| fill.0).sum()), is_much(curved().sum()));
+        let origin = solid.bounds().centre();
+        let volume: f64 = solid
+            .triangles()
+            .iter()
+            .map(|&corners| triangle::scaled_normal(corners).dot(corners[0] - origin) / 6.0)
+            .sum();
+        // Each guess would rest on the other, or the fills alone would decide much of the volume.
+        let is_undecided = (fills_much && is_much(self.overruled[0]))
+            || (bends_much && is_much(self.overruled[0] + self.overruled[1]))
+            || (bends_much && curved().map(|area| area.powf(1.5)).sum::<f64>() > MOST_EXPOSURE * volume);
+        let largest = self.fills.iter().max_by(|first, second| first.0.total_cmp(&second.0)).map(|fill| fill.1);
+        largest.filter(|_| is_undecided).or_else(|| {
+            let (share, place) = disagreement(evidence, solid);
+            (share > MOST_DISAGREEMENT).then_some(place)
+        })
+    }
+}
+
+/// A place where a surface and a reversed copy of it pass through each other, if they do so over much of their area.
+/// Their winding numbers cancel, and all that is left between them is films.
+pub fn cancelling_copy(surface: &WindingTree) -> Option<Point> {
+    let reach = COPY_DISTANCE * surface.bounds().diagonal();
+    let inverted_film = |(point, normal): (Point, Point)| {
+        let gap = surface
+            .hits(point, normal)
+            .into_iter()
+            .filter(|hit| (1e-5 * reach..reach).contains(hit))
+            .reduce(f64::min)?;
+        (surface.winding(point + 0.5 * gap * normal) < -0.5).then_some(point)
+    };
+    samples(surface.triangles().iter().copied(), COPY_PROBES)
+        .into_iter()
+        .filter_map(inverted_film)
+        .nth(COPY_PROBES / 10)
+}
+
 /// The volume on which a solid and the evidence disagree, as a share of the solid, and a point of it.
-pub fn disagreement(evidence: &WindingTree, solid: &WindingTree) -> (f64, Point) {
+fn disagreement(evidence: &WindingTree, solid: &WindingTree) -> (f64, Point) {
     let bounds = solid.bounds().union(evidence.bounds());
     // Lines start on the surface, so that none is wasted on a model that fills little of its box.
     let starts = samples(solid.triangles().iter().chain(evidence.triangles()).copied(), LINES);

@@ -402,3 +402,41 @@ fn a_hole_in_a_curved_interface_is_filled_once_for_both_regions() {
     assert_near(model.volume(), 64.0, 1e-12);
     assert_near(model.area(), 96.0 + 4.0 * PI, 0.002);
 }
+
+#[test]
+fn thin_boards_that_have_lost_a_quarter_of_their_triangles_are_mended_or_refused() {
+    let boards =
+        [([0, 0, 0], [60, 40, 2]), ([0, 0, 2], [2, 40, 30]), ([58, 0, 2], [60, 40, 30]), ([2, 0, 2], [58, 2, 30])];
+    let (whole, mut refusals) = (together(boards.map(|(low, high)| cuboid(low, high))), 0);
+    for seed in 0..20 {
+        let (mut model, mut random) = (whole.clone(), fastrand::Rng::with_seed(seed));
+        model.retain_triangles(|_, _| random.f64() > 0.25);
+        match attempt(&mut model) {
+            Ok(_) => assert_near(model.volume(), whole.volume(), 0.1),
+            Err(error) => refusals += usize::from(error.to_string().contains('(')),
+        }
+    }
+    assert!(refusals > 0);
+}
+
+#[test]
+fn a_shifted_and_reversed_copy_is_never_taken_for_a_film() {
+    let solid = ball([0, 0, 0], 1.0, 3);
+    let mut model =
+        together([solid.clone(), flipped(mapped(solid.clone(), |point| point + Point::new(1e-3, 4e-4, 0.0)))]);
+    match attempt(&mut model) {
+        Ok(_) => assert_near(model.volume(), solid.volume(), 0.01),
+        Err(error) => assert!(error.to_string().contains("reversed copy"), "{error}"),
+    }
+}
+
+#[test]
+fn caps_are_named_from_the_largest() {
+    let mut model = mapped(rod(1.0, 0.0, 3.0, 24), |at| Point::new(at.x * (1.0 + at.z), at.y * (1.0 + at.z), at.z));
+    let sides = model.clone();
+    model.retain_triangles(|id, _| sides.corners(id).iter().any(|corner| corner.z != sides.corners(id)[0].z));
+    repair(&mut model, &RepairLimits { tolerance: 1e-6, caps_of: Some("pipe".into()) }, Default::default()).unwrap();
+    let level =
+        |name: &str| model.triangle_ids().find(|&id| model.patch_of(id).name == name).map(|id| model.corners(id)[0].z);
+    assert_eq!([level("pipe_cap_1"), level("pipe_cap_2")], [Some(3.0), Some(0.0)]);
+}

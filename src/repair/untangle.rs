@@ -7,6 +7,7 @@ use super::winding::{WindingTree, samples};
 use crate::error::Result;
 use crate::geometry::triangle::least_height;
 use crate::geometry::{Bounds, Point, triangle};
+use crate::model::adjacency::Edges;
 use crate::model::validity::{Fault, FaultKind, faults, sharp_folds};
 use crate::model::{Model, RegionId, TriangleId};
 use crate::scale::{DEVIATION_SHARE, DeviationLimit};
@@ -20,6 +21,8 @@ const THINNEST_SHARE: f64 = 2e-8;
 
 /// However generous the tolerance, a triangle higher than this share of the diagonal is no needle.
 const SLENDER_SHARE: f64 = 1e-6;
+
+const FEW_FAULTS: usize = 200;
 
 /// A body is small if its diagonal is less than this share of the model's.
 const SMALL_SHARE: f64 = 0.1;
@@ -37,7 +40,8 @@ pub fn untangle(model: &mut Model, tolerance: f64, changes: &mut Changes, watch:
     let bodies = sound_or_large_bodies(model, &found);
     snap(model, found.iter().flat_map(|fault| fault.triangles.clone()).collect(), tolerance, changes);
     watch.check()?;
-    if faults(model).is_empty() {
+    // Snapping mends a few crossings at most, and with many the arrangement costs no more than looking again.
+    if found.len() < FEW_FAULTS && faults(model).is_empty() {
         return Ok(());
     }
     let lobes = crossings.first().and_then(|_| inverted_lobes(model, tolerance));
@@ -61,7 +65,7 @@ pub fn untangle(model: &mut Model, tolerance: f64, changes: &mut Changes, watch:
     changes.pass_on(outcome.notes);
     *model = outcome.model;
     let limit = DeviationLimit::Local(f64::INFINITY);
-    changes.pass_on(Vec::from_iter(join::remove_debris(model, &bodies, limit)));
+    changes.pass_on(Vec::from_iter(join::remove_debris(model, &Edges::new(model), || bodies, limit)));
     Ok(())
 }
 

@@ -18,6 +18,8 @@ pub struct Facets {
     pub faces: Vec<u32>,
     /// For each triangle; 0 in a flat face.
     pub sags: Vec<f64>,
+    /// For each triangle, about the width of the flat facet that it is a part of.
+    pub widths: Vec<f64>,
     /// The edges at which smooth faces end, once for each triangle on them.
     pub borders: Vec<(TriangleId, [VertexId; 2], bool)>,
 }
@@ -72,7 +74,7 @@ impl Facets {
         let mut greatest = vec![0.0f64; count];
         model.triangle_ids().for_each(|id| greatest[facet(id)] = greatest[facet(id)].max(sags[id.index()]));
         model.triangle_ids().filter(|&id| is_narrow[facet(id)]).for_each(|id| sags[id.index()] = greatest[facet(id)]);
-        Self { faces: faces.into_numbers().0, sags, borders }
+        Self { faces: faces.into_numbers().0, sags, widths: model.triangle_ids().map(facet_width).collect(), borders }
     }
 }
 

@@ -7,7 +7,7 @@ use crate::geometry::sides;
 use crate::geometry::{Bounds, Point};
 use crate::model::adjacency::Buckets;
 use crate::model::{Model, VertexId};
-use crate::spatial::PackedTree;
+use crate::spatial::{self, Group, PackedTree, TriangleTree};
 
 /// The corners of an element. A wire edge repeats its head, and a loose point itself.
 pub type Element = [VertexId; 3];
@@ -59,21 +59,22 @@ pub fn may_be_near(first: [Point; 3], second: [Point; 3], margin: f64) -> bool {
     !separates(first, second) && !separates(second, first)
 }
 
-/// What `test` makes of each pair of items from different groups whose boxes overlap, in a fixed order. It is given the
+/// What `test` makes of each pair of items from different groups that may be within the sum of their margins, in a fixed order. It is given the
 /// item of the lesser group first.
 ///
 /// Only items inside the box of another group are indexed, so groups that lie apart cost two passes.
 pub fn pairs_across<T: Send>(
     groups: &[u32],
-    bounds: impl Fn(usize) -> Bounds + Sync,
+    shape: impl Fn(usize) -> ([Point; 3], f64) + Sync,
     test: impl Fn(usize, usize) -> Option<T> + Sync,
 ) -> Vec<T> {
+    let bounds = |item: usize| Bounds::around(shape(item).0).grown(shape(item).1);
     let group_count = groups.iter().max().map_or(0, |&last| last as usize + 1);
     let members = Buckets::new(group_count, groups.iter().zip(0u32..).map(|(&group, item)| (group as usize, item)));
     let members_of = |group: usize| members.get(group).par_iter().with_min_len(1024).map(|&item| item as usize);
     let occupied: Vec<usize> = (0..group_count).filter(|&group| !members.get(group).is_empty()).collect();
     let group_bounds: Vec<Bounds> = (occupied.par_iter())
-        .map(|&group| members_of(group).map(&bounds).reduce(|| Bounds::EMPTY, Bounds::union))
+        .map(|&group| members_of(group).map(bounds).reduce(|| Bounds::EMPTY, Bounds::union))
         .collect();
     let group_tree = PackedTree::new(occupied.len(), |slot| group_bounds[slot]);
     let index = |slot: usize| {
@@ -84,14 +85,23 @@ pub fn pairs_across<T: Send>(
             }
         });
         let items: Vec<usize> = members_of(occupied[slot]).filter(|&item| bounds(item).overlaps(&later)).collect();
-        (!items.is_empty()).then(|| (PackedTree::new(items.len(), |position| bounds(items[position])), items))
+        let element = |position: usize| {
+            let (corners, margin) = shape(items[position]);
+            spatial::Element {
+                corners,
+                vertices: [0, 1, 2].map(|corner| (3 * position + corner) as u32),
+                margin,
+                group: Group::NONE,
+            }
+        };
+        (!items.is_empty()).then(|| TriangleTree::new(items.len(), element)).map(|tree| (tree, items))
     };
     let indexes: Vec<_> = (0..occupied.len()).into_par_iter().map(index).collect();
     let search = |item: usize| {
-        let (own, mut found) = (bounds(item), Vec::new());
-        group_tree.for_each_overlap(&own, |slot| {
+        let ((corners, margin), mut found) = (shape(item), Vec::new());
+        group_tree.for_each_overlap(&Bounds::around(corners).grown(margin), |slot| {
             if let Some((tree, items)) = indexes[slot].as_ref().filter(|_| occupied[slot] < groups[item] as usize) {
-                tree.for_each_overlap(&own, |position| found.extend(test(items[position], item)));
+                tree.for_each_near(corners, margin, |position| found.extend(test(items[position], item)));
             }
         });
         found

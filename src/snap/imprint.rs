@@ -165,6 +165,7 @@ enum Support {
 
 struct Imprint<'a> {
     zone: &'a [Member],
+    parts: Option<&'a Parts>,
     reach: &'a Reach,
     /// The elements of the zone after merging, each with its part.
     members: Vec<(Element, u32)>,
@@ -191,12 +192,14 @@ fn passing(first: [Point; 2], slack: [Point; 2], second: [Point; 2], radius: f64
     (shares.iter().all(|&share| 0.0 < share && share < 1.0) && gap(shares) <= radius + view.length()).then_some(shares)
 }
 
-fn may_meet(first_part: u32, second_part: u32) -> bool {
-    first_part != second_part || first_part == SHARED
-}
-
 impl<'a> Imprint<'a> {
-    fn new(model: &Model, zone: &'a [Member], survivors: &[VertexId], parts: Option<&Parts>, reach: &'a Reach) -> Self {
+    fn new(
+        model: &Model,
+        zone: &'a [Member],
+        survivors: &[VertexId],
+        parts: Option<&'a Parts>,
+        reach: &'a Reach,
+    ) -> Self {
         let members: Vec<(Element, u32)> = (zone.iter().map(|member| member.0))
             .map(|old| (old.map(|vertex| survivors[vertex.index()]), parts.map_or(SHARED, |parts| parts.of(old[0]))))
             .collect();
@@ -211,7 +214,11 @@ impl<'a> Imprint<'a> {
             }
         }
         let marks = Marks { edges: elements::distinct(edge_parts.keys().copied()), ..Marks::default() };
-        Self { zone, reach, members, tree, edge_parts, on_edges: FxHashSet::default(), marks }
+        Self { zone, parts, reach, members, tree, edge_parts, on_edges: FxHashSet::default(), marks }
+    }
+
+    fn may_meet(&self, first: u32, second: u32) -> bool {
+        first == SHARED || second == SHARED || self.parts.is_some_and(|parts| parts.may_meet(first, second))
     }
 
     /// The edges and faces within `radius` of a vertex of the given part, each with the place where it meets them.
@@ -219,7 +226,7 @@ impl<'a> Imprint<'a> {
         let mut found = SmallVec::<[(Support, Point); 4]>::new();
         self.tree.for_each_overlap(&self.reach.bounds(vertex, model.point(vertex)), |slot| {
             let (element, element_part) = self.members[slot];
-            if !may_meet(part, element_part) {
+            if !self.may_meet(part, element_part) {
                 return;
             }
             let (corners, known) = (element.map(|corner| model.point(corner)), found.len());
@@ -299,7 +306,7 @@ impl<'a> Imprint<'a> {
             tree.for_each_overlap(&Bounds::around(ends(first)).grown(margin), |other| {
                 let (other_part, second) = edges[other];
                 if slot < other
-                    && may_meet(part, other_part)
+                    && self.may_meet(part, other_part)
                     && !first.iter().any(|end| second.contains(end))
                     && let Some(shares) =
                         passing(ends(first), slack, ends(second), radius.min(self.reach.across(&second)))

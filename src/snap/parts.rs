@@ -18,6 +18,8 @@ pub enum Kind {
 pub struct Parts {
     pub of_vertices: Vec<u32>,
     pub kinds: Vec<Kind>,
+    /// The pairs that may be imprinted on each other, the lesser first and in ascending order; `None` for all.
+    pub in_contact: Option<Vec<[u32; 2]>>,
 }
 
 impl Parts {
@@ -45,7 +47,7 @@ impl Parts {
         let mut ranks = vec![0; count];
         order.iter().zip(0..).for_each(|(&part, rank)| ranks[part] = rank);
         of_vertices.iter_mut().for_each(|part| *part = ranks[*part as usize]);
-        Self { of_vertices, kinds: order.iter().map(|&part| kinds[part]).collect() }
+        Self { of_vertices, kinds: order.iter().map(|&part| kinds[part]).collect(), in_contact: None }
     }
 
     /// Ranks the parts of each kind anew, by ascending key.
@@ -62,6 +64,11 @@ impl Parts {
     #[inline]
     pub fn of(&self, vertex: VertexId) -> u32 {
         self.of_vertices[vertex.index()]
+    }
+
+    pub fn may_meet(&self, first: u32, second: u32) -> bool {
+        let pair = [first.min(second), first.max(second)];
+        first != second && self.in_contact.as_ref().is_none_or(|pairs| pairs.binary_search(&pair).is_ok())
     }
 
     pub fn kind(&self, part: u32) -> Kind {

@@ -41,8 +41,9 @@ pub fn project_vertices(
     for is_first_round in [true, false] {
         for members in vertices.chunk_by(|first, second| first.0 == second.0) {
             let own = members[0].0;
-            let accepts =
-                |part: u32| part < own || (!is_first_round && part > own && parts.kind(part) == parts.kind(own));
+            let accepts = |part: u32| {
+                parts.may_meet(part, own) && (part < own || (!is_first_round && parts.kind(part) == parts.kind(own)))
+            };
             let targets: Vec<Point> = members
                 .par_iter()
                 .with_min_len(64)

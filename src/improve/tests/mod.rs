@@ -1,10 +1,13 @@
 //! Improving and smoothing as a whole, on shapes whose measures are known.
 
+mod debris;
 mod distances;
 mod embedded;
 mod floors;
+mod local;
 mod sizes;
 mod smoothing;
+mod stopping;
 
 use super::{ImproveLimits, Improvement, ShortfallCause, deviation_within, improve};
 use crate::geometry::{Point, triangle};

@@ -1,6 +1,9 @@
 //! Contact and joining, each followed by the boolean that it prepares.
 
 mod contact;
+mod curved;
+mod debris;
+mod periodic;
 mod seams;
 mod slivers;
 

@@ -6,7 +6,7 @@ use crate::model::samples::{ball, cuboid, subdivided};
 use crate::scale::DeviationLimit::Everywhere;
 
 fn limits(max_deviation: f64) -> JoinLimits {
-    JoinLimits { share: 0.1, deviation: Everywhere(max_deviation), feature_angle_degrees: 35.0 }
+    JoinLimits { share: 0.1, deviation: Everywhere(max_deviation), feature_angle_degrees: 35.0, is_optional: false }
 }
 
 /// The union without and with joining, and what the note says.

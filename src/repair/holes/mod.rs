@@ -57,6 +57,15 @@ impl Hole {
         self.edges.iter().map(|edge| edge.points[0])
     }
 
+    /// The area that the fill decides about. A strip across the edge of a plate decides about all that it goes round.
+    pub fn reach(&self) -> f64 {
+        if self.bend > 45.0 && self.kind != Change::FlatHoles {
+            self.area.max(0.25 * self.across * self.across)
+        } else {
+            self.area
+        }
+    }
+
     /// Whether the fill is flat, or each of its triangles carries on the plane of one beside the hole.
     pub fn is_certain(&self, model: &Model) -> bool {
         let carries_on = |vertices: &[VertexId; 3]| {

@@ -1,0 +1,34 @@
+use super::*;
+use crate::boolean::{self, Expression, Rules};
+use crate::model::{Operand, OperandId, Operands};
+
+fn cut(operation: fn(Vec<Expression>) -> Expression, models: [Model; 2]) -> Model {
+    let operands = Operands::gather(models.map(|model| Operand { name: String::new(), model }));
+    let leaves = [0, 1].map(|index| Expression::Operand(OperandId(index)));
+    boolean::evaluate(&operands, &operation(leaves.to_vec()), &Rules::default()).unwrap().model
+}
+
+#[test]
+fn a_tunnel_far_smaller_than_the_deviation_goes_with_a_line() {
+    // It passes under an edge of the cube, a tenth of a deviation long.
+    let drill = mapped(rod(1e-5, -1.0, 1.0, 3), |at| Point::new(0.4 + at.x, 1e-4 + at.y + at.z, 1e-4 + at.y - at.z));
+    let drill = if drill.volume() > 0.0 { drill } else { mapped(drill, |at| Point::new(0.8 - at.x, at.y, at.z)) };
+    let original = cut(Expression::Difference, [cuboid([0; 3], [1; 3]), drill]);
+    assert_eq!(original.triangles.len(), 2 * original.points.len(), "its genus is 1");
+    let (model, improvement) = improved(&original, &defaults(&original));
+    assert_eq!(model.triangles.len(), 2 * model.points.len() - 4);
+    assert!(model.worst_quality() >= 0.5 && model.triangles.len() < 100, "{}", model.triangles.len());
+    assert!(improvement.notes.iter().any(|note| note.kind == "debris_removed"));
+    assert_near(model.volume(), 1.0, 1e-3);
+}
+
+#[test]
+fn a_tube_that_is_everywhere_just_below_the_floor_is_remeshed() {
+    let straight = subdivided(&subdivided(&rod(6.8, 0.0, 52.0, 12)));
+    let bent = mapped(straight, |at| {
+        let (sine, cosine) = (at.z / 100.0).sin_cos();
+        Point::new((100.0 + at.x) * cosine, at.y + 0.24 * at.z, (100.0 + at.x) * sine)
+    });
+    let (model, _) = improved(&bent, &defaults(&bent));
+    assert!(model.worst_quality() >= 0.5 && bent.worst_quality() < 0.5);
+}

@@ -1,0 +1,68 @@
+use std::f64::consts::TAU;
+
+use super::*;
+use crate::boolean::Expression::{Assembly, Difference, Union};
+use crate::join::make_curved_contact;
+use crate::model::samples::{cuboid, rod};
+use crate::model::{LoosePoint, Patch};
+
+fn bush(radius: f64, sides: u32) -> Model {
+    let mut bush = evaluate(Difference, &gather([cuboid([-8, -8, 0], [8, 8, 10]), rod(radius, -1.0, 11.0, sides)]));
+    bush.region_names[0].clear();
+    bush
+}
+
+/// The result at a tolerance far below the sag, and whether curved contact was made.
+fn fitted(operation: Operation, models: impl IntoIterator<Item = Model>) -> (Model, bool) {
+    let (mut operands, tolerance) = (gather(models), 2e-5);
+    let note = make_curved_contact(&mut operands, &tolerance.into(), 35f64.to_radians());
+    make_contact(&mut operands, tolerance).unwrap();
+    let mut model = evaluate(operation, &operands);
+    absorb_slivers(&mut model, tolerance, Default::default()).unwrap();
+    assert_valid(&model);
+    (model, note.is_some())
+}
+
+#[test]
+fn a_pin_shares_the_whole_wall_of_a_bore_with_other_facets() {
+    for (pin, bore, [bottom, top]) in
+        [(36, 48, [0.0, 10.0]), (100, 24, [0.0, 10.0]), (40, 56, [-3.0, 14.0]), (30, 64, [4.0, 14.0])]
+    {
+        let parts = [rod(5.0, bottom, top, pin), bush(5.0, bore)];
+        for parts in [parts.clone(), parts.map(|part| exported(part, 23.0))] {
+            let (model, is_fitted) = fitted(Assembly, parts);
+            assert!(is_fitted && crate::model::validity::sharp_folds(&model).is_empty(), "{pin} in {bore}");
+            assert_near(interface_area(&model), TAU * 5.0 * (10.0 - f64::max(bottom, 0.0)), 0.002);
+        }
+    }
+}
+
+#[test]
+fn a_clearance_that_the_facets_resolve_stays() {
+    let (model, is_fitted) = fitted(Assembly, [rod(5.0, 0.0, 10.0, 96), bush(5.02, 128)]);
+    assert!(!is_fitted && interface_area(&model) == 0.0);
+}
+
+#[test]
+fn a_roller_that_only_grazes_a_bore_is_no_fit() {
+    assert!(!fitted(Assembly, [moved(rod(3.0, 0.0, 10.0, 48), [2.0, 0.0, 0.0]), bush(5.0, 64)]).1);
+}
+
+#[test]
+fn rods_that_butt_with_other_facets_leave_no_ledge() {
+    let (model, _) = fitted(Union, [rod(1.0, 0.0, 2.0, 24), rod(1.0, 2.0, 4.0, 40)]);
+    assert!(model.triangle_ids().all(|id| model.corners(id).iter().any(|corner| corner.z != 2.0)));
+}
+
+#[test]
+fn points_on_the_true_wall_become_vertices_of_its_facets() {
+    let mut probes = Model::default();
+    let patch = probes.add_patch(Patch::loose("probe"));
+    for angle in [0.3f64, 1.0, 2.5] {
+        let vertex = probes.add_point(Point::new(angle.cos(), angle.sin(), 0.7));
+        probes.loose_points.push(LoosePoint { vertex, patch });
+    }
+    let (model, _) = fitted(Assembly, [rod(1.0, 0.0, 2.0, 36), probes]);
+    assert_eq!(model.loose_points.len(), 3);
+    assert!(model.loose_points.iter().all(|point| model.triangles.as_flattened().contains(&point.vertex)));
+}
