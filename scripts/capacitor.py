@@ -9,6 +9,7 @@ materials and the electrodes by their names alone.
 
 import argparse
 import math
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -74,15 +75,25 @@ def closed_form() -> float:
     return math.tau * VACUUM_PERMITTIVITY * LENGTH / sum(layers)
 
 
+def find_program(named: str | None) -> Path:
+    """The program that was named; or else the installed one, or one that was built in this checkout."""
+    target = Path(__file__).resolve().parent.parent / "target"
+    candidates = [named] if named else ["meshwright", target / "release/meshwright", target / "debug/meshwright"]
+    for candidate in candidates:
+        if found := shutil.which(candidate):
+            return Path(found).resolve()
+    sys.exit(f"error: {candidates[0]} was not found; install it with `cargo install --path .`, or give --program")
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--program", type=Path, default=Path("target/release/meshwright"))
+    parser.add_argument("--program", help="meshwright, if it is neither on the PATH nor built here")
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="leave the parts and the meshes in this folder")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         folder = options.keep or Path(scratch)
         folder.mkdir(parents=True, exist_ok=True)
-        found = solve_capacitance(make_mesh(options.program.resolve(), folder))
+        found = solve_capacitance(make_mesh(find_program(options.program), folder))
     error = found / closed_form() - 1
     print(f"capacitance {found:.5f} pF, closed form {closed_form():.5f} pF, error {error:+.2%}")
     return 0 if abs(error) < 0.01 else 1

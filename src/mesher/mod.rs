@@ -2,6 +2,7 @@
 
 mod account;
 mod conform;
+mod grading;
 mod jacobian;
 mod midside;
 mod options;
@@ -89,7 +90,9 @@ fn fill_with(
 /// Runs the mesher by its best method for the task, and by its other one if that gives no sound mesh.
 fn run_mesher(task: &Task, periodic: [bool; 3], notes: &mut Vec<Note>) -> Result<VolumeMesh> {
     let [first, second] = match task.program.mesher {
-        Mesher::Gmsh => [Method::GmshHxt, Method::GmshDelaunay],
+        // HXT spends milliseconds on each sliver that the surface forces, and still cannot mend it.
+        Mesher::Gmsh if grading::is_graded(task.surface) => [Method::GmshHxt, Method::GmshDelaunay],
+        Mesher::Gmsh => [Method::GmshDelaunay, Method::GmshHxt],
         Mesher::TetGen if task.size.is_some() && periodic == [false; 3] => {
             [Method::TetGenSplitting, Method::TetGenKeeping]
         }

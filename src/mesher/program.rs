@@ -7,11 +7,12 @@ use crate::model::{Model, RegionId};
 use crate::watch::Watch;
 
 /// Fill a boundary (p), bound the ratio of radius to edge (q), mark regions (A), merge no faces or points (M), and
-/// flip, smooth and split (O4/7) where a dihedral angle exceeds 145° (o/145). That last leaves a fiftieth of the
-/// slivers that the default of 165° does.
+/// flip, smooth and split (O4/7) where a dihedral angle exceeds 145° (o/145). With the default of 165°, an even
+/// surface keeps dozens of times as many slivers.
 const TETGEN_SWITCHES: &str = "-pq1.414AMO4/7o/145";
 
-/// HXT leaves fewer slivers than Delaunay, and is faster. A higher threshold gains a degree for five times the time.
+/// On a graded surface HXT leaves fewer slivers than Delaunay, and is faster.
+/// A higher threshold gains a degree for five times the time.
 const GMSH_HXT: &str = "Mesh.Algorithm3D = 10;\nMesh.OptimizeThreshold = 0.35;\n";
 const GMSH_DELAUNAY: &str = "Mesh.Algorithm3D = 1;\nMesh.OptimizeThreshold = 0.4;\n";
 

@@ -15,11 +15,14 @@ use crate::words::significant;
 
 pub const EXPORT_HELP: &str = "export the model again from the CAD program, or export it as STL";
 
-/// The default chord: it is the default deviation of improving.
+/// The default chord, as a share of the diagonal. The angle below is nearly always the stricter limit.
 const AUTOMATIC_SHARE: f64 = 2e-3;
 
 /// With this share of the diagonal as its chord, a ball gets some three million triangles.
 const LEAST_SHARE: f64 = 1e-6;
+
+/// Loose faces are sewn across gaps of this share of the diagonal. Exporters approximate edges about so well.
+const SEWING_SHARE: f64 = 2e-5;
 
 /// OpenCASCADE lets an edge turn by half its angle between two points. These give a circle 64 segments, as in scenes;
 /// and at least 16 if the user has set the chord.
@@ -64,8 +67,14 @@ pub fn facet(content: &[u8], extension: &str, chord: Chord, options: &ReadOption
     };
     let mut scratch = Scratch::new()?;
     scratch.write(&format!("model.{extension}"), content)?;
-    let numbers =
-        format!("chordLength = {length:e}; chordShare = {share:e}; leastShare = {LEAST_SHARE:e}; angle = {angle};");
+    let numbers = [
+        ("chordLength", length),
+        ("chordShare", share),
+        ("leastShare", LEAST_SHARE),
+        ("sewingShare", SEWING_SHARE),
+        ("angle", angle),
+    ];
+    let numbers = numbers.map(|(name, value)| format!("{name} = {value:e};")).join(" ");
     scratch.write("settings.geo", format!("file = \"model.{extension}\"; {numbers}\n"))?;
     scratch.write("facet.geo", include_str!("facet.geo"))?;
     let log = scratch.run(&program, &["facet.geo", "-nt", "1", "-v", "4", "-"], MILESTONES, options.watch)?;
@@ -114,7 +123,7 @@ fn read_listing(listing: &[u8]) -> Result<(Faceted, f64, FxHashMap<i64, usize>)>
     Ok((Faceted { points: Vec::new(), faces, bodies, chord, notes: Vec::new() }, diagonal, indices))
 }
 
-/// Each face is a solid of the STL file, named `Gmsh Surface TAG`.
+/// Each face is a solid of the STL file, named `Gmsh Physical Surface TAG`.
 fn add_facets(faceted: &mut Faceted, facets: &[u8], indices: &FxHashMap<i64, usize>) -> Result<()> {
     let model = stl::read(facets)?.model;
     let face_of = |name: &str| indices.get(&name.rsplit(' ').next()?.parse().ok()?).copied();

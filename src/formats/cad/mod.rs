@@ -22,7 +22,7 @@ use crate::model::{Patch, RegionId, VertexId};
 use crate::note::Note;
 use crate::words::{counted, place};
 
-/// OpenCASCADE needs about twenty times a file's size in memory, and a minute for each 100 MB.
+/// The file is held in memory three times over, and OpenCASCADE needs far more.
 const MOST_CAD_BYTES: usize = 1 << 31;
 
 /// How far facets may lie from the true surface.

@@ -270,6 +270,40 @@ mod tests {
         cases.into_iter().for_each(|(written, meant)| assert_eq!(unescape(written), meant));
     }
 
+    const CAN: &str = "ISO-10303-21;#1=PRODUCT('can','',$,(#9));#2=PRODUCT_DEFINITION_FORMATION('',$,#1);
+        #3=PRODUCT_DEFINITION('',$,#2,#9);#4=PRODUCT_DEFINITION_SHAPE('',$,#3);#5=SHAPE_DEFINITION_REPRESENTATION(#4,#6);
+        #6=SHAPE_REPRESENTATION('',(#9),#9);#7=SHAPE_REPRESENTATION_RELATIONSHIP('','',#6,#8);
+        #8=ADVANCED_BREP_SHAPE_REPRESENTATION('',(#9,#10),#9);#10=BREP_WITH_VOIDS('tin',#11,(#12));
+        #11=CLOSED_SHELL('',(#14));#12=ORIENTED_CLOSED_SHELL('',*,#13,.F.);#13=CLOSED_SHELL('',(#15));
+        #14=ADVANCED_FACE('\\X2\\00E4\\X0\\u',(#16),#9,.T.);#15=FACE_SURFACE('in',(),#9,.T.);#16=FACE_OUTER_BOUND('',#17,.T.);
+        #17=EDGE_LOOP('',(#18));#18=ORIENTED_EDGE('',*,*,#19,.T.);END-ISO-10303-21;";
+
+    fn solids(exchange: &Exchange) -> Vec<StepSolid> {
+        let mut seen = FxHashSet::default();
+        exchange.solids_of_products().into_values().flatten().map(|id| exchange.solid(id, &mut seen)).collect()
+    }
+
+    #[test]
+    fn a_product_leads_to_its_solids_faces_and_edges() {
+        let exchange = Exchange::parse(CAN.as_bytes()).unwrap();
+        let [StepSolid { name, faces }] = &solids(&exchange)[..] else { panic!("one solid") };
+        let faces: Vec<_> = faces.iter().map(|face| (face.name.as_str(), &face.edges[..])).collect();
+        assert_eq!((exchange.product_name(1).as_str(), name.as_str()), ("can", "tin"));
+        assert_eq!(faces, [("äu", &[19][..]), ("in", &[])]);
+    }
+
+    #[test]
+    fn a_mutated_file_is_refused_or_gives_gmsh_whole_records() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..3000 {
+            let mut bytes = CAN.as_bytes().to_vec();
+            (0..3).for_each(|_| bytes[random.usize(..CAN.len())] = *random.choice(b"'\\#=(;/*S1580\xff\n").unwrap());
+            let Ok(exchange) = Exchange::parse(&bytes) else { continue };
+            assert!(solids(&exchange).iter().all(|solid| solid.faces.len() < 5));
+            assert!(exchange.with_numbered_products().ends_with(b";\nEND-ISO-10303-21;\n"));
+        }
+    }
+
     #[test]
     fn only_the_names_of_products_change_for_gmsh() {
         let text =

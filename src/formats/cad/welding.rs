@@ -3,12 +3,14 @@
 //! Neighbouring faces have their points at the same places along an edge, but Gmsh 4.8 puts each on its own surface,
 //! and the surfaces meet only within the file's tolerance. That may exceed the thickness of a wall elsewhere, so no one
 //! distance tells which points are the same. But a point never is the same as another of its own face.
+//!
+//! Now and then OpenCASCADE also halves a segment for one of the two faces alone. The other then gets that point too.
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::faceting::{Body, Faceted};
-use crate::geometry::{Bounds, Point};
+use crate::geometry::{Bounds, Point, triangle};
 use crate::model::adjacency::{is_collapsed, undirected};
 use crate::model::{DisjointSets, VertexId};
 use crate::spatial::PackedTree;
@@ -18,6 +20,9 @@ const ROUNDING: f64 = 1e-11;
 
 /// A point moves by at most this share of the boundary edges at it, so that no triangle turns over.
 const SHARE_OF_EDGE: f64 = 0.2;
+
+/// OpenCASCADE halves a segment a few times at most.
+const MOST_POINTS_ON_A_SEGMENT: usize = 32;
 
 /// The triangles of each face of a body, on points of their own.
 pub struct Shell {
@@ -63,20 +68,71 @@ pub fn weld(faceted: &Faceted, body: &Body) -> Shell {
         triangles.as_flattened_mut().iter_mut().for_each(|vertex| *vertex = VertexId::new(sets.find(vertex.index())));
         triangles.retain(|&corners| !is_collapsed(corners));
     }
+    split_at_hanging_points(&points, &mut faces, faceted.chord);
     Shell { points, faces }
+}
+
+/// The edges that an odd number of triangles have, as the first of those runs along them, with its face.
+fn boundary_edges(faces: &[Vec<[VertexId; 3]>]) -> Vec<([VertexId; 2], usize)> {
+    let triangles =
+        faces.iter().enumerate().flat_map(|(face, triangles)| triangles.iter().map(move |&corners| (corners, face)));
+    let mut edges: Vec<_> =
+        triangles.flat_map(|([a, b, c], face)| [[a, b], [b, c], [c, a]].map(|ends| (ends, face))).collect();
+    edges.sort_unstable_by_key(|&(ends, face)| (undirected(ends), face, ends));
+    let runs = edges.chunk_by(|first, second| undirected(first.0) == undirected(second.0));
+    runs.filter(|uses| uses.len() % 2 == 1).map(|uses| uses[0]).collect()
+}
+
+/// Where a boundary edge of one face runs beside several of another, its triangle becomes a fan on their points.
+fn split_at_hanging_points(points: &[Point], faces: &mut [Vec<[VertexId; 3]>], chord: f64) {
+    let boundary = boundary_edges(faces);
+    let mut beside = FxHashMap::<VertexId, SmallVec<[(VertexId, usize); 2]>>::default();
+    for &([tail, head], face) in &boundary {
+        beside.entry(tail).or_default().push((head, face));
+        beside.entry(head).or_default().push((tail, face));
+    }
+    let path_beside = |[tail, head]: [VertexId; 2], own: usize| {
+        let ends = [tail, head].map(|end| points[end.index()]);
+        let reach = chord.min(SHARE_OF_EDGE * ends[0].distance(ends[1]));
+        let left = |vertex: VertexId| points[vertex.index()].distance(ends[1]);
+        let is_near = |vertex: VertexId| {
+            triangle::nearest_on_segment(points[vertex.index()], ends).distance(points[vertex.index()]) <= reach
+        };
+        let mut path = vec![tail];
+        while path.len() <= MOST_POINTS_ON_A_SEGMENT && path.last() != Some(&head) {
+            let last = path[path.len() - 1];
+            path.push(
+                beside[&last].iter().find(|&&(next, face)| face != own && left(next) < left(last) && is_near(next))?.0,
+            );
+        }
+        (path.last() == Some(&head)).then_some(path)
+    };
+    let mut paths: FxHashMap<[VertexId; 2], Vec<VertexId>> =
+        boundary.iter().filter_map(|&(ends, face)| Some((ends, path_beside(ends, face)?))).collect();
+    for triangles in faces {
+        let mut index = 0;
+        while let Some(&[a, b, c]) = triangles.get(index) {
+            let mut turns = [[a, b, c], [b, c, a], [c, a, b]].into_iter();
+            let Some((path, apex)) = turns.find_map(|[tail, head, apex]| Some((paths.remove(&[tail, head])?, apex)))
+            else {
+                index += 1;
+                continue;
+            };
+            triangles.swap_remove(index);
+            triangles
+                .extend(path.array_windows().map(|&[tail, head]| [tail, head, apex]).filter(|&fan| !is_collapsed(fan)));
+        }
+    }
 }
 
 /// Each vertex of a boundary edge, and how far it may move.
 fn boundary_reaches(points: &[Point], faces: &[Vec<[VertexId; 3]>], rounding: f64, chord: f64) -> Vec<(usize, f64)> {
-    let sides = faces.iter().flatten().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
-    let mut edges: Vec<[VertexId; 2]> = sides.map(undirected).collect();
-    edges.sort_unstable();
     let mut reaches = vec![None::<f64>; points.len()];
-    for uses in edges.chunk_by(PartialEq::eq).filter(|uses| uses.len() % 2 == 1) {
-        let length = points[uses[0][0].index()].distance(points[uses[0][1].index()]);
+    for (ends, _) in boundary_edges(faces) {
+        let length = points[ends[0].index()].distance(points[ends[1].index()]);
         let reach =
             if length > rounding { (SHARE_OF_EDGE * length).clamp(rounding, chord.max(rounding)) } else { chord };
-        uses[0].iter().for_each(|end| reaches[end.index()] = Some(reach.min(reaches[end.index()].unwrap_or(reach))));
+        ends.iter().for_each(|end| reaches[end.index()] = Some(reach.min(reaches[end.index()].unwrap_or(reach))));
     }
     reaches.into_iter().enumerate().filter_map(|(vertex, reach)| Some((vertex, reach?))).collect()
 }

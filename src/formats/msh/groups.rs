@@ -127,8 +127,8 @@ impl Groups {
         };
         let regions =
             add_regions(&mut draft.model, numbers.iter().map(|&number| (number, region_name(number))).collect());
-        let lists_vertices =
-            !is_ours && !draft.model.triangles.is_empty() && draft.model.loose_points.len() >= draft.model.points.len();
+        let has_elements = has_solids || !draft.model.triangles.is_empty();
+        let lists_vertices = !is_ours && has_elements && draft.model.loose_points.len() >= draft.model.points.len();
         let patches = parts.iter().zip(sides).map(|(part, sides)| {
             let physical = chosen.get(part).copied().unwrap_or(0);
             let [back, front] = sides.map(|number| regions.get(&number).copied().unwrap_or(RegionId::OUTSIDE));

@@ -17,6 +17,40 @@ fn names(model: &Model) -> Vec<&str> {
 }
 
 #[test]
+fn a_text_stl_needs_no_endfacet() {
+    let text =
+        std::fs::read_to_string(samples("box").iter().find(|path| path.ends_with("two_solids.stl")).unwrap()).unwrap();
+    assert!(text.contains("endfacet"));
+    assert_eq!(parse_as("a.stl", text.replace("endfacet", "")).unwrap().model, parse_as("a.stl", &text).unwrap().model);
+    assert!(parse_as("a.stl", text.replace("endfacet", "endfacade")).is_err());
+}
+
+#[test]
+fn the_records_that_meshers_keep_are_no_wires_or_points() {
+    let corners = "0 0 0\n1 0 0\n0 1 0\n0 0 1\n";
+    let of_gmsh = format!(
+        "# vtk DataFile Version 2.0\nmesh\nASCII\nDATASET UNSTRUCTURED_GRID\nPOINTS 4 double\n{corners}\
+         CELLS 3 10\n1 0\n2 0 1\n4 0 1 2 3\nCELL_TYPES 3\n1 3 10\n\
+         CELL_DATA 3\nSCALARS CellEntityIds int 1\nLOOKUP_TABLE default\n-1 -1 1\n"
+    );
+    let nodes: String =
+        corners.lines().chain(["0.2 0.2 0.2"]).zip(1..).map(|(point, tag)| format!("{tag} {point}\n")).collect();
+    let start = format!("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n5\n{nodes}$EndNodes\n$Elements\n");
+    let vertices: String = (1..=5).map(|node| format!("{node} 15 2 {0} {0} {node}\n", node % 3)).collect();
+    let cells = "6 4 2 1 1 1 2 3 5\n7 4 2 1 1 1 2 5 4\n8 4 2 1 1 1 5 3 4\n9 4 2 1 1 5 2 3 4\n";
+    let of_mmg = format!("{start}9\n{vertices}{cells}$EndElements\n");
+    let incomplete =
+        |code: u8, count: usize| format!("{start}1\n1 {code} 2 1 1 1 2 3 4{}\n$EndElements\n", " 5".repeat(count - 4));
+    for (name, text) in
+        [("a.vtk", of_gmsh), ("a.msh", of_mmg), ("a.msh", incomplete(137, 16)), ("a.msh", incomplete(32, 22))]
+    {
+        let model = parse_as(name, &text).unwrap().model;
+        assert_eq!((model.triangles.len(), model.wire_edges.len(), model.loose_points.len()), (4, 0, 0), "{text}");
+        assert!((model.volume() - 1.0 / 6.0).abs() < 1e-15);
+    }
+}
+
+#[test]
 fn every_form_of_the_box_is_the_box() {
     for path in samples("box") {
         let loaded = read(&path).unwrap();

@@ -2,7 +2,9 @@
 
 mod damage;
 mod forms;
+mod packages;
 mod round_trips;
+mod solvers;
 
 use std::path::{Path, PathBuf};
 

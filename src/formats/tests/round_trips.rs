@@ -23,12 +23,12 @@ fn round_trip(model: &Model, name: &str, options: WriteOptions) -> (Loaded, Vec<
     (read(&folder.path().join(name)).unwrap(), notes)
 }
 
-fn triangle_set(model: &Model) -> BTreeSet<[[u64; 3]; 3]> {
+pub fn triangle_set(model: &Model) -> BTreeSet<[[u64; 3]; 3]> {
     model.triangle_ids().map(|id| model.corners(id).map(point_key)).collect()
 }
 
 /// A core inside a jacket, which also holds a crack, a wire and a point.
-fn assembly() -> Model {
+pub fn assembly() -> Model {
     let mut model = cuboid([0, 0, 0], [9, 9, 9]);
     model.append(&cuboid([1, 1, 1], [3, 3, 3]));
     model.append(&sheet([[5, 5, 5], [7, 5, 5], [7, 7, 5], [5, 7, 5]]));
@@ -65,10 +65,21 @@ fn binary_stl_says_when_it_rounds() {
     assert_eq!(round_trip(&loaded.model, "b.stl", WriteOptions::default()).1, []);
 }
 
+/// MSH numbers the vertices anew.
+fn with_sorted_points(mut model: Model) -> Model {
+    let old = model.points.clone();
+    model.points.sort_by_key(|&point| point_key(point));
+    let new = model.points.clone();
+    model.rename_vertices(|id| VertexId::new(new.iter().position(|&point| point == old[id.index()]).unwrap()));
+    model
+}
+
 #[test]
 fn vtu_and_msh_keep_every_label() {
-    for name in ["a.vtu", "a.msh"] {
-        assert_eq!(round_trip(&assembly(), name, WriteOptions::default()).0.model, assembly(), "{name}");
+    assert_eq!(round_trip(&assembly(), "a.vtu", WriteOptions::default()).0.model, assembly());
+    for msh_version in [MshVersion::V2_2, MshVersion::V4_1] {
+        let model = round_trip(&assembly(), "a.msh", WriteOptions { msh_version, ..WriteOptions::default() }).0.model;
+        assert_eq!(with_sorted_points(model), with_sorted_points(assembly()), "{msh_version}");
     }
 }
 

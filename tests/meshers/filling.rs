@@ -1,23 +1,12 @@
-//! Fills surfaces with the real TetGen and Gmsh. A test says so and passes when its mesher is not installed, unless
-//! `MESHWRIGHT_REQUIRE_MESHERS` is set.
+//! The tetrahedra follow every region, cavity, sheet, wire and point.
 
-mod common;
-
-use std::process::Command;
-
-use common::{Sandbox, assert_near};
 use glam::DVec3;
 use meshwright::{Model, ModelBuilder, Options};
 
-const CORE: &str = "noyau \"fer\" $(é); x";
+use crate::common::{Sandbox, assert_near};
+use crate::{installed_meshers, is_installed, tool};
 
-fn is_installed(mesher: &str) -> bool {
-    let found = Command::new(mesher).arg("-version").current_dir(std::env::temp_dir()).output().is_ok();
-    if !found {
-        common::skip(&format!("{mesher} is not installed"), "MESHWRIGHT_REQUIRE_MESHERS");
-    }
-    found
-}
+const CORE: &str = "noyau \"fer\" $(é); x";
 
 fn box_points(low: [f64; 3], high: [f64; 3]) -> Vec<[f64; 3]> {
     (0..8).map(|bits| std::array::from_fn(|axis| if bits >> axis & 1 == 0 { low[axis] } else { high[axis] })).collect()
@@ -50,7 +39,7 @@ fn write_model(sandbox: &Sandbox, name: &str, options: &Options) {
 }
 
 /// The area of the triangles and the length of the wires with a name.
-fn size_of_patch(model: &Model, name: &str) -> f64 {
+pub fn size_of_patch(model: &Model, name: &str) -> f64 {
     let is_named = |patch: u32| model.patches().nth(patch as usize).unwrap().name == name;
     let point = |index: u32| DVec3::from(model.points()[index as usize]);
     let triangles = model.triangles().iter().zip(model.triangle_patches()).filter(|(_, patch)| is_named(**patch));
@@ -117,7 +106,7 @@ fn gmsh_keeps_regions_cavities_and_embedded_parts() {
 
 #[test]
 fn both_meshers_fill_an_assembly() {
-    for mesher in ["tetgen", "gmsh"].into_iter().filter(|mesher| is_installed(mesher)) {
+    for mesher in installed_meshers() {
         let sandbox = Sandbox::default();
         sandbox.cuboid("base.obj", [0.0; 3], [4.0, 4.0, 1.0]).cuboid("post.obj", [1.0; 3], [2.0, 3.0, 4.0]);
         sandbox.succeed("assemble base.obj post.obj -o both.msh");
@@ -138,37 +127,23 @@ fn tetgen_fills_facets_with_holes() {
     sandbox.cuboid("plate.obj", [0.0; 3], [5.0, 5.0, 1.0]).cuboid("drill.obj", [1.0, 1.0, -1.0], [2.0, 3.0, 2.0]);
     sandbox.succeed("difference plate.obj drill.obj --exact --facets -o out.poly");
     assert!(sandbox.text("out.poly").contains("\n10 1\n"), "six sides and four walls");
-    assert!(
-        Command::new("tetgen").args(["-pAQg", "out.poly"]).current_dir(sandbox.path("")).status().unwrap().success()
-    );
+    tool(&sandbox, "tetgen -pAQg out.poly");
     assert_near(Model::read(sandbox.path("out.1.mesh")).unwrap().0.volume(), 23.0, 1e-12);
 }
 
 #[test]
-fn a_missing_mesher_is_named_with_its_package() {
+fn gmsh_leaves_a_cavity_empty_that_has_the_name_of_the_skin() {
+    if !is_installed("gmsh") {
+        return;
+    }
     let sandbox = Sandbox::default();
-    sandbox.cuboid("in.obj", [0.0; 3], [1.0; 3]);
-    let output = sandbox.command("tetrahedralize in.obj -o out.msh --mesher gmsh").env("PATH", "").output().unwrap();
-    common::Finished::from(output).exited(2).complained("Gmsh is not installed").complained("apt install gmsh");
-}
-
-#[cfg(unix)]
-#[test]
-fn a_mesher_that_fails_or_leaves_out_a_part_is_caught() {
-    let sandbox = Sandbox::default();
-    sandbox.cuboid("in.obj", [0.0; 3], [1.0; 3]).write("out.msh", "old");
-    let one_tetrahedron = r"printf '4\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 0 0 1\n' > surface.1.node
-        echo 0 > surface.1.face; printf '1\n1 1 2 3 4 1\n' > surface.1.ele";
-    let cases = [
-        ("echo 'Error: no luck'; exit 7", "Error: no luck"),
-        ("true", "left no readable mesh"),
-        (one_tetrahedron, "encloses 1"),
-    ];
-    for (script, complaint) in cases {
-        // Another program makes it executable: a file that this process has had open may still count as busy.
-        sandbox.write("mock.sh", format!("#!/bin/sh\n{script}\n"));
-        Command::new("install").args(["-m", "755", "mock.sh", "mock"]).current_dir(sandbox.path("")).status().unwrap();
-        sandbox.run("tetrahedralize in.obj -o out.msh --mesher-path ./mock").exited(3).complained(complaint);
-        assert_eq!(sandbox.text("out.msh"), "old");
+    let inner = "translate([1, 1, 1]) cube(2);";
+    let touching =
+        "polyhedron([[2, 2, 0], [1, 1, 3], [3, 1, 3], [1, 3, 3]], [[0, 1, 2], [0, 2, 3], [0, 3, 1], [1, 3, 2]]);";
+    for (cavity, volume, version) in [(inner, 56.0, "4.1"), (inner, 56.0, "2.2"), (touching, 62.0, "4.1")] {
+        sandbox.write("hollow.scad", format!("difference() {{ cube(4); {cavity} }}"));
+        sandbox.succeed(&format!("run hollow.scad --exact --msh-version {version} -o hollow.geo"));
+        tool(&sandbox, "gmsh -3 hollow.geo -o filled.mesh");
+        assert_near(Model::read(sandbox.path("filled.mesh")).unwrap().0.volume(), volume, 1e-12);
     }
 }
