@@ -7,6 +7,7 @@ mod jacobian;
 mod midside;
 mod options;
 mod program;
+mod smoothing;
 
 use std::path::Path;
 
@@ -18,7 +19,7 @@ use crate::error::{Error, Result};
 pub use crate::external::Mesher;
 use crate::external::Program;
 use crate::formats::{self, Elements, Spaces, VolumeMesh, WriteOptions};
-use crate::geometry::triangle;
+use crate::improve;
 use crate::model::Model;
 use crate::note::Note;
 use crate::watch::Watch;
@@ -73,13 +74,17 @@ fn fill_with(
     watch: Watch,
 ) -> Result<(VolumeMesh, Filling)> {
     let mut notes = Vec::new();
-    let (surface, spaces) = prepare(model, &mut notes)?;
-    if let Some(size) = options.size {
-        check_size(&surface, size, program.mesher, &mut notes)?;
-    }
+    let (mut surface, mut spaces) = prepare(model, &mut notes)?;
     formats::opposite_sides(Elements::of_surface(&surface), options.periodic)?;
+    if let Some(size) = options.size {
+        check_size(&surface, size)?;
+        // Gmsh never splits a triangle, and TetGen's versions differ in how far they do.
+        improve::refine(&mut surface, size, options.periodic, watch)?;
+        (surface, spaces) = prepare(&surface, &mut notes)?;
+    }
     let task = Task { program, surface: &surface, spaces: &spaces, size: options.size, watch };
     let mut mesh = run_mesher(&task, options.periodic, &mut notes)?;
+    smoothing::lift_slivers(&mut mesh);
     if options.order == 2 {
         notes.extend(midside::add_nodes(&mut mesh, curved, options.periodic)?);
     }
@@ -93,9 +98,6 @@ fn run_mesher(task: &Task, periodic: [bool; 3], notes: &mut Vec<Note>) -> Result
         // HXT spends milliseconds on each sliver that the surface forces, and still cannot mend it.
         Mesher::Gmsh if grading::is_graded(task.surface) => [Method::GmshHxt, Method::GmshDelaunay],
         Mesher::Gmsh => [Method::GmshDelaunay, Method::GmshHxt],
-        Mesher::TetGen if task.size.is_some() && periodic == [false; 3] => {
-            [Method::TetGenSplitting, Method::TetGenKeeping]
-        }
         Mesher::TetGen => [Method::TetGenKeeping, Method::TetGenSplitting],
     };
     let attempt = |method| {
@@ -160,7 +162,7 @@ fn prepare(model: &Model, notes: &mut Vec<Note>) -> Result<(Model, Spaces)> {
     Ok((model, around))
 }
 
-fn check_size(surface: &Model, size: f64, mesher: Mesher, notes: &mut Vec<Note>) -> Result<()> {
+fn check_size(surface: &Model, size: f64) -> Result<()> {
     let regular_volume = size.powi(3) / 72f64.sqrt();
     if !(size > 0.0 && regular_volume.is_finite()) {
         return Err(Error::usage(format!("the size is {size}"), "give a length above zero"));
@@ -170,13 +172,6 @@ fn check_size(surface: &Model, size: f64, mesher: Mesher, notes: &mut Vec<Note>)
             format!("a size of {size} would make about {count} tetrahedra"),
             "give a larger size",
         ));
-    }
-    // An equilateral triangle with edges of three times the size has about this area.
-    let coarse = surface.triangle_ids().filter(|&id| triangle::area(surface.corners(id)) > 4.0 * size * size).count();
-    if mesher == Mesher::Gmsh && coarse > 0 {
-        let triangles = counted(coarse, "triangle");
-        let message = format!("Gmsh keeps {triangles} far larger than the size; run `meshwright improve --size` first");
-        notes.push(Note::warning("coarse_surface", coarse, message));
     }
     Ok(())
 }

@@ -105,6 +105,20 @@ fn gmsh_keeps_regions_cavities_and_embedded_parts() {
 }
 
 #[test]
+fn a_size_holds_on_the_surface_with_either_mesher() {
+    for mesher in installed_meshers() {
+        let sandbox = Sandbox::default();
+        sandbox.cuboid("bar.obj", [0.0; 3], [10.0, 1.0, 1.0]);
+        sandbox.succeed(&format!("tetrahedralize bar.obj --size 0.5 --mesher {mesher} -o out.vtu"));
+        let model = Model::read(sandbox.path("out.vtu")).unwrap().0;
+        let corners = model.triangles().iter().map(|ids| ids.map(|id| DVec3::from(model.points()[id as usize])));
+        let lengths = corners.flat_map(|[a, b, c]| [a.distance(b), b.distance(c), c.distance(a)]);
+        assert!((0.4..0.8).contains(&lengths.fold(0.0, f64::max)));
+        assert_near(model.volume(), 10.0, 1e-12);
+    }
+}
+
+#[test]
 fn both_meshers_fill_an_assembly() {
     for mesher in installed_meshers() {
         let sandbox = Sandbox::default();
