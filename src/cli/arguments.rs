@@ -138,8 +138,7 @@ A batch file:
   meshwright tetrahedralize motor.vtu -o motor.msh
   meshwright tetrahedralize part.vtu --mesher gmsh --size 2% -o filled.vtu
 
-Here --size is the edge length inside the volume. The surface is taken as it is; any other command with --tetrahedra
-first grades it, which gives better tetrahedra.")]
+The surface is taken as it is. Any other command with --tetrahedra first grades it, which gives better tetrahedra.")]
     Tetrahedralize(OneInput),
     /// Print a script that completes commands and options in a shell
     #[command(after_help = "Example:
@@ -238,7 +237,20 @@ pub fn parser() -> clap::Command {
         let name = command.get_name().to_owned();
         command.mut_args(|option| {
             let is_idle = option.get_long().is_some_and(|long| !tuning::affects(long, &name));
-            option.hide(is_idle)
+            match option.get_long().filter(|_| name == "tetrahedralize") {
+                Some("output") => {
+                    option.help("Where to write the tetrahedra: .msh .vtu .inp .bdf .nas or .mesh; may be repeated")
+                }
+                Some("size") => option
+                    .value_name("LEN")
+                    .help("The edge length inside the volume [default: follow the surface's triangles]"),
+                Some("strict") => option.help("Exit 1 if --min-dihedral was not reached; the files are still written"),
+                Some("periodic") => {
+                    option.help("Keep the matching triangles of opposite sides along these axes, such as x or xyz")
+                }
+                Some("tetrahedra") => option.hide(true),
+                _ => option.hide(is_idle),
+            }
         })
     })
 }

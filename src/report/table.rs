@@ -4,6 +4,8 @@ use std::io::{self, Write};
 
 use super::Report;
 use super::figures::Measures;
+use crate::mesher::Filling;
+use crate::words::place;
 
 const FORMULA_STARTS: [char; 4] = ['=', '+', '-', '@'];
 
@@ -47,7 +49,7 @@ const COLUMNS: [Column; 18] = [
 pub(super) fn write(reports: &[Report], out: &mut dyn Write) -> io::Result<()> {
     let mut table = csv_writer(out);
     let headings = ["model", "region", "name"].into_iter().chain(COLUMNS.map(|(heading, _)| heading));
-    table.write_record(headings.chain(["tetrahedra", "min_tetrahedron_quality", "settings"]))?;
+    table.write_record(headings.chain(TETRAHEDRON_HEADINGS).chain(["settings"]))?;
     for report in reports {
         let (figures, settings) = (report.figures(), csv_cell(&serde_json::json!(report.settings()).to_string()));
         let regions = figures.regions.iter().map(|region| (region.number, region.name.as_str(), &region.measures));
@@ -55,12 +57,22 @@ pub(super) fn write(reports: &[Report], out: &mut dyn Write) -> io::Result<()> {
         for (region, name, measures) in regions.chain(without_regions.map(|whole| (0, "outside", whole))) {
             let labels = [csv_cell(&report.name), region.to_string(), csv_cell(name)];
             let values = COLUMNS.map(|(_, value)| value(measures).map(shortest).unwrap_or_default());
-            let filled = report.filling().and_then(|filling| filling.regions.get((region as usize).checked_sub(1)?));
-            let cells = filled.map(|filled| [filled.tetrahedra.to_string(), shortest(filled.worst_quality)]);
+            let cells = report.filling().and_then(|filling| tetrahedron_cells(filling, name));
             table.write_record(labels.iter().chain(&values).chain(&cells.unwrap_or_default()).chain([&settings]))?;
         }
     }
     table.flush()
+}
+
+const TETRAHEDRON_HEADINGS: [&str; 4] =
+    ["tetrahedra", "min_tetrahedron_quality", "least_dihedral_angle", "worst_tetrahedron_at"];
+
+/// The place is known only for the regions that hold one of the worst tetrahedra of all.
+fn tetrahedron_cells(filling: &Filling, region: &str) -> Option<[String; 4]> {
+    let filled = filling.regions.iter().find(|filled| filled.name == region)?;
+    let worst = filling.worst_places.iter().find(|worst| worst.region == region);
+    let place = worst.map(|worst| place(worst.place.into())).unwrap_or_default();
+    Some([filled.tetrahedra.to_string(), shortest(filled.worst_quality), shortest(filled.least_dihedral_angle), place])
 }
 
 fn shortest(value: f64) -> String {

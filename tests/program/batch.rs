@@ -43,6 +43,26 @@ fn two_sweeps_make_a_grid_with_a_report_for_each_and_a_table_of_all() {
 }
 
 #[test]
+fn a_sweep_with_tetrahedra_has_their_figures_in_each_table_and_report() {
+    if Command::new("tetgen").arg("-h").output().is_err() {
+        return skip("TetGen is not installed", "MESHWRIGHT_REQUIRE_MESHERS");
+    }
+    let sandbox = Sandbox::default();
+    let line = "run brick.scad --sweep width=1,2 --tetrahedra --mesher tetgen --size 0.5 -o {width}.msh";
+    sandbox
+        .write("brick.scad", BRICK)
+        .succeed(&format!("{line} --report {{width}}.json --report {{width}}.csv --report all.json --report all.csv"));
+    let (row, filling) = (&sandbox.json("all.json")["jobs"][1], &sandbox.json("2.json")["tetrahedra"]);
+    assert_near(filling["regions"][0]["volume"].as_f64().unwrap(), 2.0, 1e-12);
+    assert_eq!(row["tetrahedra"], filling["tetrahedra"]);
+    assert_near(row["region_volumes"]["brick"].as_f64().unwrap(), 2.0, 1e-12);
+    for table in ["2.csv", "all.csv"] {
+        assert!(sandbox.text(table).contains(&filling["least_dihedral_angle"].to_string()), "{table}");
+    }
+    sandbox.run(&format!("{line} --min-dihedral 69 --strict")).exited(1).complained("--strict: --min-dihedral 69");
+}
+
+#[test]
 fn a_sweep_that_would_overwrite_its_own_files_is_refused() {
     let sandbox = Sandbox::default();
     sandbox.write("brick.scad", BRICK);
