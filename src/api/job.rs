@@ -147,7 +147,8 @@ impl Job {
     }
 
     /// As [`run_with_progress`](Self::run_with_progress), also telling `on_warning` each warning as soon as its stage
-    /// ends. A job that fails has then still told what it found on the way.
+    /// ends. A job that fails has then still told what it found on the way. It is also told before a stage multiplies
+    /// the triangles, which is no warning but worth knowing early.
     pub fn run_with_callbacks(
         self,
         progress: impl Fn(&str, f64) + Sync,

@@ -2,17 +2,23 @@
 
 use std::path::Path;
 
+use rayon::prelude::*;
+
 use super::{Input, Outcome};
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::Format;
-use crate::model::Model;
+use crate::geometry::Point;
+use crate::model::{Model, TriangleId};
 use crate::note::Note;
 use crate::pipeline::Operation;
 use crate::report::{self, Run};
+use crate::scale::{DeviationLimit, LocalScale};
 use crate::words::{counted, significant};
 
 /// The warnings that say that a target was missed.
 const MISSES: [&str; 3] = ["dihedral_missed", "rounding_passed_deviation", "time_limit"];
+/// Improving may use all of the deviation, so that any rounding could pass it on paper. This share of it is let go.
+const SLIGHT_SHARE: f64 = 0.01;
 const MORE_DIGITS: &str = "OBJ, PLY, VTU and --ascii keep every digit";
 
 impl Outcome {
@@ -74,17 +80,37 @@ pub fn judge_rounding(model: &Model, rounded: &Model, record: &mut Run) -> Vec<N
             notes.push(Note::warning("rounding_lowered_quality", after, message).at(worst));
         }
     }
+    let (Some(deviation), Some(limit)) = (record.deviation, record.max_deviation) else { return notes };
     let mending = record.stages.last().into_iter().flat_map(|stage| &stage.notes).filter_map(|note| note.distance);
-    let moved =
-        model.points.iter().map(|point| point.distance(point.as_vec3().as_dvec3())).chain(mending).fold(0.0, f64::max);
-    if let Some(deviation) = &mut record.deviation {
-        *deviation += moved;
-        if let Some(limit) = record.max_deviation.filter(|&limit| *deviation > limit) {
-            let [reached, limit] = [*deviation, limit].map(|length| significant(length, 3));
-            let message =
-                format!("in single precision, the deviation may be {reached} of {limit} allowed; {MORE_DIGITS}");
-            notes.push(Note::warning("rounding_passed_deviation", 1, message).by(*deviation));
-        }
+    let moved = model.points.iter().copied().map(rounding_error).chain(mending).fold(0.0, f64::max);
+    let (before, added) = match record.local_deviation_share {
+        Some(share) => (share, local_share(model, limit).max(moved / limit)),
+        None => (if deviation > 0.0 { deviation / limit } else { 0.0 }, moved / limit),
+    };
+    record.deviation = Some(deviation + moved);
+    record.local_deviation_share = record.local_deviation_share.map(|_| before + added);
+    if before + added > 1.0 && added > SLIGHT_SHARE {
+        let moved_by = significant(moved, 3);
+        let message = format!(
+            "rounding to single precision moves points by {moved_by}, too far for --max-deviation; {MORE_DIGITS}"
+        );
+        notes.push(Note::warning("rounding_passed_deviation", 1, message).by(moved));
     }
     notes
+}
+
+fn rounding_error(point: Point) -> f64 {
+    point.distance(point.as_vec3().as_dvec3())
+}
+
+/// The greatest share of its local bound by which rounding moves a triangle.
+fn local_share(model: &Model, limit: f64) -> f64 {
+    let scale = LocalScale::new(model, DeviationLimit::Local(limit));
+    let share = |id| {
+        let moved = model.corners(id).map(rounding_error).into_iter().fold(0.0, f64::max);
+        // Measuring widths is slow, and no gap tightens a shell's bound a thousandfold.
+        let on_shell = moved / scale.shell_deviation(id);
+        if on_shell > 1e-3 { moved / scale.deviation(id) } else { on_shell }
+    };
+    (0..model.triangles.len()).into_par_iter().map(TriangleId::new).map(share).reduce(|| 0.0, f64::max)
 }

@@ -104,6 +104,15 @@ fn strict_judges_the_file_in_the_precision_that_it_has() {
 }
 
 #[test]
+fn rounding_is_held_to_the_bound_of_a_small_part_in_a_large_box() {
+    let sandbox = Sandbox::default();
+    sandbox.cuboid("air.obj", [0.0; 3], [4e4; 3]).cuboid("grain.obj", [20_000.000_9; 3], [20_000.2; 3]);
+    let line = "difference air.obj grain.obj --tolerance 0 --strict -o out";
+    sandbox.succeed(&format!("{line}.ply"));
+    sandbox.run(&format!("{line}.stl")).exited(1).complained("too far for --max-deviation");
+}
+
+#[test]
 fn strict_never_passes_what_check_refuses_and_exact_warns_of_it() {
     let sandbox = two_cubes();
     let wedge = "v 0 0 0\nv 10 0 0\nv 0 10 0\nv 0 0 0.001\nf 1 3 2\nf 1 2 4\nf 2 3 4\nf 3 1 4\n";
