@@ -153,3 +153,26 @@ fn bend_without_inverting(mesh: &mut VolumeMesh, bends: &mut [Bend]) {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::formats::Tetrahedron;
+    use crate::model::RegionId;
+
+    #[test]
+    fn a_node_stays_short_of_a_place_that_would_invert_its_element() {
+        // With a node raised by `r` under a corner at height `h`, the Jacobian falls to `1 − 4r/h` at the edge's ends.
+        for (rise, reached) in [(0.02, 0.02), (0.08, 0.02), (5.0, 0.0)] {
+            let surface = Model { points: vec![Point::ZERO, Point::X, Point::Y, Point::Z / 10.0], ..Model::default() };
+            let cells = vec![Tetrahedron { corners: [0, 1, 2, 3].map(VertexId), region: RegionId::FIRST }];
+            let mut mesh = VolumeMesh { surface, cells, midside: Default::default() };
+            assert_eq!(add_nodes(&mut mesh, &CurvedSurfaces::default(), [false; 3]), Ok(None));
+            let node = mesh.midside[&[VertexId(0), VertexId(1)]];
+            let middle = mesh.surface.point(node);
+            let bend = Bend { node, middle, target: middle + rise * Point::Z, halvings: 0, copies: SmallVec::new() };
+            bend_without_inverting(&mut mesh, &mut [bend]);
+            assert_eq!(mesh.surface.point(node), Point::new(0.5, 0.0, reached));
+        }
+    }
+}

@@ -67,22 +67,6 @@ fn second_order_nodes_lie_on_the_ball_and_its_rim() {
 }
 
 #[test]
-fn nodes_stay_short_of_a_surface_that_would_invert_their_elements() {
-    for mesher in installed_meshers() {
-        let sandbox = Sandbox::default();
-        sandbox.write(
-            "foil.scad",
-            "difference() { translate([-5.002, -8, 0]) cube([14, 16, 2]); cylinder(r = 5, h = 9, center = true); }",
-        );
-        let flags = "--chord 1 --min-quality 0 --size 100 --max-deviation 0 --tetrahedra --order 2 --msh-version 2.2";
-        sandbox
-            .succeed(&format!("run foil.scad {flags} --mesher {mesher} -o out.msh"))
-            .complained("short of the true surface");
-        assert_none_inverted(&Mesh::parse(&sandbox.text("out.msh")).elements[&11]);
-    }
-}
-
-#[test]
 fn a_sharp_wedge_is_reported_with_its_place() {
     for mesher in installed_meshers() {
         let sandbox = Sandbox::default();
@@ -125,7 +109,9 @@ fn filling_keeps_every_periodic_pair() {
     for (mesher, order) in installed_meshers().zip([2, 1]) {
         let sandbox = Sandbox::default();
         sandbox.write("cell.scad", CELL);
-        let line = format!("run cell.scad --periodic xyz --size 0.2 --tetrahedra --order {order} --mesher {mesher}");
+        let line = format!(
+            "run cell.scad --periodic xyz --size 0.2 --max-deviation 0.02 --tetrahedra --order {order} --mesher {mesher}"
+        );
         sandbox.succeed(&format!("{line} --msh-version 2.2 -o old.msh -o out.vtu"));
         assert_all_pairs(&sandbox.text("old.msh"));
         assert!(sandbox.text("out.vtu").contains("periodic_partner"));

@@ -45,7 +45,7 @@ pub fn read(format: Format, bytes: &[u8], options: &ReadOptions) -> Result<Loade
     let (content, extension, unit) = match &exchange {
         Some(exchange) => (exchange.with_numbered_products(), "step", Some(Unit::Millimetre)),
         None if format == Format::Iges => (iges_records(&text)?, "iges", Some(Unit::Millimetre)),
-        None => (brep_text(&text)?.to_vec(), "brep", None),
+        None => (brep_text(&text)?, "brep", None),
     };
     let chord = match (options.chord, options.units.zip(unit)) {
         (Chord::Length(length), Some((wanted, own))) => Chord::Length(length * wanted.measured_in(own)),
@@ -81,7 +81,8 @@ fn iges_records(text: &[u8]) -> Result<Vec<u8>> {
     Ok(records)
 }
 
-fn brep_text(text: &[u8]) -> Result<&[u8]> {
+/// The text without blanks at the ends of its lines, which OpenCASCADE cannot read.
+fn brep_text(text: &[u8]) -> Result<Vec<u8>> {
     let has = |part: &[u8], words: &str| memchr::memmem::find(part, words.as_bytes()).is_some();
     // The last line gives the orientation, the number and the location of the whole shape.
     let ending = text.trim_ascii_end().split(|&byte| byte == b'*').next_back().unwrap_or_default();
@@ -90,7 +91,7 @@ fn brep_text(text: &[u8]) -> Result<&[u8]> {
     } else if !has(text, "TShapes") || !matches!(ending.trim_ascii(), [b'+' | b'-' | b'i' | b'e', b'1', b' ', _, ..]) {
         Err(Error::input("the file ends before its list of shapes does", CUT_SHORT))
     } else {
-        Ok(text)
+        Ok(text.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii_end).collect::<Vec<_>>().join(&b'\n'))
     }
 }
 

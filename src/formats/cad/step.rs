@@ -92,7 +92,8 @@ impl Exchange {
                     source.advance(at);
                     return Ok(strings);
                 }
-                (..=b' ', None) => {}
+                // The last two are the bytes of a no-break space.
+                (..=b' ' | 0xc2 | 0xa0, None) => {}
                 (_, None) => self.text.push(byte.to_ascii_uppercase()),
             }
         }
