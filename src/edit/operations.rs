@@ -248,12 +248,21 @@ fn may_leave(mesh: &Mesh, rules: &Rules, [gone, kept]: [VertexId; 2], licence: L
                 strongest(kept) >= Some(CreaseKind::Seam)
             } else {
                 let is_wired = mesh.vertex(gone).creases.iter().any(|crease| crease.strand.is_some());
-                licence == Licence::Degenerate
-                    && !is_wired
-                    && along.is_some_and(|crease| crease.kind == CreaseKind::Junction)
+                let is_along_junction = along.is_some_and(|crease| crease.kind == CreaseKind::Junction);
+                !is_wired
+                    && ((licence == Licence::Degenerate && is_along_junction)
+                        || (licence == Licence::Debris && is_on_walls(mesh, gone) && is_on_walls(mesh, kept)))
             }
         }
     }
+}
+
+/// Whether three or more walls meet at a vertex, and no wire or free border. Two such lines that run side by side, as
+/// where a fault barely shifts a layer, may become one.
+fn is_on_walls(mesh: &Mesh, vertex: VertexId) -> bool {
+    let mut junctions = mesh.vertex(vertex).creases.iter().filter(|own| own.kind == CreaseKind::Junction).peekable();
+    junctions.peek().is_some()
+        && junctions.all(|own| own.strand.is_none() && mesh.faces_on([vertex, own.far]).len() > 2)
 }
 
 /// The link condition (Dey et al., 1999), which keeps the genus, and its like for the lines drawn on the surface.
@@ -274,6 +283,9 @@ fn keeps_topology(mesh: &Mesh, [gone, kept]: [VertexId; 2], apexes: &[VertexId],
         let is_whole_patch = weaker.min(kind([gone, kept])) >= Some(CreaseKind::Seam);
         match licence {
             Licence::Keep | Licence::Soften => weaker.is_some_and(|kind| licence.respects(kind)),
+            Licence::Debris if weaker == Some(CreaseKind::Junction) => {
+                !(is_on_walls(mesh, gone) && is_on_walls(mesh, kept))
+            }
             Licence::Simplify | Licence::Debris => weaker == Some(CreaseKind::Junction) || is_whole_patch,
             Licence::Degenerate => weaker == Some(CreaseKind::Junction),
         }

@@ -7,17 +7,18 @@ use super::strips;
 use crate::edit::editor::Editor;
 use crate::edit::features::Licence;
 use crate::edit::mesh::Mesh;
-use crate::edit::{Progress, Workpiece};
+use crate::edit::{Progress, Workpiece, operations};
+use crate::geometry::triangle;
 use crate::model::{TriangleId, VertexId};
 
 /// Each round about halves the longest bad triangles.
 const MOST_ROUNDS: usize = 80;
 const LONGEST_PATH: usize = 64;
 /// A path goes on only to an edge this much longer, which keeps it from running far into good triangles.
-const PATH_GROWTH: f64 = 1.15;
+const PATH_GROWTH: f64 = 1.5;
 const MOST_SPLITS_PER_TRIANGLE: usize = 12;
 /// Between rounds, an edit is made if it lifts its triangles to this share of the floor.
-const SETTLING_SHARE: f64 = 0.8;
+const SETTLING_SHARE: f64 = 0.6;
 /// No edge is split below this share of the model's diagonal. TetGen takes points a tenth as far apart for one.
 const RESOLUTION: f64 = 1e-7;
 
@@ -49,6 +50,31 @@ pub fn refine(editor: &mut Editor, mut bad: Vec<TriangleId>, most_faces: usize) 
         }
     }
     Progress::Done
+}
+
+/// Refinement adds more vertices than it needs, and stops as soon as its triangles pass. This removes the new vertices
+/// that good triangles can do without, and centres the others.
+pub fn tidy_vertices_from(editor: &mut Editor, first: VertexId) {
+    let floor = editor.rules.floor;
+    for vertex in (first.index()..editor.mesh.next_vertex().index()).rev().map(VertexId::new) {
+        if editor.mesh.star(vertex).iter().all(|&id| editor.mesh.score(id) >= floor) {
+            let _ = remove(editor, vertex, floor) || editor.centre(vertex, floor);
+            editor.changed.clear();
+        }
+    }
+}
+
+/// Collapses a vertex into a neighbour, if that leaves no triangle below `least`.
+fn remove(editor: &mut Editor, vertex: VertexId, least: f64) -> bool {
+    let (mesh, rules) = (&editor.mesh, &editor.rules);
+    let leaves_good_triangles = |&kept: &VertexId| {
+        let bases = mesh.star(vertex).iter().map(|&id| mesh.face(id).after(vertex));
+        let quality = |base: [VertexId; 2]| triangle::quality([kept, base[0], base[1]].map(|id| mesh.point(id)));
+        bases.filter(|base| !base.contains(&kept)).all(|base| quality(base) >= least)
+    };
+    let edits = mesh.neighbours(vertex).into_iter().filter(leaves_good_triangles);
+    let edits = edits.filter_map(|kept| operations::collapse(mesh, rules, [vertex, kept], Licence::Keep));
+    edits.min_by(|first, second| first.shift.total_cmp(&second.shift)).is_some_and(|edit| editor.attempt(&edit))
 }
 
 /// Notes at each vertex the length below which splitting would only chase a corner or a spike without end.

@@ -3,10 +3,9 @@
 use super::limits::ImproveLimits;
 use super::sizes::Sizes;
 use super::{budget, debris, following, polishing, refining, remeshing, strips};
-use crate::edit::editor::Editor;
 use crate::edit::{Progress, Workpiece, degenerate, features};
 use crate::error::Result;
-use crate::model::{TriangleId, VertexId};
+use crate::model::TriangleId;
 use crate::note::Note;
 
 /// Refinement alone reaches about this quality.
@@ -110,7 +109,7 @@ impl Stages<'_, '_> {
             editor.narrowest_strip = narrowest;
             let (first_new, count) = (editor.mesh.next_vertex(), editor.mesh.face_count());
             let progress = refining::refine(editor, editor.bad_faces(), count + count.max(LEAST_GROWTH));
-            centre_vertices_from(editor, first_new);
+            refining::tidy_vertices_from(editor, first_new);
             progress
         });
     }
@@ -176,10 +175,11 @@ impl Stages<'_, '_> {
         });
     }
 
-    /// Blunts corners and melts nests.
+    /// Closes the narrowest tips, blunts other corners and melts nests.
     fn simplify(&mut self, floor: f64) {
         let narrowest = self.narrowest_strip;
         self.work.set_floor(floor.min(STEPS[0]), false);
+        self.remove_debris(debris::NARROW_BEFORE);
         let count = self.count(|work, id| work.is_bad(id));
         self.work.run("simplifying", Workpiece::is_bad, |editor| {
             let left: Vec<TriangleId> = editor.bad_faces();
@@ -220,15 +220,5 @@ impl Stages<'_, '_> {
         self.count(|work, id| {
             work.is_bad(id) && !strips::is_too_narrow(&work.mesh, &work.rules, &work.setting, narrowest, id)
         })
-    }
-}
-
-/// Refinement stops as soon as its triangles pass. This makes them better than they need be, which costs little.
-fn centre_vertices_from(editor: &mut Editor, first: VertexId) {
-    for vertex in editor.mesh.vertex_ids().skip(first.index()) {
-        if editor.mesh.star(vertex).iter().all(|&id| editor.mesh.score(id) >= editor.rules.floor) {
-            editor.centre(vertex, editor.rules.floor);
-            editor.changed.clear();
-        }
     }
 }

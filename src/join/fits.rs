@@ -25,6 +25,9 @@ const LEAST_CLOSE_SHARE: f64 = 0.7;
 const SIDE_BY_SIDE_COSINE: f64 = 0.86;
 /// A fit turns through at least about 15°, or else it is flat, and a matter for the tolerance.
 const LEAST_TURN: f64 = 0.26;
+/// Coarse faces that graze are close for a few facets, so a fit turns through this many bends, or else by about 100°.
+const LEAST_BENDS: f64 = 3.0;
+const TURN_OF_ANY_FIT: f64 = 1.5;
 
 /// About this many triangles of each smooth face are looked at.
 const SAMPLED_PER_FACE: usize = 100;
@@ -35,6 +38,8 @@ struct Evidence {
     close: f64,
     compared: f64,
     widest: f64,
+    /// The bends of the close places, each times its weight.
+    bends: f64,
     /// The box around the unit normals of the close places, each turned to face like the first.
     normals: Bounds,
     first_normal: Point,
@@ -42,7 +47,7 @@ struct Evidence {
 
 /// One place of a face, and the nearest triangle of another part that runs beside it.
 struct Sample {
-    faces: [u32; 2],
+    bend: f64,
     is_on_border: bool,
     weight: f64,
     gap: f64,
@@ -97,27 +102,23 @@ impl Fits<'_> {
             (is_beside && elements::may_be_near(model.corners(pair[0]), model.corners(pair[1]), self.allowed_gap(pair)))
                 .then_some(pair)
         });
-        let touching = elements::distinct(
-            pairs.par_iter().filter(|&&pair| self.touch(pair)).map(|&pair| self.faces(pair)).collect::<Vec<_>>(),
-        );
-        // Most pairs that cross at a shallow angle do so in a narrow band, which hardly turns.
-        let mut turns: BTreeMap<[u32; 2], (Point, f64)> = BTreeMap::new();
-        for &pair in &pairs {
-            let (first, turn) = turns.entry(self.faces(pair)).or_insert((self.normal(pair[0]), 0.0));
-            *turn = turn.max(first.cross(self.normal(pair[0])).length());
-        }
-        let touching: Vec<[u32; 2]> = touching.into_iter().filter(|faces| turns[faces].1 > 0.5 * LEAST_TURN).collect();
-        if touching.is_empty() {
-            return Vec::new();
-        }
-        let involved = elements::distinct(touching.as_flattened().iter().copied());
-        let candidates: Vec<TriangleId> =
-            curved.into_iter().filter(|id| involved.binary_search(&self.facets.faces[id.index()]).is_ok()).collect();
-        let fits = self.fitting_faces(&candidates, &pairs);
-        pairs.retain(|&pair| {
-            touching.binary_search(&self.faces(pair)).is_ok() && fits.binary_search(&self.faces(pair)).is_ok()
-        });
-        pairs
+        pairs.par_sort_unstable_by_key(|&pair| (self.faces(pair), pair));
+        let mut curved = curved;
+        curved.par_sort_by_key(|id| self.facets.faces[id.index()]);
+        let face = |number: u32| {
+            let [start, end] =
+                [number, number + 1].map(|bound| curved.partition_point(|id| self.facets.faces[id.index()] < bound));
+            &curved[start..end]
+        };
+        let is_fit = |near: &&[[TriangleId; 2]]| {
+            // Most pairs that cross at a shallow angle do so in a narrow band, which hardly turns.
+            let first = self.normal(near[0][0]);
+            near.iter().any(|pair| first.cross(self.normal(pair[0])).length() > 0.5 * LEAST_TURN)
+                && near.iter().any(|&pair| self.touch(pair))
+                && self.is_fit(self.faces(near[0]).map(face), near)
+        };
+        let groups = pairs.par_chunk_by(|&first, &second| self.faces(first) == self.faces(second));
+        groups.filter(is_fit).flatten_iter().copied().collect()
     }
 
     fn touch(&self, pair: [TriangleId; 2]) -> bool {
@@ -125,14 +126,15 @@ impl Fits<'_> {
         triangles_cross(first, second) || elements::may_be_near(first, second, self.tolerance(pair))
     }
 
-    /// The pairs of smooth faces that fit, in ascending order.
-    fn fitting_faces(&self, curved: &[TriangleId], near: &[[TriangleId; 2]]) -> Vec<[u32; 2]> {
+    /// Whether two smooth faces fit, given the pairs of their triangles that are near.
+    fn is_fit(&self, faces: [&[TriangleId]; 2], near: &[[TriangleId; 2]]) -> bool {
         let model = self.model;
         let reach = |id| model.triangle_bounds(id).grown(COMPARED_SAGS * self.sag(id));
         // Only what lies around the near pairs can be compared.
         let around = PackedTree::new(near.len(), |slot| reach(near[slot][0]).union(reach(near[slot][1])));
-        let curved: Vec<TriangleId> = curved
+        let curved: Vec<TriangleId> = faces
             .par_iter()
+            .flat_map(|face| face.par_iter())
             .copied()
             .filter(|&id| {
                 around.any_overlap(&reach(id).grown(2.0 * triangle::least_height(model.corners(id))), |_| true)
@@ -157,7 +159,7 @@ impl Fits<'_> {
             let is_over = gap <= 2.0 * self.tolerance(pair) || offset.dot(normal).abs() > 0.5 * gap;
             let is_compared = is_over && gap <= COMPARED_SAGS * (self.sag(id) + self.sag(other));
             is_compared.then(|| Sample {
-                faces: self.faces(pair),
+                bend: pair.map(|id| self.facets.bend(id)).into_iter().fold(0.0, f64::max),
                 is_on_border,
                 weight,
                 gap: gap - self.tolerance(pair),
@@ -177,23 +179,25 @@ impl Fits<'_> {
             let places = corners.map(|corner| centre.lerp(corner, 0.7)).into_iter().chain([centre]);
             places.filter(move |_| rank % stride == 0).filter_map(move |place| sample(id, place, area, false))
         });
-        let borders = self.facets.borders.par_iter().filter(|border| curved.binary_search(&border.0).is_ok());
+        let borders = curved.par_iter().flat_map_iter(|&id| self.facets.borders_of(id));
         let along = borders.filter_map(|&(id, ends, _)| {
             let [tail, head] = ends.map(|end| model.point(end));
             sample(id, tail.lerp(head, 0.4), tail.distance(head), true)
         });
-        let mut evidence: BTreeMap<([u32; 2], bool), Evidence> = BTreeMap::new();
+        let mut evidence: BTreeMap<bool, Evidence> = BTreeMap::new();
         for sample in within.chain(along).collect::<Vec<Sample>>() {
             let empty = Evidence {
                 close: 0.0,
                 compared: 0.0,
                 widest: 0.0,
+                bends: 0.0,
                 normals: Bounds::EMPTY,
                 first_normal: sample.normal,
             };
-            let known = evidence.entry((sample.faces, sample.is_on_border)).or_insert(empty);
+            let known = evidence.entry(sample.is_on_border).or_insert(empty);
             known.compared += sample.weight;
             if sample.is_close {
+                known.bends += sample.weight * sample.bend;
                 let normal = sample.normal * sample.normal.dot(known.first_normal).signum();
                 known.normals = known.normals.union(Bounds::around([normal]));
                 (known.close, known.widest) = (known.close + sample.weight, known.widest.max(sample.gap));
@@ -202,10 +206,11 @@ impl Fits<'_> {
         let is_fit = |known: &Evidence, is_on_border: bool| {
             // A border that only passes a grazing place is close for a short stretch too, so it has to go farther round.
             let least_turn = if is_on_border { 4.0 * LEAST_TURN } else { LEAST_TURN };
+            let least_turn = least_turn.max((LEAST_BENDS * known.bends / known.close).min(TURN_OF_ANY_FIT));
             known.close >= LEAST_CLOSE_SHARE * known.compared
                 && known.widest > 0.0
                 && known.normals.diagonal() > least_turn
         };
-        elements::distinct(evidence.iter().filter(|(key, known)| is_fit(known, key.1)).map(|(key, _)| key.0))
+        evidence.iter().any(|(&is_on_border, known)| is_fit(known, is_on_border))
     }
 }

@@ -20,7 +20,7 @@ pub struct Facets {
     pub sags: Vec<f64>,
     /// For each triangle, about the width of the flat facet that it is a part of.
     pub widths: Vec<f64>,
-    /// The edges at which smooth faces end, once for each triangle on them.
+    /// The edges at which smooth faces end, once for each triangle on them, in the order of the triangles.
     pub borders: Vec<(TriangleId, [VertexId; 2], bool)>,
 }
 
@@ -74,7 +74,18 @@ impl Facets {
         let mut greatest = vec![0.0f64; count];
         model.triangle_ids().for_each(|id| greatest[facet(id)] = greatest[facet(id)].max(sags[id.index()]));
         model.triangle_ids().filter(|&id| is_narrow[facet(id)]).for_each(|id| sags[id.index()] = greatest[facet(id)]);
+        borders.sort_by_key(|border| border.0);
         Self { faces: faces.into_numbers().0, sags, widths: model.triangle_ids().map(facet_width).collect(), borders }
+    }
+
+    /// About the angle between a triangle's facet and those beside it.
+    pub fn bend(&self, id: TriangleId) -> f64 {
+        8.0 * self.sags[id.index()] / self.widths[id.index()]
+    }
+
+    pub fn borders_of(&self, id: TriangleId) -> impl Iterator<Item = &(TriangleId, [VertexId; 2], bool)> {
+        let start = self.borders.partition_point(|border| border.0 < id);
+        self.borders[start..].iter().take_while(move |border| border.0 == id)
     }
 }
 

@@ -32,3 +32,18 @@ fn a_tube_that_is_everywhere_just_below_the_floor_is_remeshed() {
     let (model, _) = improved(&bent, &defaults(&bent));
     assert!(model.worst_quality() >= 0.5 && bent.worst_quality() < 0.5);
 }
+
+#[test]
+fn a_hair_wide_strip_between_two_junctions_is_closed_rather_than_refined() {
+    // Four blocks whose horizontal interfaces are out of line by a fiftieth of the deviation.
+    let block = |x: i32, [bottom, top]: [f64; 2]| {
+        mapped(cuboid([x, 0, 0], [x + 1, 1, 1]), |at| at.with_z(if at.z == 0.0 { bottom } else { top }))
+    };
+    let blocks = [block(0, [0.0, 1.0]), block(0, [1.0, 2.0]), block(1, [0.0, 1.00003]), block(1, [1.00003, 2.0])];
+    let operands = Operands::gather(blocks.map(|model| Operand { name: String::new(), model }));
+    let leaves = (0..4).map(|index| Expression::Operand(OperandId(index))).collect();
+    let original = boolean::evaluate(&operands, &Expression::Assembly(leaves), &Rules::default()).unwrap().model;
+    let (model, _) = improved(&original, &defaults(&original));
+    assert!(model.worst_quality() >= 0.5 && model.triangles.len() < 500, "{}", model.triangles.len());
+    assert_eq!(model.region_names.len(), 4);
+}

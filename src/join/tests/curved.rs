@@ -66,3 +66,8 @@ fn points_on_the_true_wall_become_vertices_of_its_facets() {
     assert_eq!(model.loose_points.len(), 3);
     assert!(model.loose_points.iter().all(|point| model.triangles.as_flattened().contains(&point.vertex)));
 }
+
+#[test]
+fn coarse_rods_that_press_into_each_other_side_by_side_are_no_fit() {
+    assert!(!fitted(Assembly, [rod(1.0, 0.0, 4.0, 14), moved(rod(1.0, 1.0, 3.0, 17), [1.93, 0.1, 0.0])]).1);
+}
