@@ -53,14 +53,21 @@ def floor_cases() -> Iterator[Case]:
     yield Case("Two balls of 131,072 triangles", "union", balls, "")
 
 
-def size_cases() -> Iterator[Case]:
-    """Pairs of sizes, the second of which makes ten times the triangles."""
+def drilled(columns: int, rows: int) -> list[Solid]:
+    pins = [rod(0.3, -1, 2, 48).moved((x, y, 0)) for x in range(1, columns + 1) for y in range(1, rows + 1)]
+    return [box((0, 0, 0), (columns + 1, rows + 1, 1)), *pins]
+
+
+def scaling_cases() -> Iterator[tuple[Case, Case]]:
+    """Pairs of cases, the second of which has ten times the work."""
     for name, solid, size in (("Cube", box((0, 0, 0), (1, 1, 1)), 0.012), ("Ball", ball(1, 5), 0.017)):
-        for finer in (1, 10**0.5):
-            yield Case(name, "improve", [solid], f"--size {size / finer:.3g}")
+        small, large = (Case(name, "improve", [solid], f"--size {size / finer:.3g}") for finer in (1, 10**0.5))
+        yield small, large
+    flags = "--max-deviation 0.002"
+    yield Case("40 holes", "difference", drilled(5, 8), flags), Case("400 holes", "difference", drilled(20, 20), flags)
 
 
-def measure(case: Case, program: Path, threads: int, runs: int, folder: Path) -> Figures:
+def measure(case: Case, program: Path, runs: int, folder: Path, threads: int = 2) -> Figures:
     paths = [str(folder / f"part{number}.ply") for number in range(len(case.operands))]
     for solid, path in zip(case.operands, paths, strict=True):
         solid.write_ply(Path(path))
@@ -83,14 +90,13 @@ def measure(case: Case, program: Path, threads: int, runs: int, folder: Path) ->
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--program", type=Path, default=Path("target/release/meshwright"))
-    parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--runs", type=int, default=3, help="the fastest is reported")
-    parser.add_argument("--table", choices=("floors", "sizes"), help="print only this one")
+    parser.add_argument("--table", choices=("floors", "scaling"), help="print only this one")
     options = parser.parse_args()
 
     with tempfile.TemporaryDirectory() as scratch:
-        settings = (options.program.resolve(), options.threads, options.runs, Path(scratch))
-        if options.table != "sizes":
+        settings = (options.program.resolve(), options.runs, Path(scratch))
+        if options.table != "scaling":
             print("| Model | Options | Worst before | Worst | Mean | Triangles | Deviation used | Seconds |")
             print("| --- | --- |" + " ---: |" * 6)
             for case in floor_cases():
@@ -99,14 +105,14 @@ def main() -> None:
                 cost = f"{found.triangles:,} | {found.deviation:.0%} | {found.seconds:.2f}"
                 print(f"| {case.name} | {flags} | {quality} | {cost} |", flush=True)
         if options.table != "floors":
-            print("\n| Model | Options | Worst | Mean | Triangles | Seconds | Triangles a second | Peak MB |")
+            print("\n| Model | Options | Triangles | Seconds | Peak MB | Two threads over one | Time | Memory |")
             print("| --- | --- |" + " ---: |" * 6)
-            for case in size_cases():
-                found = measure(case, *settings)
-                result = f"{found.worst:.2f} | {found.mean:.2f} | {found.triangles:,}"
-                rate = round(found.triangles / found.seconds, -3)
-                cost = f"{found.seconds:.2f} | {rate:,.0f} | {found.megabytes:.0f}"
-                print(f"| {case.name} | `{case.flags}` | {result} | {cost} |", flush=True)
+            for small, large in scaling_cases():
+                tenth, found, alone = measure(small, *settings), measure(large, *settings), measure(large, *settings, 1)
+                cost = f"{found.triangles:,} | {found.seconds:.2f} | {found.megabytes:.0f}"
+                ratios = (alone.seconds / found.seconds, found.seconds / tenth.seconds, found.megabytes / tenth.megabytes)
+                shown = " | ".join(f"{ratio:.2f}" for ratio in ratios)
+                print(f"| {large.name} | `{large.flags}` | {cost} | {shown} |", flush=True)
 
 
 if __name__ == "__main__":
