@@ -279,6 +279,7 @@ fn scene_settings(source: &SceneSource, options: &Options) -> SceneSettings {
         tolerance: extent(options.tolerance),
         exact: options.exact,
         overlap: options.overlap,
+        non_regular: options.non_regular,
         lenient: options.lenient,
         library_paths: options.library_paths.clone(),
         units: options.units,

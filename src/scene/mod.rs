@@ -50,6 +50,8 @@ pub struct SceneSettings {
     /// Nothing is to be repaired or made to coincide.
     pub exact: bool,
     pub overlap: Overlap,
+    /// `enclose` keeps what lies outside all its regions.
+    pub non_regular: bool,
     /// Arguments that OpenSCAD passes over are warnings, not errors.
     pub lenient: bool,
     /// The folders in which `include` and `use` look for what is not beside the file that names it.

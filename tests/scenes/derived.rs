@@ -49,6 +49,12 @@ fn sums_of_shapes_that_are_not_convex_fill_what_they_sweep() {
 }
 
 #[test]
+fn a_corner_that_cancels_on_another_edge_does_no_harm() {
+    let squares = "square(1); translate([1, 0]) square(1); translate([0, 1]) square(1); translate([1, 1]) square(1);";
+    assert_area(&format!("{{ {squares} polygon([[0, 0], [2, 2], [-1, 2]]); }}"), 5.0, 1e-12);
+}
+
+#[test]
 fn a_rounded_box_has_steiners_volume_and_good_triangles() {
     let rounded = build("minkowski() { cube([4, 3, 2]); sphere(1); }", "");
     assert_near(rounded.volume(), 24.0 + 52.0 + 9.0 * PI + 4.0 / 3.0 * PI, 0.005);

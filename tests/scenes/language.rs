@@ -95,6 +95,12 @@ fn lenient_runs_warn_of_the_arguments_that_openscad_passes_over() {
 }
 
 #[test]
+fn the_habits_of_old_libraries_are_understood() {
+    assert_eq!(echoes(r#"module m() { child(); child(1); } m() { echo("\0\?"); echo($vpd); }"#), ["\"0?\"", "140"]);
+    assert_eq!(build("cube(2, center = 1);", "--exact --lenient").bounds(), [[0.0; 3], [2.0; 3]]);
+}
+
+#[test]
 fn a_rotation_by_nothing_turns_nothing() {
     for rotation in ["0, [0, 0, 0]", "30, [0, 0, 0]", "", "[]"] {
         assert_eq!(exact(&format!("3d = 3; rotate({rotation}) cube([1, 2, 3d]);")).bounds()[1], [1.0, 2.0, 3.0]);

@@ -37,9 +37,10 @@ function contents(mesh, patchCount) {
 }
 
 function linesOf({ points, lines }, patch) {
+  const pointOf = (vertex) => [...points.subarray(3 * vertex, 3 * vertex + 3)];
   const found = [];
   for (let at = 0; at < lines.length; at += 3) {
-    if (lines[at + 2] === patch) found.push([0, 1].map((end) => [0, 1, 2].map((axis) => points[3 * lines[at + end] + axis])));
+    if (lines[at + 2] === patch) found.push([pointOf(lines[at]), pointOf(lines[at + 1])]);
   }
   return found;
 }

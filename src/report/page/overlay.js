@@ -79,7 +79,8 @@ function drawLocator(canvas, { camera, size }, outline, extents, { inkColour, la
   Object.assign(pen, { fillStyle: labelColours[0], strokeStyle: inkColour, lineWidth: 0.7 });
   for (const [axis, end] of [0, 1, 2].flatMap((axis) => extents[axis].map((end) => [axis, end]))) {
     const [first, second] = [(axis + 1) % 3, (axis + 2) % 3];
-    const corner = (one, other) => [0, 0, 0].with(axis, end).with(first, extents[first][one]).with(second, extents[second][other]);
+    const corner = (one, other) =>
+      [0, 0, 0].with(axis, end).with(first, extents[first][one]).with(second, extents[second][other]);
     pen.beginPath();
     [corner(0, 0), corner(0, 1), corner(1, 1), corner(1, 0)].forEach((point) => pen.lineTo(...at(point)));
     pen.fill();

@@ -73,6 +73,8 @@ pub fn json(report: &Report, enclosure: &Enclosure, frame: Frame) -> io::Result<
     ];
     let packed: Vec<String> = arrays.par_iter().map(|words| packed(words)).collect::<io::Result<_>>()?;
     let patch = |patch: &Patch| json!({ "name": patch.name, "back": patch.back.0, "front": patch.front.0 });
+    let feature_angle = report.settings().get("feature_angle").and_then(|angle| angle.as_f64());
+    let enclosing = model.region_ids().filter(|&region| enclosure.has_region(region));
     let data = json!({
         "centre": frame.centre.to_array(),
         "radius": frame.radius,
@@ -82,9 +84,9 @@ pub fn json(report: &Report, enclosure: &Enclosure, frame: Frame) -> io::Result<
         "insideColour": css_colour(INSIDE),
         "inkColour": css_colour(INK),
         "valid": findings.is_valid(),
-        "featureAngle": report.settings().get("feature_angle").and_then(|angle| angle.as_f64()).unwrap_or(USUAL_FEATURE_ANGLE).to_radians(),
+        "featureAngle": feature_angle.unwrap_or(USUAL_FEATURE_ANGLE).to_radians(),
         "snug": enclosure.framed(model).1,
-        "enclosing": model.region_ids().filter(|&region| enclosure.has_region(region)).map(|region| region.0).collect::<Vec<_>>(),
+        "enclosing": enclosing.map(|region| region.0).collect::<Vec<_>>(),
         "regions": model.region_names,
         "patches": model.patches.iter().map(patch).collect::<Vec<_>>(),
         "arrays": packed,

@@ -105,7 +105,8 @@ const LINE_SHADERS = [
     beyond = beyondCuts(point);
     vec2 offset = halfWidth * (corner.x * along + corner.y * vec2(-along.y, along.x));
     gl_Position = project(point) + vec4(offset / halfSize, -3.0 * halfWidth * pixel - 1e-6, 0.0);
-    if (isOutline ? !(outlined && outlineInView) || opacity < 1.0 : look.a == ${HIDDEN}u) gl_Position = vec4(2.0, 2.0, 2.0, 1.0);
+    bool hidden = isOutline ? !(outlined && outlineInView) || opacity < 1.0 : look.a == ${HIDDEN}u;
+    if (hidden) gl_Position = vec4(2.0, 2.0, 2.0, 1.0);
   }`,
   `flat in vec3 ink;
   in vec2 beyond, inDot;

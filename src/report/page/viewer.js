@@ -319,7 +319,9 @@ class Viewer {
   annotate() {
     const view = this.view();
     const ringed = drawOverlay(this.overlay, view, this.ringedPlaces(), this.selected, this.data);
-    if (view.outlined && !view.outlineInView) drawLocator(this.overlay, view, this.outline, this.innerExtents, this.data);
+    if (view.outlined && !view.outlineInView) {
+      drawLocator(this.overlay, view, this.outline, this.innerExtents, this.data);
+    }
     return ringed;
   }
 

@@ -44,7 +44,7 @@ impl Builder<'_> {
         self.evaluated(part.clone(), span, context).unwrap_or(part)
     }
 
-    /// The contact tolerance for a subtree with this diagonal, in its units; `None` until a size that it needs is known.
+    /// The contact tolerance for a subtree with this diagonal, in its units; `None` if it awaits the scene's size.
     fn tolerance(&mut self, context: &Context, diagonal: f64, precision: f64) -> Option<f64> {
         match self.settings.tolerance {
             _ if self.settings.exact => Some(0.0),
@@ -91,7 +91,7 @@ impl Builder<'_> {
         Ok(part)
     }
 
-    /// Repairs operands, brings them into contact, and makes a leaf of what `cut` makes of them, which lies in the box.
+    /// Repairs operands and brings them into contact. The leaf is what `cut` makes of them, which lies in the box.
     pub(super) fn one_mesh(
         &mut self,
         (flattened, bounds): (Flattened, Bounds),
@@ -119,8 +119,11 @@ impl Builder<'_> {
         tolerance: f64,
         cut: impl FnOnce(&Operands, &Expression, &Rules) -> Result<Outcome>,
     ) -> Result<Outcome> {
-        let mut rules =
-            Rules { overlap: self.settings.overlap, trusted: !flattened.sound.contains(&false), non_regular: false };
+        let mut rules = Rules {
+            overlap: self.settings.overlap,
+            trusted: !flattened.sound.contains(&false),
+            non_regular: self.settings.non_regular,
+        };
         if self.settings.exact {
             let (operands, expression) = flattened.gathered();
             return cut(&operands, &expression, &rules);

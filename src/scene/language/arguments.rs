@@ -67,7 +67,7 @@ impl Interpreter<'_> {
     }
 
     /// An argument that OpenSCAD passes over: a mistake, or under `--lenient` a warning.
-    fn tolerate(&mut self, span: Span, message: &str, help: &str) -> Checked<()> {
+    pub(super) fn tolerate(&mut self, span: Span, message: &str, help: &str) -> Checked<()> {
         if !self.is_lenient {
             return Err(span.mistake(message, format!("{help} (`--lenient` goes on, as OpenSCAD does)")));
         }

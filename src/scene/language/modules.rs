@@ -55,13 +55,27 @@ const OPERATIONS: [Signature; 23] = [
     ("enclose", &["regions", "voids"], 2),
 ];
 
+/// The parameters that OpenSCAD takes for `false` unless they are `true`, even if they are 1.
+const FLAGS: [&str; 3] = ["center", "cut", "chamfer"];
+
 impl Interpreter<'_> {
     /// What a built-in module makes, and of which children. The caller forgets the `$` arguments afterwards.
     pub(super) fn built_in(&mut self, call: Call, children: &Block) -> Checked<(Kind, Vec<ShapeId>)> {
         let find = |table: &'static [Signature]| table.iter().find(|(name, ..)| *name == &**call.name);
         let &(module, parameters, positional) =
             find(&PRIMITIVES).or(find(&OPERATIONS)).ok_or_else(|| unknown_module(call))?;
-        let matched = self.match_arguments(call, parameters, positional)?;
+        let mut matched = self.match_arguments(call, parameters, positional)?;
+        let flags = matched.values.iter_mut().zip(parameters).filter(|(_, name)| FLAGS.contains(name));
+        for (slot, name) in flags {
+            if let Some((value, span)) = slot.take_if(|(value, _)| !matches!(value, Value::Truth(_) | Value::Undefined))
+            {
+                self.tolerate(
+                    span,
+                    &format!("`{name}` of `{module}` cannot be {}", value.brief()),
+                    "give `true` or `false`",
+                )?;
+            }
+        }
         self.spend(matched.values.iter().flatten().map(|(value, _)| value.size()).sum(), call.span)?;
         self.specials.extend(matched.specials);
         let arguments = Arguments { module, parameters, values: matched.values, span: call.span };
@@ -161,7 +175,6 @@ fn unknown_module(call: Call) -> Mistake {
     let name = &**call.name;
     let help = match name {
         "text" | "surface" | "roof" | "fill" => "export the solid from OpenSCAD, and `import` it",
-        "child" => "use `children`",
         "import_stl" | "import_off" => "use `import`",
         _ => {
             let defined = call.scope.outwards().filter_map(|scope| scope.block).flat_map(|block| block.modules.keys());

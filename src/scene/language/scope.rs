@@ -77,6 +77,10 @@ impl Interpreter<'_> {
             "$fn" | "$t" => Some(Value::Number(0.0)),
             "$fa" => Some(Value::Number(DEFAULT_FACET_ANGLE)),
             "$fs" => Some(Value::Number(DEFAULT_FACET_SIZE)),
+            "$vpd" => Some(Value::Number(140.0)),
+            "$vpf" => Some(Value::Number(22.5)),
+            "$vpr" => Value::list([55.0, 0.0, 25.0].map(Value::Number).into(), Span::default()).ok(),
+            "$vpt" => Value::list(vec![Value::Number(0.0); 3], Span::default()).ok(),
             "$preview" => Some(Value::Truth(false)),
             _ => None,
         })

@@ -91,7 +91,7 @@ impl Interpreter<'_> {
                 return Ok(None);
             }
             (Kind::Group(None), shapes)
-        } else if &**call.name == "children" {
+        } else if matches!(&**call.name, "children" | "child") {
             (Kind::Group(None), self.children(call, children)?)
         } else {
             self.enclosed(|this| this.built_in(call, children))?
@@ -108,6 +108,8 @@ impl Interpreter<'_> {
         self.children_asked_for += 1;
         let given = self.match_arguments(call, &["index"], 1)?;
         let chosen: Vec<&Statement> = match &given.values[0] {
+            // The old spelling takes only the first.
+            None if &**call.name == "child" => block.children().take(1).collect(),
             None | Some((Value::Undefined, _)) => block.statements.iter().collect(),
             Some((indices, span)) => {
                 let children: Vec<&Statement> = block.children().collect();

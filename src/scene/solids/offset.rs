@@ -4,7 +4,7 @@
 //! through the old vertex. The result is what this raw curve winds around. Edges that stand for a circle move along
 //! its radii, so that they stand for a circle again.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{PI, TAU};
 
 use glam::{DAffine2, DVec2};
 
@@ -12,12 +12,15 @@ use super::facets::{Chord, Facets};
 use super::outline::{Arc, Outline};
 use super::overlay::{check_edges, overlay};
 use crate::error::Result;
+use crate::scene::degrees::direction;
 use crate::scene::shape::Bits;
 
 /// Normals that differ by less than this angle are the same, and lengths by this share.
 const ROUNDING: f64 = 1e-9;
 /// A sharp corner that would reach farther than this many times the distance is chamfered, as in OpenSCAD.
 const LONGEST_MITRE: f64 = 1e6;
+/// The facets of a round corner sag by at most this share of its radius, as in OpenSCAD.
+const MOST_SAG: f64 = 0.25;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Offset {
@@ -120,9 +123,12 @@ impl Offset {
             }
             // OpenSCAD takes whole steps from the first normal, and the last step is what is left.
             Corners::Round(facets) => {
-                let step = TAU / facets.segments(distance.abs(), chord)? as f64;
+                // It goes from the segments to their sag and back, and that rounding decides a step that is half used.
+                let sag = distance.abs() * (1.0 - direction(180.0 / facets.segments(distance.abs(), chord)? as f64).x);
+                let segments = PI / (1.0 - (sag / distance.abs()).min(MOST_SAG)).acos();
+                let step = TAU / segments;
                 let turned = |count: usize| DVec2::from_angle(angle.signum() * step * count as f64).rotate(from);
-                (1..(angle.abs() / step).round() as usize).map(turned).collect()
+                (1..(segments / TAU * angle.abs()).round() as usize).map(turned).collect()
             }
             Corners::Sharp if (angle / 2.0).cos() * LONGEST_MITRE >= 1.0 => vec![(from + to) / (1.0 + from.dot(to))],
             Corners::Sharp | Corners::Chamfered => cut_off((angle / 4.0).tan()),

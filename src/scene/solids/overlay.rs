@@ -31,8 +31,12 @@ pub fn overlay(edges: Vec<([DVec2; 2], i32)>, is_inside: impl Fn(i32) -> bool) -
     for _ in 0..MOST_ROUNDS {
         let cuts = find_cuts(&edges, &mut points)?;
         if cuts.is_empty() {
-            let boundary = triangulated(&points.list, &edges)?.boundary(&edges, is_inside);
-            return Ok(Outline { points: points.list, edges: boundary, arcs: Vec::new() }.compacted());
+            // A point whose edges have all cancelled was never cut at, and may lie on another edge.
+            let (ends, weights): (Vec<_>, Vec<_>) = edges.into_iter().unzip();
+            let all = Outline { points: points.list, edges: ends, arcs: Vec::new() }.compacted();
+            let edges: Vec<WeightedEdge> = all.edges.iter().copied().zip(weights).collect();
+            let boundary = triangulated(&all.points, &edges)?.boundary(&edges, is_inside);
+            return Ok(Outline { edges: boundary, ..all }.compacted());
         }
         edges = merged(cut(&edges, cuts, &points.list));
     }

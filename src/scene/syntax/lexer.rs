@@ -129,7 +129,8 @@ fn string(rest: &str, here: Span) -> Checked<(Token, usize)> {
                 Some('n') => '\n',
                 Some('t') => '\t',
                 Some('r') => '\r',
-                Some(same @ ('"' | '\\')) => same,
+                // Before any other letter it is most likely part of a Windows path.
+                Some(same) if !same.is_alphabetic() => same,
                 Some(mark @ ('x' | 'u' | 'U')) => {
                     let length = [('x', 2), ('u', 4)].iter().find(|(known, _)| *known == mark).map_or(6, |pair| pair.1);
                     let digits: String = letters.by_ref().take(length).collect();

@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::note::Note;
 use crate::scene::limits;
 
-/// Parses a scene that has been read, and what it includes and uses. Each definition replaces the top-level value of its name.
+/// Parses a scene, and reads what it includes and uses. Each definition replaces the top-level value of its name.
 pub fn parse_program(
     path: &Path,
     file: u32,
