@@ -81,6 +81,12 @@ fn a_mesh_that_is_moved_onto_its_surfaces_keeps_them() {
 }
 
 #[test]
+fn an_implicit_solid_keeps_its_facets_only_if_it_has_a_crease() {
+    assert!(assigned("implicit(\"max(x^2 + y^2 - 4, abs(z) - 1)\", 3, 0.5);").1.is_empty());
+    assert!(assigned("implicit(\"abs(x)^2 + y^2 + z^2 - 4\", 3, 0.25);").2.iter().all(Option::is_some));
+}
+
+#[test]
 fn a_twisted_wall_is_the_surface_that_its_profile_sweeps() {
     let (model, curved, ids) = assigned("linear_extrude(6, twist = 90, scale = 2) translate([2, 0]) circle(1);");
     for triangle in model.triangle_ids() {

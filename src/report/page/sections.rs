@@ -97,6 +97,9 @@ pub fn key_figures(report: &Report) -> String {
     }
     if let Some((deviation, limit)) = report.run.and_then(|run| Some((run.deviation?, run.max_deviation))) {
         let allowed = limit.map(|limit| format!("{} allowed", significant(limit, 3)));
+        let share = report.run.and_then(|run| run.local_deviation_share);
+        let allowed =
+            share.map(|share| format!("at most {:.0}% of the local bound", (100.0 * share).ceil())).or(allowed);
         tiles.push(("Deviation", significant(deviation, 3), allowed.unwrap_or_default()));
     }
     tiles.extend(text::loose_words(&whole.loose));

@@ -12,12 +12,10 @@ use crate::join;
 use crate::model::Operands;
 use crate::note::Note;
 use crate::repair::{self, RepairLimits};
+use crate::scale::default_tolerance;
 use crate::scene::Extent;
 use crate::scene::syntax::{Checked, Span};
 use crate::spatial::PackedTree;
-
-/// The pipeline's default contact tolerance: this share of the diagonal, and this many times a file's precision.
-const DEFAULT_TOLERANCE: (f64, f64) = (1e-6, 4.0);
 
 impl Builder<'_> {
     /// The same set, as one mesh where that is possible.
@@ -50,7 +48,7 @@ impl Builder<'_> {
             _ if self.settings.exact => Some(0.0),
             Extent::Length(length) => Some(length / context.stretch),
             Extent::Share(share) => Some(share * self.size()? / context.stretch),
-            Extent::Automatic => Some((DEFAULT_TOLERANCE.0 * diagonal).max(DEFAULT_TOLERANCE.1 * precision)),
+            Extent::Automatic => Some(default_tolerance(diagonal, precision)),
         }
     }
 

@@ -8,6 +8,7 @@ use crate::curved::Faceting;
 use crate::error::Result;
 use crate::geometry::{Bounds, Point};
 use crate::model::Model;
+use crate::note::Note;
 use crate::scene::shape::{Kind, ShapeId};
 use crate::scene::solids::{self, HalfSpace, Implicit, Outline, Solid};
 use crate::scene::syntax::{Checked, Span};
@@ -149,7 +150,12 @@ impl Builder<'_> {
             self.warn("undefined_formula", span, &message);
         }
         let (bounds, reached) = (implicit.bounds(), mesh.model.bounds());
-        let solid = self.placed_solid(Solid::implicit(mesh.model, &implicit.formula), label.clone(), false, context);
+        let solid = Solid::implicit(mesh.model, &implicit.formula);
+        if solid.keeps_facets() && !self.settings.exact {
+            let message = format!("{label}: its creases are rounded to the cell, and it keeps its facets");
+            self.notes.push(Note::change("implicit_creased", 1, message));
+        }
+        let solid = self.placed_solid(solid, label.clone(), false, context);
         if solid.is_empty() {
             self.warn("empty_shape", span, "the formula is negative nowhere on its grid; check `bounds` and `size`");
         }

@@ -43,6 +43,11 @@ impl Formula {
         self.run(|value| value, |axis| point[axis], apply)
     }
 
+    /// Whether it chooses between branches anywhere, which can put a crease in its surface.
+    pub fn has_branches(&self) -> bool {
+        self.steps.iter().any(|step| matches!(step, Step::Absolute | Step::Least | Step::Greatest))
+    }
+
     /// Bounds on the values in a box; everything if the formula may be undefined there.
     pub fn over(&self, bounds: Bounds) -> Interval {
         let mut is_defined = true;

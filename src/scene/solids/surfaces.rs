@@ -8,13 +8,15 @@ use rustc_hash::FxHashMap;
 use super::formula::Formula;
 use super::outline::{Outline, ROUNDING};
 use crate::curved::{Faceting, Profile, SurfaceId, Sweep, TrueSurface};
-use crate::geometry::triangle::nearest_on_segment;
-use crate::geometry::{Bounds, Point};
-use crate::model::{Model, TriangleId};
+use crate::geometry::triangle::{angle_between, nearest_on_segment};
+use crate::geometry::{Bounds, Point, sides};
+use crate::model::{Model, TriangleId, VertexId};
 use crate::spatial::PackedTree;
 
 /// Straight edges that bend by less than this sweep one surface, so that a curve drawn as points gets no seams.
 const GENTLE_BEND_DEGREES: f64 = 15.0;
+/// An edge of an implicit solid crosses a crease if the normals at its ends differ by more than this.
+const CREASE_DEGREES: f64 = 20.0;
 /// A polyline is searched from end to end, so a long one is cut into pieces of this many edges.
 const LONGEST_POLYLINE: usize = 256;
 
@@ -42,8 +44,20 @@ impl Solid {
         Self { model, form: Form::Round(surface) }
     }
 
+    /// A surface with a crease keeps its facets: they cut across it, and no refinement would bring them onto it.
     pub fn implicit(model: Model, formula: &Formula) -> Self {
-        Self::round(model, TrueSurface::implicit(Arc::new(formula.clone())))
+        let surface = TrueSurface::implicit(Arc::new(formula.clone()));
+        let bends = |ends: [VertexId; 2]| {
+            let [tail, head] = ends.map(|end| surface.normal(model.point(end)));
+            angle_between(tail, head).to_degrees() > CREASE_DEGREES
+        };
+        let has_crease =
+            formula.has_branches() && model.triangles.iter().flat_map(|&corners| sides(corners)).any(bends);
+        if has_crease { model.into() } else { Self::round(model, surface) }
+    }
+
+    pub fn keeps_facets(&self) -> bool {
+        matches!(self.form, Form::Faceted)
     }
 
     pub(super) fn swept(model: Model, profile: Outline, sweep: Sweep) -> Self {
