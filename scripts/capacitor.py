@@ -78,7 +78,8 @@ def closed_form() -> float:
 def find_program(named: str | None) -> Path:
     """The program that was named; or else the installed one, or one that was built in this checkout."""
     target = Path(__file__).resolve().parent.parent / "target"
-    candidates = [named] if named else ["meshwright", target / "release/meshwright", target / "debug/meshwright"]
+    usual = ["meshwright", str(target / "release/meshwright"), str(target / "debug/meshwright")]
+    candidates = [named] if named else usual
     for candidate in candidates:
         if found := shutil.which(candidate):
             return Path(found).resolve()
