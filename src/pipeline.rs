@@ -186,7 +186,7 @@ impl<'a> Run<'a> {
         if self.options.exact {
             let watch = self.journal.watch;
             self.journal.stage("boolean", |notes| {
-                let outcome = boolean::resolve_watched(&parts[0].operand.model, watch)?;
+                let outcome = boolean::resolve(&parts[0].operand.model, watch)?;
                 notes.extend(outcome.notes);
                 parts[0].operand.model = outcome.model;
                 Ok(())

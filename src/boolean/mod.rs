@@ -95,16 +95,11 @@ fn finish((draft, mut notes): (Draft, Vec<Note>), expression: &Expression, watch
 
 /// Makes a model of closed regions valid: cuts it where it crosses itself, and keeps what bounds the space that a
 /// region winds around at least once. Regions, sheets, wires and points stay.
-pub fn resolve(model: &Model) -> Result<Outcome> {
-    resolve_watched(model, Watch::default())
-}
-
-/// As [`resolve`], but it reports its progress, and stops when told to.
-pub fn resolve_watched(model: &Model, watch: Watch) -> Result<Outcome> {
+pub fn resolve(model: &Model, watch: Watch) -> Result<Outcome> {
     resolve_by(model, |operands, expression, rules| evaluate_watched(operands, expression, rules, watch))
 }
 
-/// As [`resolve_watched`], for a model that was valid before `suspects` were edited; see [`evaluate_near`].
+/// As [`resolve`], for a model that was valid before `suspects` were edited; see [`evaluate_near`].
 pub fn resolve_near(model: &Model, suspects: &[TriangleId], watch: Watch) -> Result<Outcome> {
     resolve_by(model, |operands, expression, rules| evaluate_near(operands, expression, rules, suspects, watch))
 }
@@ -119,12 +114,7 @@ fn resolve_by(model: &Model, evaluate: impl Fn(&Operands, &Expression, &Rules) -
 /// Cuts any soup of triangles where it crosses itself, and keeps every piece with its patch; coincident pieces once.
 ///
 /// New points are rounded to the nearest doubles, so a few pieces may still cross.
-pub fn cut_crossings(model: &Model) -> Result<Model> {
-    cut_crossings_watched(model, Watch::default())
-}
-
-/// As [`cut_crossings`], but it reports its progress, and stops when told to.
-pub fn cut_crossings_watched(model: &Model, watch: Watch) -> Result<Model> {
+pub fn cut_crossings(model: &Model, watch: Watch) -> Result<Model> {
     let mut draft = evaluate::all_pieces(&Operands::alone(model.clone()), watch)?;
     draft.drop_collapsed();
     Ok(draft.model)

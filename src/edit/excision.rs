@@ -88,13 +88,14 @@ fn borders(mesh: &Mesh, cluster: &[VertexId], faces: &[TriangleId]) -> Result<Ve
     for &[start, _] in &edges {
         let hole: Vec<VertexId> = std::iter::successors(Some(start), |vertex| next.remove(vertex)).skip(1).collect();
         if !hole.is_empty() {
-            if let Some(island) = island(mesh, &hole, &stays) {
-                return Err(island);
-            }
             holes.push(hole);
         }
     }
-    Ok(holes)
+    // Beyond the widest border lies the rest of the body, however few vertices that has.
+    let extent = |hole: &Vec<VertexId>| Bounds::around(hole.iter().map(|&vertex| mesh.point(vertex))).diagonal();
+    let widest = holes.iter().map(extent).fold(0.0, f64::max);
+    let island = holes.iter().filter(|hole| extent(hole) < widest).find_map(|hole| island(mesh, hole, &stays));
+    island.map_or(Ok(holes), Err)
 }
 
 /// The vertices beyond a border, if they are few.

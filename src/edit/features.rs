@@ -150,6 +150,8 @@ pub struct FeatureSizes<'a> {
     pub rules: &'a Rules,
     /// For each zone, the width from which a flat face is a feature rather than a facet of a curved one.
     pub broad: &'a [f64],
+    /// The same for a straight stretch of a wire.
+    pub long_wire: f64,
 }
 
 /// How the surface runs across an edge.
@@ -289,7 +291,7 @@ fn mark_bends(mesh: &mut Mesh, sizes: &FeatureSizes, is_on_face: &[bool]) {
         }
         _ => false,
     };
-    let widest = sizes.broad.iter().copied().fold(0.0, f64::max);
+    let widest = sizes.broad.iter().copied().fold(sizes.long_wire, f64::max);
     for vertex in mesh.vertex_ids() {
         let around = mesh.vertex(vertex);
         if around.hold != Hold::None || around.creases.len() < 2 || is_straight(mesh, vertex) {

@@ -144,8 +144,9 @@ impl<'a> Workpiece<'a> {
             (BROAD_IN_DETAILS * lengths.deviation.min(lengths.largest_detail)).max(least)
         };
         let broad: Vec<f64> = self.setting.lengths.iter().zip(&self.setting.shells.zones).map(broad).collect();
-        let curved_areas =
-            features::mark_shaped(&mut self.mesh, &FeatureSizes { angle, rules: &self.rules, broad: &broad });
+        let long_wire = BROAD_IN_DETAILS * self.setting.wire_deviation;
+        let sizes = FeatureSizes { angle, rules: &self.rules, broad: &broad, long_wire };
+        let curved_areas = features::mark_shaped(&mut self.mesh, &sizes);
         self.setting.curves = FeatureCurves::new(&self.mesh);
         let affordable = self.accounts.iter().flat_map(|accounts| accounts.affordable_deviations(&curved_areas));
         self.setting.lengths.iter_mut().zip(affordable).for_each(|(own, cap)| own.deviation = own.deviation.min(cap));

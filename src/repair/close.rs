@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::changes::{Change, Changes};
-use super::evidence::{Guesses, cancelling_copy};
+use super::evidence::{GuessedFill, Guesses, cancelling_copy, is_clear_cut};
 use super::holes::{Hole, find_holes};
 use super::pieces::{Facing, Pieces};
 use super::shells::{Role, Shell, find_shells};
@@ -26,6 +26,9 @@ const WORST_MISMATCH: f64 = 0.2;
 
 /// With more than this share of the area in fills and sheets, the borders may not be those of holes at all.
 const DOUBTFUL_SHARE: f64 = 0.25;
+
+/// A surface of this many open pieces is rebuilt rather than refused, if closing it piece by piece is in doubt.
+const FINE_SOUP: usize = 30;
 
 /// More pieces than this are loose triangles, not panels, and cutting them would only take time.
 const MOST_PANELS: usize = 3000;
@@ -69,7 +72,8 @@ pub fn close(
     let probes = Probes::new(&field);
     let mut mismatch = probes.mismatch(&plan.solid());
     let is_doubtful = plan.fill_area() + plan.sheet_area() > DOUBTFUL_SHARE * plan.surface.model.area();
-    let is_soup = plan.surface.pieces.iter().filter(|piece| piece.has_free_border).count() > 2;
+    let open_pieces = plan.surface.pieces.iter().filter(|piece| piece.has_free_border).count();
+    let is_soup = open_pieces > 2;
     if (mismatch > BELIEVED_MISMATCH || (is_doubtful && is_soup))
         && let Some(cut) = plan.cut(tolerance, watch, |point| field.winding(point) > probes.level())
     {
@@ -79,7 +83,8 @@ pub fn close(
         }
     }
     watch.check()?;
-    if plan.is_in_shreds() {
+    let is_in_doubt = || plan.guesses().doubt(&WindingTree::new(plan.evidence()), &plan.solid()).is_some();
+    if plan.is_in_shreds() || (open_pieces >= FINE_SOUP && plan.solid_shells().next().is_some() && is_in_doubt()) {
         mismatch = 1.0;
     }
     if mismatch > BELIEVED_MISMATCH && is_soup {
@@ -106,8 +111,9 @@ fn rebuilt(faces: &Faces, soup: &Model, most_mismatch: f64, changes: &mut Change
     let field = WindingTree::new(faces.iter().map(|face| face.0));
     let (probes, mut account) = (Probes::new(&field), Changes::default());
     let skin = contour(faces, soup, &field, &probes, &mut account);
+    let solid = WindingTree::new(skin.iter().map(|face| face.0));
     let is_sound =
-        !skin.is_empty() && probes.mismatch(&WindingTree::new(skin.iter().map(|face| face.0))) < most_mismatch;
+        !skin.is_empty() && probes.mismatch(&solid) < most_mismatch && is_clear_cut(&field, &solid, probes.level());
     is_sound.then(|| changes.absorb(account)).map(|()| skin)
 }
 
@@ -128,13 +134,15 @@ struct Plan {
     holes: Vec<Hole>,
     shells: Vec<Shell>,
     changes: Changes,
+    /// Whether panels were cut where they cross, so that the sheets are their flaps.
+    is_cut: bool,
 }
 
 impl Plan {
     fn new(surface: Pieces, tolerance: f64, changes: Changes) -> Self {
         let holes = find_holes(&surface, tolerance);
         let shells = find_shells(&surface, &holes, tolerance);
-        Self { surface, holes, shells, changes }
+        Self { surface, holes, shells, changes, is_cut: false }
     }
 
     /// The plan for the same surface cut where it crosses itself, so that panels which overshoot meet at junctions.
@@ -143,16 +151,15 @@ impl Plan {
             return None;
         }
         let whole = &self.surface.model;
-        let cut = boolean::cut_crossings_watched(whole, watch)
-            .ok()
-            .filter(|cut| cut.triangles.len() != whole.triangles.len())?;
+        let cut =
+            boolean::cut_crossings(whole, watch).ok().filter(|cut| cut.triangles.len() != whole.triangles.len())?;
         let first_new = cut.points.last().copied()?;
         let added = cut.triangles.len().abs_diff(whole.triangles.len());
         let mut changes = self.changes.clone();
         changes.record_many(Change::Cut, added, first_new, 0.0);
         let mut surface = Pieces::new(cut, &mut changes);
         surface.weigh_by_sides(tolerance, is_inside);
-        Some(Self::new(surface, tolerance, changes))
+        Some(Self { is_cut: true, ..Self::new(surface, tolerance, changes) })
     }
 
     fn solid_shells(&self) -> impl Iterator<Item = &Shell> + Clone {
@@ -171,6 +178,11 @@ impl Plan {
         self.shells.iter().filter(|shell| shell.role == Role::Sheet).map(|shell| shell.area).sum()
     }
 
+    /// Whether planes leave no doubt of a fill's shape. Among several holes, flat faces might as well join other borders.
+    fn is_certain(&self, hole: &Hole) -> bool {
+        hole.is_certain(&self.surface.model) || (self.holes.len() == 1 && hole.is_of_flat_faces(&self.surface.model))
+    }
+
     /// What the plan guesses, for [`Guesses::doubt`].
     fn guesses(&self) -> Guesses {
         let (surface, weights) = (&self.surface, self.weights());
@@ -183,11 +195,17 @@ impl Plan {
                 [((weights[piece] * sense).signum() + 1) as usize] += area;
         }
         let holes = self.solid_shells().flat_map(|shell| &shell.holes).map(|&hole| &self.holes[hole]);
+        let guessed = |hole: &Hole| GuessedFill {
+            area: hole.reach(),
+            span: hole.span(),
+            place: hole.centre,
+            is_certain: self.is_certain(hole),
+        };
         Guesses {
             area: surface.model.area(),
-            fills: holes.map(|hole| (hole.reach(), hole.centre, hole.is_certain(&surface.model))).collect(),
-            // A file that is inside out as a whole is no guess.
-            overruled: areas.map(|[turned, dropped, kept]| dropped + turned.min(kept)),
+            fills: holes.map(guessed).collect(),
+            // A file that is inside out as a whole is no guess, and nor are the flaps of panels.
+            overruled: areas.map(|[turned, dropped, kept]| if self.is_cut { 0.0 } else { dropped + turned.min(kept) }),
         }
     }
 
@@ -202,7 +220,7 @@ impl Plan {
         let given = model.triangle_ids().map(|id| (id, weight(self.surface.piece_of(id)))).filter(|own| own.1 != 0);
         let holes =
             self.solid_shells().flat_map(|shell| shell.holes.iter().map(|&hole| (&self.holes[hole], shell.turn)));
-        let fills = holes.filter(|(hole, _)| hole.is_certain(model)).flat_map(|(hole, turn)| {
+        let fills = holes.filter(|(hole, _)| self.is_certain(hole)).flat_map(|(hole, turn)| {
             let corners = hole.triangles.iter().map(|vertices| vertices.map(|id| model.point(id)));
             corners.map(move |corners| if turn < 0 { reversed(corners) } else { corners })
         });

@@ -15,20 +15,30 @@ const INSIDE_ABOVE: f64 = 0.6;
 
 /// The finished solid may disagree with the evidence on this share of its volume.
 const MOST_DISAGREEMENT: f64 = 0.06;
+/// A rebuilt solid may have this share of its volume within this share of its level of the winding number.
+const MOST_UNDECIDED: f64 = 0.2;
+const LEVEL_MARGIN: f64 = 0.3;
 /// From this share of the area on, fills, or triangles that are turned or dropped, are more than a detail.
 const GUESSED_SHARE: f64 = 0.04;
-/// A curved fill of area `a` may be off by about a sixth of `a^1.5` in volume. These may sum to this share of the solid.
+/// A curved fill may be off in volume by about a sixth of its area times its span. These may sum to this share of the solid.
 const MOST_EXPOSURE: f64 = 0.5;
 /// Two copies of a surface that lie within this share of the diagonal of each other, and face opposite ways, cancel.
 const COPY_DISTANCE: f64 = 0.003;
 const COPY_PROBES: usize = 200;
 
+pub struct GuessedFill {
+    pub area: f64,
+    pub span: f64,
+    pub place: Point,
+    /// Whether planes leave no doubt of its shape.
+    pub is_certain: bool,
+}
+
 /// What was decided without the file's word for it.
 pub struct Guesses {
     /// Of all the triangles that were given.
     pub area: f64,
-    /// The area and the place of each fill, and whether planes leave no doubt of its shape.
-    pub fills: Vec<(f64, Point, bool)>,
+    pub fills: Vec<GuessedFill>,
     /// The area that was turned or dropped where the file winds its triangles alike, and where it does not.
     pub overruled: [f64; 2],
 }
@@ -37,8 +47,9 @@ impl Guesses {
     /// A place at which the solid is in doubt, if there is one.
     pub fn doubt(&self, evidence: &WindingTree, solid: &WindingTree) -> Option<Point> {
         let is_much = |area: f64| area > GUESSED_SHARE * self.area;
-        let curved = || self.fills.iter().filter(|fill| !fill.2).map(|fill| fill.0);
-        let (fills_much, bends_much) = (is_much(self.fills.iter().map(|fill| fill.0).sum()), is_much(curved().sum()));
+        let curved = || self.fills.iter().filter(|fill| !fill.is_certain);
+        let fills_much = is_much(self.fills.iter().map(|fill| fill.area).sum());
+        let bends_much = is_much(curved().map(|fill| fill.area).sum());
         let origin = solid.bounds().centre();
         let volume: f64 = solid
             .triangles()
@@ -48,13 +59,21 @@ impl Guesses {
         // Each guess would rest on the other, or the fills alone would decide much of the volume.
         let is_undecided = (fills_much && is_much(self.overruled[0]))
             || (bends_much && is_much(self.overruled[0] + self.overruled[1]))
-            || (bends_much && curved().map(|area| area.powf(1.5)).sum::<f64>() > MOST_EXPOSURE * volume);
-        let largest = self.fills.iter().max_by(|first, second| first.0.total_cmp(&second.0)).map(|fill| fill.1);
+            || (bends_much && curved().map(|fill| fill.area * fill.span).sum::<f64>() > MOST_EXPOSURE * volume);
+        let largest =
+            self.fills.iter().max_by(|first, second| first.area.total_cmp(&second.area)).map(|fill| fill.place);
         largest.filter(|_| is_undecided).or_else(|| {
-            let (share, place) = disagreement(evidence, solid);
+            let (share, place) = disagreement(evidence, solid, [OUTSIDE_BELOW, INSIDE_ABOVE]);
             (share > MOST_DISAGREEMENT).then_some(place)
         })
     }
+}
+
+/// Whether a solid that is bounded by a level of the winding number would be much the same at a level near by. It is
+/// not where a thin wall has lost one of its sides.
+pub fn is_clear_cut(evidence: &WindingTree, solid: &WindingTree, level: f64) -> bool {
+    disagreement(evidence, solid, [1.0 + LEVEL_MARGIN, 1.0 - LEVEL_MARGIN].map(|share| share * level)).0
+        < MOST_UNDECIDED
 }
 
 /// A place where a surface and a reversed copy of it pass through each other, if they do so over much of their area.
@@ -76,7 +95,9 @@ pub fn cancelling_copy(surface: &WindingTree) -> Option<Point> {
 }
 
 /// The volume on which a solid and the evidence disagree, as a share of the solid, and a point of it.
-fn disagreement(evidence: &WindingTree, solid: &WindingTree) -> (f64, Point) {
+///
+/// The winding number should be at least `least_inside` in the solid, and at most `most_outside` around it.
+fn disagreement(evidence: &WindingTree, solid: &WindingTree, [least_inside, most_outside]: [f64; 2]) -> (f64, Point) {
     let bounds = solid.bounds().union(evidence.bounds());
     // Lines start on the surface, so that none is wasted on a model that fills little of its box.
     let starts = samples(solid.triangles().iter().chain(evidence.triangles()).copied(), LINES);
@@ -97,7 +118,7 @@ fn disagreement(evidence: &WindingTree, solid: &WindingTree) -> (f64, Point) {
             let (weight, is_solid) = ((ends[1] - ends[0]) / hits.len() as f64, solid.winding(point).abs() > 0.5);
             let winding = evidence.winding(point).abs();
             volume += if is_solid { weight } else { 0.0 };
-            if if is_solid { winding < OUTSIDE_BELOW } else { winding > INSIDE_ABOVE } {
+            if if is_solid { winding < least_inside } else { winding > most_outside } {
                 wrong += weight;
                 worst = if weight > worst.0 { (weight, point) } else { worst };
             }

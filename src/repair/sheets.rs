@@ -63,7 +63,7 @@ fn with_sheets(
     let added = whole.triangle_ids().filter(|&id| !whole.patch_of(id).bounds_volume()).collect();
     snap(&mut whole, added, tolerance, changes);
     // Besides cutting, this finds the region that each sheet lies in.
-    let mut whole = boolean::resolve_watched(&whole, watch).ok()?.model;
+    let mut whole = boolean::resolve(&whole, watch).ok()?.model;
     make_meshable(&mut whole, tolerance, changes, watch).ok()?;
     (Obstacles::of(&whole).count() <= Obstacles::of(solid).count()).then_some(whole)
 }

@@ -432,7 +432,8 @@ fn a_shifted_and_reversed_copy_is_never_taken_for_a_film() {
 
 #[test]
 fn caps_are_named_from_the_largest() {
-    let mut model = mapped(rod(1.0, 0.0, 3.0, 24), |at| Point::new(at.x * (1.0 + at.z), at.y * (1.0 + at.z), at.z));
+    let mut model =
+        mapped(rod(1.0, 0.0, 3.0, 24), |at| Point::new(at.x * (1.0 + 0.1 * at.z), at.y * (1.0 + 0.1 * at.z), at.z));
     let sides = model.clone();
     model.retain_triangles(|id, _| sides.corners(id).iter().any(|corner| corner.z != sides.corners(id)[0].z));
     repair(&mut model, &RepairLimits { tolerance: 1e-6, caps_of: Some("pipe".into()) }, Default::default()).unwrap();

@@ -45,17 +45,17 @@ pub fn untangle(model: &mut Model, tolerance: f64, changes: &mut Changes, watch:
         return Ok(());
     }
     let lobes = crossings.first().and_then(|_| inverted_lobes(model, tolerance));
-    let mut outcome = boolean::resolve_watched(model, watch)?;
+    let mut outcome = boolean::resolve(model, watch)?;
     if let Some(place) = lobes {
         let mut inverse = model.clone();
         inverse.retain_triangles(|id, _| model.patch_of(id).bounds_volume());
         inverse.triangles.iter_mut().for_each(|vertices| *vertices = reversed(*vertices));
         (inverse.wire_edges, inverse.loose_points) = Default::default();
-        let lobes = boolean::resolve_watched(&inverse, watch)?.model;
+        let lobes = boolean::resolve(&inverse, watch)?.model;
         if lobes.volume() > LOBE_SHARE * outcome.model.volume() {
             outcome.model.append(&lobes);
             fuse_regions(&mut outcome.model);
-            outcome = boolean::resolve_watched(&outcome.model, watch)?;
+            outcome = boolean::resolve(&outcome.model, watch)?;
             changes.record(Change::InvertedLobes, place, 0.0);
         }
     }

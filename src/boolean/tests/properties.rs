@@ -160,6 +160,6 @@ fn looking_only_near_edited_triangles_gives_what_looking_everywhere_gives() {
         let suspects = dented.triangles_where(|_, ids| ids.iter().any(|id| id.index() == round));
         assert_eq!(faults_near(&dented, &suspects), faults(&dented));
         let near = resolve_near(&dented, &suspects, Watch::default()).unwrap().model;
-        assert_close(near.volume(), resolve(&dented).unwrap().model.volume());
+        assert_close(near.volume(), resolve(&dented, Default::default()).unwrap().model.volume());
     }
 }

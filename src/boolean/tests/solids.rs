@@ -61,10 +61,10 @@ fn an_operand_that_crosses_itself_counts_its_overlap_once() {
     let mut both = cuboid([0, 0, 0], [2, 2, 2]);
     both.append(&cuboid([1, 1, 1], [3, 3, 3]));
     both.patches[1] = both.patches[0].clone();
-    let resolved = resolve(&both).unwrap().model;
+    let resolved = resolve(&both, Default::default()).unwrap().model;
     assert_valid(&resolved);
     assert_close(resolved.volume(), 15.0);
-    assert_close(cut_crossings(&both).unwrap().area(), 48.0);
+    assert_close(cut_crossings(&both, Default::default()).unwrap().area(), 48.0);
 }
 
 #[test]
@@ -74,7 +74,7 @@ fn coplanar_shells_resolve_in_any_order_of_their_triangles() {
     both.triangle_patches.fill(crate::model::PatchId(0));
     for seed in 0..20 {
         fastrand::Rng::with_seed(seed).shuffle(&mut both.triangles);
-        let resolved = resolve(&both).unwrap().model;
+        let resolved = resolve(&both, Default::default()).unwrap().model;
         assert_valid(&resolved);
         assert_close(resolved.volume(), 4.0 - 0.75 * 0.5);
     }

@@ -8,6 +8,8 @@ use crate::model::{LoosePoint, Patch};
 
 fn bush(radius: f64, sides: u32) -> Model {
     let mut bush = evaluate(Difference, &gather([cuboid([-8, -8, 0], [8, 8, 10]), rod(radius, -1.0, 11.0, sides)]));
+    // The diagonals of the block pass through edges of the bore, and leave needles that repair would remove.
+    absorb_slivers(&mut bush, 1e-9, Default::default()).unwrap();
     bush.region_names[0].clear();
     bush
 }

@@ -24,7 +24,8 @@ fn sides_that_differ_by_their_facets_match_after_remeshing() {
     let options = Options { periodic: [true; 3], size: Some(Length::Units(0.09)), ..Options::default() };
     let model = Job::new(crate::Operation::Difference, inputs).options(options).run().unwrap().into_model();
     for axis in 0..3 {
-        assert!(side(&model, axis, 0.0).len() > 100 && side(&model, axis, 0.0) == side(&model, axis, 1.0));
+        let [low, high] = [model.bounds().low, model.bounds().high].map(|corner| side(&model, axis, corner[axis]));
+        assert!(low.len() > 100 && low == high);
     }
     assert!(model.worst_quality() >= 0.5);
     assert_near(model.volume(), 1.0 - 0.04 * std::f64::consts::PI, 0.005);

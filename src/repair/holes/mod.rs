@@ -19,6 +19,9 @@ use crate::spatial::PackedTree;
 /// A border is flat if it stays within the tolerance of a plane, or within this share of its size.
 const FLAT_SHARE: f64 = 1e-4;
 
+/// A fill of more triangles than this is not searched for flat faces.
+const MOST_IN_FLAT_FACES: usize = 500;
+
 /// One or more borders, and the triangles that close them without a new vertex.
 pub struct Hole {
     edges: Vec<BoundaryEdge>,
@@ -59,11 +62,26 @@ impl Hole {
 
     /// The area that the fill decides about. A strip across the edge of a plate decides about all that it goes round.
     pub fn reach(&self) -> f64 {
-        if self.bend > 45.0 && self.kind != Change::FlatHoles {
+        if self.bend > 45.0 && self.kind == Change::CurvedHoles {
             self.area.max(0.25 * self.across * self.across)
         } else {
             self.area
         }
+    }
+
+    /// The way across the fill, which for a band between two borders is far less than its area suggests.
+    pub fn span(&self) -> f64 {
+        let length: f64 = self.edges.iter().map(|edge| edge.along().length()).sum();
+        if self.kind == Change::Gaps { 2.0 * self.area / length } else { self.reach().sqrt() }
+    }
+
+    /// Whether each triangle of the fill lies in one plane with another, as where whole flat faces are missing.
+    pub fn is_of_flat_faces(&self, model: &Model) -> bool {
+        let normal =
+            |vertices: &[VertexId; 3]| triangle::scaled_normal(vertices.map(|id| model.point(id))).normalize_or_zero();
+        let normals: Vec<Point> = self.triangles.iter().take(MOST_IN_FLAT_FACES + 1).map(normal).collect();
+        normals.len() <= MOST_IN_FLAT_FACES
+            && normals.iter().all(|own| normals.iter().filter(|other| other.distance(*own) < 1e-3).count() > 1)
     }
 
     /// Whether the fill is flat, or each of its triangles carries on the plane of one beside the hole.
