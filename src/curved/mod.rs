@@ -3,15 +3,15 @@
 //! No label is carried through the stages. The operands' triangles are kept aside, each with its surface or none, and
 //! a triangle of a later model takes after the ones that explain its corners best.
 
+mod dual;
 mod facets;
-mod jet;
 mod projection;
 mod surface;
 #[cfg(test)]
 mod tests;
 
+pub use dual::Dual;
 pub use facets::Faceting;
-pub use jet::Jet;
 pub use projection::project_onto_all;
 pub use surface::{LevelFunction, Profile, Sweep, TrueSurface};
 

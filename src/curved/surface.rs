@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use glam::{DAffine2, DAffine3, DMat3, DVec2};
 
-use super::jet::{Jet, outer_product};
+use super::dual::Dual;
 use crate::geometry::Point;
 use crate::geometry::triangle::nearest_on_segment;
 
 /// A function of x, y and z that is zero on a surface.
 pub trait LevelFunction: std::fmt::Debug + Send + Sync {
-    fn at(&self, point: [Jet; 3]) -> Jet;
+    fn at(&self, point: [Dual; 3]) -> Dual;
 }
 
 /// A curve in the plane.
@@ -90,12 +90,12 @@ impl TrueSurface {
         point.abs().max(self.origin.abs()).max_element()
     }
 
-    pub(super) fn level(&self, point: Point) -> Jet {
+    pub(super) fn level(&self, point: Point) -> Dual {
         let local = self.to_local * (point - self.origin);
-        let [x, y, z] = [0, 1, 2].map(|axis| Jet::linear(local[axis], self.to_local.row(axis)));
+        let [x, y, z] = [0, 1, 2].map(|axis| Dual::linear(local[axis], self.to_local.row(axis)));
         match &self.shape {
             Shape::Plane(normal) => x * normal.x + y * normal.y + z * normal.z,
-            Shape::Sphere(radius) => Jet::length([x, y, z]) - *radius,
+            Shape::Sphere(radius) => Dual::length([x, y, z]) - *radius,
             Shape::Swept(profile, sweep) => profile.level(sweep.to_profile([x, y, z])),
             Shape::Implicit(function) => function.at([x, y, z]),
         }
@@ -116,25 +116,13 @@ impl TrueSurface {
     pub fn normal(&self, point: Point) -> Point {
         self.level(point).gradient.normalize_or_zero()
     }
-
-    /// The greater principal curvature in absolute value; zero at a tip, which no refinement would make flatter.
-    pub fn greatest_curvature(&self, point: Point) -> f64 {
-        let Jet { gradient, hessian, .. } = self.level(point);
-        let normal = gradient.normalize();
-        let across = DMat3::IDENTITY - outer_product(normal, normal);
-        let shape_operator = across * hessian * across / gradient.length();
-        let sum = shape_operator.diagonal().element_sum();
-        let sum_of_squares: f64 = shape_operator.to_cols_array().iter().map(|entry| entry * entry).sum();
-        let curvature = 0.5 * (sum.abs() + (2.0 * sum_of_squares - sum * sum).max(0.0).sqrt());
-        if curvature.is_finite() { curvature } else { 0.0 }
-    }
 }
 
 impl Sweep {
     /// The point of the profile's plane that passes through a point of space. All do at an extrusion's tip.
     pub fn profile_point(self, point: Point) -> Option<DVec2> {
         let is_tip = matches!(self, Self::Extruded { ends, scale: DVec2::ZERO, .. } if point.z == ends[1]);
-        (!is_tip).then(|| self.to_profile(point.to_array().map(Jet::constant)).map(|jet| jet.value).into())
+        (!is_tip).then(|| self.to_profile(point.to_array().map(Dual::constant)).map(|dual| dual.value).into())
     }
 
     /// Whether every straight line sweeps a plane.
@@ -142,9 +130,9 @@ impl Sweep {
         matches!(self, Self::Extruded { twist: 0.0, scale, .. } if scale.x == scale.y)
     }
 
-    fn to_profile(self, [x, y, z]: [Jet; 3]) -> [Jet; 2] {
+    fn to_profile(self, [x, y, z]: [Dual; 3]) -> [Dual; 2] {
         match self {
-            Self::Revolved => [Jet::length([x, y]), z],
+            Self::Revolved => [Dual::length([x, y]), z],
             Self::Extruded { twist: 0.0, scale: DVec2::ONE, .. } => [x, y],
             Self::Extruded { ends: [bottom, top], twist, scale } => {
                 let share = (z - bottom) * (top - bottom).recip();
@@ -157,11 +145,11 @@ impl Sweep {
 }
 
 impl Profile {
-    fn level(&self, [x, y]: [Jet; 2]) -> Jet {
+    fn level(&self, [x, y]: [Dual; 2]) -> Dual {
         match self {
             Self::Ellipse(map) => {
                 let mapped = |axis: usize| x * map.x_axis[axis] + y * map.y_axis[axis] + map.translation[axis];
-                Jet::length([mapped(0), mapped(1)]) - 1.0
+                Dual::length([mapped(0), mapped(1)]) - 1.0
             }
             Self::Polyline(points) => {
                 let here = Point::new(x.value, y.value, 0.0);

@@ -37,17 +37,14 @@ fn a_point_on_a_normal_of_an_ellipsoid_projects_to_its_foot() {
 }
 
 #[test]
-fn curvatures_and_normals_match_closed_forms() {
+fn normals_match_closed_forms() {
     let stretched = TrueSurface::sphere(1.0).transformed(&DAffine3::from_scale(Point::new(1.0, 2.0, 3.0)));
-    for (surface, point, curvature, normal) in [
-        (TrueSurface::sphere(4.0), Point::Y * 4.0, 0.25, Point::Y),
-        (cylinder(2.0), Point::new(0.0, 2.0, 9.0), 0.5, Point::Y),
-        (torus(3.0, 2.0), Point::X, 1.0, Point::X),
-        (torus(3.0, 2.0), Point::new(3.0, 0.0, 2.0), 0.5, Point::Z),
-        (stretched, Point::Z * 3.0, 3.0, Point::Z),
+    for (surface, point, normal) in [
+        (cylinder(2.0), Point::new(0.0, 2.0, 9.0), Point::Y),
+        (torus(3.0, 2.0), Point::new(1.8, 0.0, 1.6), Point::new(-0.6, 0.0, 0.8)),
+        (stretched, Point::new(0.6, 0.0, 2.4), Point::new(0.6, 0.0, 0.8 / 3.0).normalize()),
     ] {
-        assert!((surface.greatest_curvature(point) - curvature).abs() < 1e-7);
-        assert!(surface.normal(point).cross(normal).length() < 1e-15);
+        assert!(surface.normal(point).dot(normal).abs() > 1.0 - 1e-15);
     }
 }
 

@@ -1,6 +1,6 @@
 //! A formula in x, y and z, worked out at a point or bounded over a box.
 
-use crate::curved::{Jet, LevelFunction};
+use crate::curved::{Dual, LevelFunction};
 use crate::geometry::{Bounds, Point};
 use crate::scene::degrees::direction;
 use crate::scene::shape::Bits;
@@ -88,8 +88,8 @@ impl Formula {
 }
 
 impl LevelFunction for Formula {
-    fn at(&self, point: [Jet; 3]) -> Jet {
-        self.run(Jet::constant, |axis| point[axis], differentiate)
+    fn at(&self, point: [Dual; 3]) -> Dual {
+        self.run(Dual::constant, |axis| point[axis], differentiate)
     }
 }
 
@@ -123,15 +123,15 @@ fn apply(step: &Step, first: f64, second: f64) -> f64 {
     }
 }
 
-fn differentiate(step: &Step, first: Jet, second: Jet) -> Jet {
+fn differentiate(step: &Step, first: Dual, second: Dual) -> Dual {
     let (input, value) = (first.value, apply(step, first.value, second.value));
-    let logarithm = || first.chained([input.ln(), input.recip(), -input.powi(-2)]);
-    let jet = match step {
+    let logarithm = || first.chained(input.ln(), input.recip());
+    let dual = match step {
         Step::Constant(_) | Step::Coordinate(_) => first,
         Step::Negate => -first,
         Step::Absolute => first * input.signum(),
         Step::SquareRoot => first.sqrt(),
-        Step::Exponential => first.chained([value; 3]),
+        Step::Exponential => first.chained(value, value),
         Step::Logarithm => logarithm(),
         Step::Sine => (first * 1f64.to_radians()).cos_sin()[1],
         Step::Cosine => (first * 1f64.to_radians()).cos_sin()[0],
@@ -140,16 +140,13 @@ fn differentiate(step: &Step, first: Jet, second: Jet) -> Jet {
         Step::Multiply => first * second,
         Step::Divide => first / second,
         Step::Power if second.gradient == Point::ZERO => {
-            let power = second.value;
-            let term =
-                |factor: f64, lower: f64| if factor == 0.0 { 0.0 } else { factor * apply(step, input, power - lower) };
-            first.chained([value, term(power, 1.0), term(power * (power - 1.0), 2.0)])
+            first.chained(value, second.value * apply(step, input, second.value - 1.0))
         }
-        Step::Power => (logarithm() * second).chained([value; 3]),
+        Step::Power => (logarithm() * second).chained(value, value),
         Step::Least | Step::Greatest if value == input => first,
         Step::Least | Step::Greatest => second,
     };
-    Jet { value, ..jet }
+    Dual { value, ..dual }
 }
 
 /// Bounds on a step's values: those at the ends of its inputs, and at any turning point between.
