@@ -169,7 +169,6 @@ impl<'a> Run<'a> {
             notes.extend(recipe.name(&mut outcome.model, &operands, 0.0, watch)?);
             notes.extend(checks::emptiness(&outcome.model));
             if !self.options.trust_input {
-                notes.retain(|note| note.kind != "sharp_folds");
                 notes.extend(checks::folds(&outcome.model));
             }
             Ok(outcome.model)
@@ -220,6 +219,7 @@ impl<'a> Run<'a> {
             overlap: self.options.overlap,
             trusted: self.options.trust_input || parts.iter().all(|part| part.is_sound),
             non_regular: self.options.non_regular || has_loose_parts,
+            tells_folds: self.options.exact && self.options.trust_input,
         }
     }
 

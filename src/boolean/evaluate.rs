@@ -24,16 +24,6 @@ pub fn draft(
     operands: &Operands,
     expression: &Expression,
     rules: &Rules,
-    trust: (Trust, Option<Edges>),
-) -> Result<(Draft, Vec<Note>)> {
-    draft_watched(operands, expression, rules, trust, Watch::default())
-}
-
-/// As [`draft`], but it reports its progress, and stops when told to.
-pub fn draft_watched(
-    operands: &Operands,
-    expression: &Expression,
-    rules: &Rules,
     (trust, edges): (Trust, Option<Edges>),
     watch: Watch,
 ) -> Result<(Draft, Vec<Note>)> {

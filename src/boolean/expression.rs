@@ -50,6 +50,8 @@ pub struct Rules {
     pub trusted: bool,
     /// Keep the sheets, wires and points that bound no volume.
     pub non_regular: bool,
+    /// Warn of sharp folds along the seams, for a result that nothing else will look at.
+    pub tells_folds: bool,
 }
 
 /// Who owns a volume that several parts of an assembly claim.

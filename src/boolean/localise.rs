@@ -25,12 +25,7 @@ impl Zones {
         let whole = footprints.grid.whole();
         let traces = operand_traces(operands, footprints, expression.is_some());
         let (mut open, mut contested) = (CellBits::new(whole), CellBits::new(whole));
-        for trace in &traces {
-            for row in trace.surface.range().rows() {
-                *contested.row_mut(row) |= open.row(row) & trace.surface.row(row);
-                *open.row_mut(row) |= trace.surface.row(row);
-            }
-        }
+        traces.iter().for_each(|trace| open.claim(&trace.surface, &mut contested));
         if let Some(expression) = expression {
             let fill = |operand: OperandId| traces[operand.index()].fill(operands, operand);
             let result = Fill::of(expression, &fill);

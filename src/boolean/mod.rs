@@ -34,7 +34,7 @@ mod triangulate;
 
 pub use draft::Outcome;
 pub use expression::{Expression, Overlap, Rules};
-pub use remarks::on_pinches;
+pub use remarks::{on_folds, on_pinches};
 
 use self::arrangement::Trust;
 use self::draft::{Draft, History};
@@ -56,12 +56,12 @@ pub fn evaluate(operands: &Operands, expression: &Expression, rules: &Rules) -> 
 /// As [`evaluate`], but it reports its progress, and stops when told to.
 pub fn evaluate_watched(operands: &Operands, expression: &Expression, rules: &Rules, watch: Watch) -> Result<Outcome> {
     let drafted = if rules.trusted {
-        evaluate::draft_watched(operands, expression, rules, (Trust::EachOperand, None), watch)?
+        evaluate::draft(operands, expression, rules, (Trust::EachOperand, None), watch)?
     } else {
         let (operands, edges) = closure::closed(operands)?;
-        evaluate::draft_watched(&operands, expression, rules, (Trust::Nothing, Some(edges)), watch)?
+        evaluate::draft(&operands, expression, rules, (Trust::Nothing, Some(edges)), watch)?
     };
-    finish(drafted, expression, watch)
+    finish(drafted, expression, rules, watch)
 }
 
 /// As [`evaluate_watched`], at about the cost of trusting, for operands that were valid before `suspects` were edited.
@@ -75,16 +75,18 @@ pub fn evaluate_near(
     watch: Watch,
 ) -> Result<Outcome> {
     debug_assert!(suspects.is_sorted());
-    finish(
-        evaluate::draft_watched(operands, expression, rules, (Trust::AllBut(suspects), None), watch)?,
-        expression,
-        watch,
-    )
+    let drafted = evaluate::draft(operands, expression, rules, (Trust::AllBut(suspects), None), watch)?;
+    finish(drafted, expression, rules, watch)
 }
 
-fn finish((draft, mut notes): (Draft, Vec<Note>), expression: &Expression, watch: Watch) -> Result<Outcome> {
-    watch.check()?;
-    let Outcome { mut model, notes: rounding_notes } = round::finish(draft, Precision::Double)?;
+fn finish(
+    (draft, mut notes): (Draft, Vec<Note>),
+    expression: &Expression,
+    rules: &Rules,
+    watch: Watch,
+) -> Result<Outcome> {
+    let Outcome { mut model, notes: rounding_notes } =
+        round::finish(draft, Precision::Double, rules.tells_folds, watch)?;
     notes.extend(rounding_notes);
     if expression.contains(&|node| matches!(node, Expression::Assembly(_))) {
         notes.extend(split::split_regions(&mut model));
@@ -129,7 +131,7 @@ pub fn round_to_single(model: &Model) -> Result<Outcome> {
         return Err(Error::no_valid_result("the coordinates are too large for single precision", help));
     }
     let draft = Draft { model: model.clone(), histories: vec![History::Untouched; model.points.len()] };
-    let mut outcome = round::finish(draft, Precision::Single)?;
+    let mut outcome = round::finish(draft, Precision::Single, false, Watch::default())?;
     outcome.notes.retain(|note| note.kind != "solids_touch");
     outcome.model.drop_unused_labels();
     // A valid surface of another shape would be worse than none.

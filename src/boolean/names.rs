@@ -36,6 +36,27 @@ impl Name {
         }
     }
 
+    /// The triangles whose planes it is named by.
+    pub fn faces(&self) -> &[TriangleId] {
+        match self {
+            Self::EdgeAndFace(_, face) => std::slice::from_ref(face),
+            Self::ThreeFaces(faces) => faces,
+            _ => &[],
+        }
+    }
+
+    /// Whether its name alone shows that it lies in a triangle's plane.
+    pub fn is_in_plane_of(&self, model: &Model, triangle: TriangleId) -> bool {
+        let has_all = |vertices: &[VertexId]| vertices.iter().all(|vertex| model.vertices(triangle).contains(vertex));
+        self.faces().contains(&triangle)
+            || match self {
+                Self::Vertex(vertex) => has_all(&[*vertex]),
+                Self::EdgeAndFace(edge, _) => has_all(edge),
+                Self::TwoEdges(edges) => edges.iter().any(|edge| has_all(edge)),
+                Self::ThreeFaces(_) => false,
+            }
+    }
+
     #[inline]
     pub fn recipe(self, model: &Model) -> Recipe {
         let line = |[tail, head]: EdgeName| [model.point(tail), model.point(head)];

@@ -7,6 +7,7 @@ use super::classify::Surroundings;
 use super::components::Components;
 use super::select::Verdict;
 use crate::model::pinches::Pinches;
+use crate::model::validity::{Fault, SHARPEST_FOLD_DEGREES};
 use crate::model::{Model, Operands, RegionId};
 use crate::note::Note;
 use crate::words::counted;
@@ -96,4 +97,12 @@ pub fn on_pinches(model: &Model, pinches: &Pinches) -> Option<Note> {
     let at = (!pinches.vertices.is_empty()).then(|| format!("at {}", counted(pinches.vertices.len(), "point")));
     let message = format!("solids touch {}", along.into_iter().chain(at).collect::<Vec<_>>().join(" and "));
     Some(Note::change("solids_touch", pinches.edges.len() + pinches.vertices.len(), message).at(place))
+}
+
+/// The edges along which meshers would reject a valid surface.
+pub fn on_folds(folds: &[Fault]) -> Option<Note> {
+    let (place, edges) = (folds.first()?.place, counted(folds.len(), "edge"));
+    let message =
+        format!("triangles meet at less than {SHARPEST_FOLD_DEGREES}° along {edges}, which TetGen and Gmsh reject");
+    Some(Note::warning("sharp_folds", folds.len(), message).at(place))
 }

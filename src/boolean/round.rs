@@ -3,8 +3,9 @@
 //! The last resort follows Valque and Lazard (2025), with a grid that starts fine and coarsens only as it must.
 
 use super::arrangement::Trust;
-use super::draft::{Draft, History};
-use super::{Expression, Outcome, Rules, evaluate, remarks};
+use super::draft::{Draft, History, Outcome};
+use super::expression::{Expression, Rules};
+use super::{evaluate, remarks};
 use crate::error::{Error, Result};
 use crate::geometry::Point;
 use crate::model::adjacency::Edges;
@@ -13,6 +14,7 @@ use crate::model::pinches::pinches_among;
 use crate::model::validity::{self, Fault};
 use crate::model::{OperandId, Operands};
 use crate::note::Note;
+use crate::watch::Watch;
 use crate::words::{self, counted, significant};
 
 /// How often the surface may be snapped and arranged again.
@@ -76,22 +78,23 @@ struct Account {
     moved: f64,
 }
 
-/// Makes a draft valid in a precision, and proves it so.
-pub fn finish(mut draft: Draft, precision: Precision) -> Result<Outcome> {
+/// Makes a draft valid in a precision, and proves it so. With `tells_folds` it warns of sharp folds along its seams.
+pub fn finish(mut draft: Draft, precision: Precision, tells_folds: bool, watch: Watch) -> Result<Outcome> {
     let scale = Scale::new(&draft, precision);
     let (mut account, mut faults) = (Account::default(), Vec::new());
     let (mut before_snapping, mut snaps, mut restarts) = (None, 0, 0);
     for round in 0..MOST_ROUNDS {
+        watch.report("rounding", round as f64 / MOST_ROUNDS as f64);
         if precision == Precision::Single {
             draft.move_points(|point| point.as_vec3().as_dvec3());
         }
         let spacing = scale.spacing(snaps, restarts);
         let reach = if round == 0 { spacing.min(16.0 * scale.unit) } else { spacing / 2.0 };
-        faults = mend_locally(&mut draft, reach, &mut account);
+        faults = mend_locally(&mut draft, reach, &mut account, watch)?;
         if faults.is_empty() {
-            match judge(&mut draft, 8.0 * account.moved.max(scale.unit))? {
-                Ok(touching) => {
-                    let notes = account.note(&scale).into_iter().chain(touching).collect();
+            match judge(&mut draft, 8.0 * account.moved.max(scale.unit), tells_folds)? {
+                Ok(remarks) => {
+                    let notes = account.note(&scale).into_iter().chain(remarks).collect();
                     return Ok(Outcome { model: draft.model, notes });
                 }
                 Err(inverted) => faults = inverted,
@@ -101,7 +104,7 @@ pub fn finish(mut draft: Draft, precision: Precision) -> Result<Outcome> {
             draft.snap(&faults, spacing);
             account.moved = account.moved.max(spacing);
         }
-        draft = arranged_again(draft)?;
+        draft = arranged_again(draft, watch)?;
         snaps += 1;
         // On too fine a grid each arrangement makes more slivers than the last.
         let has_swollen =
@@ -130,9 +133,10 @@ pub fn finish(mut draft: Draft, precision: Precision) -> Result<Outcome> {
 }
 
 /// Collapses and flips what is faulty and smaller than `reach`, and returns the faults that remain.
-fn mend_locally(draft: &mut Draft, reach: f64, account: &mut Account) -> Vec<Fault> {
+fn mend_locally(draft: &mut Draft, reach: f64, account: &mut Account, watch: Watch) -> Result<Vec<Fault>> {
     let mut faults = Vec::new();
     for pass in 0..=MOST_PASSES {
+        watch.check()?;
         let films = draft.drop_collapsed();
         faults = draft.crossings();
         let place = faults.first().map(|fault| fault.place).or(films.first().copied());
@@ -144,25 +148,31 @@ fn mend_locally(draft: &mut Draft, reach: f64, account: &mut Account) -> Vec<Fau
         }
         account.moved = account.moved.max(reach);
     }
-    faults
+    Ok(faults)
 }
 
-/// Of a draft in which nothing crosses: where its solids touch, or else its shells that have turned inside out.
-fn judge(draft: &mut Draft, reach: f64) -> Result<std::result::Result<Option<Note>, Vec<Fault>>> {
+/// Of a draft in which nothing crosses: what the user should know of it, or else its shells that have turned inside out.
+fn judge(draft: &mut Draft, reach: f64, tells_folds: bool) -> Result<std::result::Result<Vec<Note>, Vec<Fault>>> {
     let seam = draft.triangles_from(History::Seam);
     let edges = Edges::touching(&draft.model, &seam, |vertex| draft.is_on_seam(vertex));
     if let Some(fault) = validity::unclosed_edges(&draft.model, &edges).first() {
         let message = format!("the result does not close near {}", words::place(fault.place));
         return Err(Error::no_valid_result(message, "an operand is open or crosses itself; leave out --trust-input"));
     }
-    let (is_thin, pinches) = rayon::join(
-        || draft.has_thin_parts(&edges, reach),
+    let ((is_thin, folds), pinches) = rayon::join(
+        || {
+            (
+                draft.has_thin_parts(&edges, reach),
+                tells_folds.then(|| validity::sharp_folds_among(&draft.model, &edges)),
+            )
+        },
         || pinches_among(&draft.model, &seam, &edges, |vertex| draft.is_on_seam(vertex)),
     );
     let inverted =
         if is_thin { validity::inside_out_shells(&draft.model, &Cells::new(&draft.model)) } else { Vec::new() };
     draft.suspect(&inverted);
-    Ok(if inverted.is_empty() { Ok(remarks::on_pinches(&draft.model, &pinches)) } else { Err(inverted) })
+    let notes = [remarks::on_pinches(&draft.model, &pinches), folds.and_then(|folds| remarks::on_folds(&folds))];
+    Ok(if inverted.is_empty() { Ok(notes.into_iter().flatten().collect()) } else { Err(inverted) })
 }
 
 impl Account {
@@ -174,7 +184,7 @@ impl Account {
     }
 }
 
-fn arranged_again(draft: Draft) -> Result<Draft> {
+fn arranged_again(draft: Draft, watch: Watch) -> Result<Draft> {
     let (edges, suspects) = (Edges::new(&draft.model), draft.triangles_from(History::Moved));
     let rules = Rules { non_regular: true, ..Rules::default() };
     Ok(evaluate::draft(
@@ -182,6 +192,7 @@ fn arranged_again(draft: Draft) -> Result<Draft> {
         &Expression::Operand(OperandId(0)),
         &rules,
         (Trust::AllBut(&suspects), Some(edges)),
+        Watch { progress: &|_, _| {}, ..watch },
     )?
     .0)
 }

@@ -2,7 +2,7 @@
 
 use super::names::Name;
 use crate::geometry::implicit::{ExactPoint, FinePoint};
-use crate::geometry::predicates::{project, turn, turn_of_estimates, viewing_axis};
+use crate::geometry::predicates::{Plane, project, turn, turn_of_estimates, viewing_axis};
 use crate::geometry::{Point, Sign, triangle};
 use crate::model::Model;
 
@@ -36,7 +36,7 @@ pub struct Sites<'a> {
     exact: Vec<ExactPoint>,
     axis: usize,
     sense: Sign,
-    origin: Point,
+    corners: [Point; 3],
     frame: [Point; 2],
     /// An estimate looser than this is replaced by the nearest doubles at once.
     loosest: f64,
@@ -44,7 +44,7 @@ pub struct Sites<'a> {
 
 impl<'a> Sites<'a> {
     pub fn new(model: &'a Model) -> Self {
-        let (origin, frame) = (Point::ZERO, [Point::ZERO; 2]);
+        let (corners, frame) = ([Point::ZERO; 3], [Point::ZERO; 2]);
         Self {
             model,
             sites: Vec::new(),
@@ -52,7 +52,7 @@ impl<'a> Sites<'a> {
             exact: Vec::new(),
             axis: 0,
             sense: Sign::Zero,
-            origin,
+            corners,
             frame,
             loosest: 0.0,
         }
@@ -64,7 +64,7 @@ impl<'a> Sites<'a> {
         let along = corners[1] - corners[0];
         let across = triangle::scaled_normal(corners).normalize_or_zero().cross(along);
         let scale = 1.0 / along.length_squared();
-        (self.origin, self.frame) = (corners[0], [along * scale, across * scale]);
+        (self.corners, self.frame) = (corners, [along * scale, across * scale]);
         self.loosest = 1e-11 * (corners[0].abs() + along.abs()).max_element();
         self.sites.clear();
         self.fine.clear();
@@ -82,7 +82,7 @@ impl<'a> Sites<'a> {
             let rounded = recipe.exact().rounded();
             (near, slack) = (rounded.point, rounded.slack());
         }
-        let flat = self.frame.map(|direction| direction.dot(near - self.origin));
+        let flat = self.frame.map(|direction| direction.dot(near - self.corners[0]));
         self.sites.push(Site {
             name,
             seen: project(near, self.axis),
@@ -133,10 +133,21 @@ impl<'a> Sites<'a> {
         if a.slack + b.slack + c.slack == 0.0 {
             return turn(a.seen, b.seen, c.seen);
         }
+        let names = [a.name, b.name, c.name];
         let fine = ids.map(|id| self.fine_form(id));
-        FinePoint::orient2d(fine.map(|slot| &self.fine[slot]), self.axis).unwrap_or_else(|| {
+        let quick = FinePoint::orient2d(fine.map(|slot| &self.fine[slot]), self.axis);
+        quick.or_else(|| self.share_a_cutting_plane(names).then_some(Sign::Zero)).unwrap_or_else(|| {
             let exact = ids.map(|id| self.exact_form(id));
             ExactPoint::orient2d(exact.map(|slot| &self.exact[slot]), self.axis)
+        })
+    }
+
+    /// Whether three sites are named by a plane that cuts this one, and so lie on one line.
+    fn share_a_cutting_plane(&self, names: [Name; 3]) -> bool {
+        let (own, mut faces) = (Plane::new(self.corners), names.iter().flat_map(Name::faces));
+        faces.any(|&face| {
+            names.iter().all(|name| name.is_in_plane_of(self.model, face))
+                && own.sides(&self.model.corners(face)) != [Sign::Zero; 3]
         })
     }
 

@@ -14,19 +14,9 @@ pub struct Footprints {
 }
 
 impl Footprints {
-    /// Takes the finest grid on which a triangle covers few rows, so that a pass costs little for each.
     pub fn new(model: &Model) -> Self {
-        const MOST_ROWS: usize = 24;
         let bounds = model.bounds();
-        let sample = model.triangle_ids().step_by(model.triangles.len() / 1024 + 1);
-        let is_coarse_enough = |grid: &Grid| {
-            let ranges = sample.clone().map(|id| grid.range(&model.triangle_bounds(id)));
-            ranges.map(|range| range.length(1) * range.length(2)).sum::<usize>() <= MOST_ROWS * sample.len()
-        };
-        let finest = (2 * model.triangles.len().isqrt()).min(Grid::MOST_CELLS_ON_A_SIDE);
-        let grids = std::iter::successors(Some(finest), |side| (*side > 1).then_some(side * 3 / 4))
-            .map(|side| Grid::new(bounds, side));
-        let grid = grids.into_iter().find(is_coarse_enough).unwrap_or(Grid::new(bounds, 1));
+        let grid = Grid::fitted(bounds, model.triangles.len(), |index| model.triangle_bounds(TriangleId::new(index)));
         let cells: Vec<[u8; 4]> = model.points.par_iter().with_min_len(8192).map(|&point| grid.cell(point)).collect();
         let range =
             |&[a, b, c]: &[VertexId; 3]| CellRange::around([cells[a.index()], cells[b.index()], cells[c.index()]]);

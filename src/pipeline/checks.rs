@@ -42,12 +42,7 @@ pub fn cautions(model: &Model) -> Vec<Note> {
 }
 
 pub fn folds(model: &Model) -> Option<Note> {
-    let folds = validity::sharp_folds(model);
-    folds.first().map(|first| {
-        let (edges, limit) = (counted(folds.len(), "edge"), validity::SHARPEST_FOLD_DEGREES);
-        let message = format!("triangles meet at less than {limit}° along {edges}, which TetGen and Gmsh reject");
-        Note::warning("sharp_folds", folds.len(), message).at(first.place)
-    })
+    boolean::on_folds(&validity::sharp_folds(model))
 }
 
 pub fn emptiness(model: &Model) -> Option<Note> {

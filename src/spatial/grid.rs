@@ -23,12 +23,25 @@ pub struct CellRange {
 }
 
 impl Grid {
-    pub const MOST_CELLS_ON_A_SIDE: usize = Row::BITS as usize;
+    const MOST_CELLS_ON_A_SIDE: usize = Row::BITS as usize;
 
-    pub fn new(bounds: Bounds, side: usize) -> Self {
+    fn new(bounds: Bounds, side: usize) -> Self {
         let side = side.clamp(1, Self::MOST_CELLS_ON_A_SIDE);
         let scale = (side as f64 / (bounds.high - bounds.low)).map(|scale| if scale.is_normal() { scale } else { 0.0 });
         Self { low: bounds.low, scale, side: side as u8 }
+    }
+
+    /// The finest grid on which one of so many boxes covers few rows, so that a pass costs little for each.
+    pub fn fitted(bounds: Bounds, count: usize, box_of: impl Fn(usize) -> Bounds) -> Self {
+        const MOST_ROWS: usize = 24;
+        let sample: Vec<Bounds> = (0..count).step_by(count / 1024 + 1).map(box_of).collect();
+        let is_coarse_enough = |grid: &Self| {
+            let ranges = sample.iter().map(|bounds| grid.range(bounds));
+            ranges.map(|range| range.length(1) * range.length(2)).sum::<usize>() <= MOST_ROWS * sample.len()
+        };
+        let finest = (2 * count.isqrt()).min(Self::MOST_CELLS_ON_A_SIDE);
+        let sides = std::iter::successors(Some(finest), |side| (*side > 1).then_some(side * 3 / 4));
+        sides.map(|side| Self::new(bounds, side)).find(is_coarse_enough).unwrap_or(Self::new(bounds, 1))
     }
 
     /// The cell of a point. The map is monotone, so whatever lies between points lies between their cells.
@@ -137,6 +150,14 @@ impl CellBits {
     pub fn combine(&mut self, other: &Self, combine: impl Fn(Row, Row) -> Row) {
         for row in self.range.intersection(other.range).rows() {
             *self.row_mut(row) = combine(self.row(row), other.row(row));
+        }
+    }
+
+    /// Adds cells that lie within the set's range; those that it held already go into `contested`, of the same range.
+    pub fn claim(&mut self, cells: &Self, contested: &mut Self) {
+        for row in cells.range.rows() {
+            *contested.row_mut(row) |= self.row(row) & cells.row(row);
+            *self.row_mut(row) |= cells.row(row);
         }
     }
 

@@ -67,6 +67,14 @@ impl TriangleTree {
         Self { compact: compact.renumbered(&others), slivers: Some(slivers), count }
     }
 
+    /// A tree of triangles that each count as larger by a margin, for searches other than pairs.
+    pub fn around(count: usize, triangle_of: impl Fn(usize) -> ([Point; 3], f64) + Sync) -> Self {
+        Self::new(count, |item| {
+            let (corners, margin) = triangle_of(item);
+            Element { corners, vertices: [Group::NONE.0; 3], margin, group: Group::NONE }
+        })
+    }
+
     /// A box around all items.
     pub fn bounds(&self) -> Bounds {
         self.compact.bounds().union(self.slivers.as_ref().map_or(Bounds::EMPTY, SliverTree::bounds))

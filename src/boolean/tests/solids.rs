@@ -173,3 +173,14 @@ fn a_fine_tilted_rod_is_cut_without_any_need_to_mend() {
     assert_close(rest.model.volume() + common.model.volume(), parts[0].volume());
     assert_eq!(rest.notes, []);
 }
+
+#[test]
+fn a_knife_edge_that_cutting_makes_is_told_of_if_asked() {
+    let wedge = mapped(cuboid([-1, -1, 1], [3, 3, 2]), |point| point + 1e-4 * (point.x - 1.0) * Point::Z);
+    let parts = [cuboid([0, 0, 1], [2, 2, 2]), wedge];
+    let kinds = |tells_folds| {
+        let notes = outcome(Difference, &parts, Rules { trusted: true, tells_folds, ..Rules::default() }).notes;
+        notes.iter().any(|note| note.kind == "sharp_folds")
+    };
+    assert_eq!([false, true].map(kinds), [false, true]);
+}

@@ -121,6 +121,7 @@ impl Builder<'_> {
             overlap: self.settings.overlap,
             trusted: !flattened.sound.contains(&false),
             non_regular: self.settings.non_regular,
+            ..Rules::default()
         };
         if self.settings.exact {
             let (operands, expression) = flattened.gathered();
