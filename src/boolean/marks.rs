@@ -22,7 +22,7 @@ pub struct Mark {
 
 /// The marks that indexed triangles leave on each other. Shared vertices and edges leave none.
 pub fn mark_triangles(model: &Model, index: &TriangleIndex, meter: &Meter) -> Vec<Mark> {
-    index.metered_pairs(meter, |first, second, marks| {
+    index.metered_pairs(model, meter, |first, second, marks| {
         let (one, other) = (model.vertices(first), model.vertices(second));
         let are_neighbours = one
             .iter()

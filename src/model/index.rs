@@ -13,6 +13,11 @@ pub struct TriangleIndex {
     triangles: Vec<TriangleId>,
 }
 
+#[inline]
+fn element(model: &Model, id: TriangleId, group: Group) -> Element {
+    Element { corners: model.corners(id), vertices: bytemuck::cast(model.vertices(id)), margin: 0.0, group }
+}
+
 impl TriangleIndex {
     pub fn of_all(model: &Model) -> Self {
         Self::new(model, model.triangle_ids().collect(), |_| Group::NONE)
@@ -20,15 +25,8 @@ impl TriangleIndex {
 
     /// `triangles` ascend. Those of one group are not paired with each other.
     pub fn new(model: &Model, triangles: Vec<TriangleId>, group_of: impl Fn(TriangleId) -> Group + Sync) -> Self {
-        let tree = TriangleTree::new(triangles.len(), |item| {
-            let id = triangles[item];
-            Element {
-                corners: model.corners(id),
-                vertices: bytemuck::cast(model.vertices(id)),
-                margin: 0.0,
-                group: group_of(id),
-            }
-        });
+        let tree =
+            TriangleTree::new(triangles.len(), |item| element(model, triangles[item], group_of(triangles[item])));
         Self { tree, triangles }
     }
 
@@ -73,7 +71,7 @@ impl TriangleIndex {
 
     /// The pairs that meet other than in shared vertices and edges. No indexed triangle may be flat.
     pub fn crossing_pairs(&self, model: &Model, meter: &Meter) -> Vec<[TriangleId; 2]> {
-        self.metered_pairs(meter, |first, second, found| {
+        self.metered_pairs(model, meter, |first, second, found| {
             if model.triangles_cross(first, second) {
                 found.push([first, second]);
             }
@@ -83,12 +81,16 @@ impl TriangleIndex {
     /// As [`TriangleTree::pairs_while`], until the meter says to stop.
     pub fn metered_pairs<T: Send>(
         &self,
+        model: &Model,
         meter: &Meter,
         visit: impl Fn(TriangleId, TriangleId, &mut Vec<T>) + Sync,
     ) -> Vec<T> {
         let proceed = |steps, total| meter.advance(steps, total);
-        self.tree
-            .pairs_while(&proceed, |first, second, found| visit(self.triangles[first], self.triangles[second], found))
+        self.tree.pairs_while(
+            |item| (model.corners(self.triangles[item]), 0.0),
+            &proceed,
+            |first, second, found| visit(self.triangles[first], self.triangles[second], found),
+        )
     }
 }
 

@@ -67,8 +67,13 @@ impl PackedTree {
         self
     }
 
-    pub(super) fn len(&self) -> usize {
-        self.items.len()
+    pub(super) fn items(&self) -> &[u32] {
+        &self.items
+    }
+
+    /// The group of one of the [`items`](Self::items).
+    pub(super) fn group_at(&self, rank: usize) -> Group {
+        self.levels[0][rank / WIDTH].groups[rank % WIDTH]
     }
 
     /// The box around all items.
@@ -148,16 +153,15 @@ impl PackedTree {
         (1 << (below - index * WIDTH).min(WIDTH)) - 1
     }
 
-    /// Visits the index of each box outside `group` that a sweep touches.
-    pub(super) fn for_each_along(&self, sweep: &Sweep, group: Group, visit: &mut impl FnMut(usize)) {
+    /// Visits the index of each box that a sweep touches.
+    pub(super) fn for_each_along(&self, sweep: &Sweep, visit: &mut impl FnMut(usize)) {
         let (top, query) = (self.levels.len() - 1, self.in_frame(&sweep.bounds()));
-        let root = &self.levels[top][0];
-        if lanes(root.overlapping(&query)).any(|lane| !group.excludes(root.groups[lane])) {
+        if self.levels[top][0].overlapping(&query) != 0 {
             let map = |point: Point| (point - self.origin) * self.scale;
             let [apex, base] = [sweep.apex, sweep.base].map(|end| Bounds { low: map(end.low), high: map(end.high) });
             // The margin covers the rounding of the tree's boxes, which lie within 1 of its origin, and of the test.
             let local = Sweep { apex, base }.grown(2e-7 + 1e-14 * apex.union(base).magnitude());
-            self.follow(top, 0, (&query, &local.box_test(), group), visit);
+            self.follow(top, 0, (&query, &local.box_test()), visit);
         }
     }
 
@@ -165,15 +169,15 @@ impl PackedTree {
         &self,
         level: usize,
         index: usize,
-        (query, meets, group): (&SmallBox, &impl Fn(&Bounds) -> bool, Group),
+        (query, meets): (&SmallBox, &impl Fn(&Bounds) -> bool),
         visit: &mut impl FnMut(usize),
     ) {
         let node = &self.levels[level][index];
-        for lane in lanes(node.overlapping(query)).filter(|&lane| !group.excludes(node.groups[lane])) {
+        for lane in lanes(node.overlapping(query)) {
             let SmallBox { low, high } = node.child(lane);
-            match meets(&Bounds { low: low.map(f64::from).into(), high: high.map(f64::from).into() }) {
+            match meets(&Bounds { low: Vec3::from(low).as_dvec3(), high: Vec3::from(high).as_dvec3() }) {
                 true if level == 0 => visit(self.items[index * WIDTH + lane] as usize),
-                true => self.follow(level - 1, index * WIDTH + lane, (query, meets, group), visit),
+                true => self.follow(level - 1, index * WIDTH + lane, (query, meets), visit),
                 false => {}
             }
         }

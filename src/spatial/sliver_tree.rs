@@ -124,10 +124,12 @@ impl Node {
         self.children.iter().for_each(|child| child.gather_leaves(found));
     }
 
-    fn descend(&self, query: &Query, visit: &mut impl FnMut(usize)) {
-        for lane in lanes(self.sweeps.hits(query, (1 << self.count) - 1).overlapping) {
+    fn descend(&self, query: &Query, group: Group, visit: &mut impl FnMut(usize)) {
+        for lane in
+            lanes(self.sweeps.hits(query, self.lanes_where(|lane| !group.excludes(self.groups[lane]))).overlapping)
+        {
             match self.children.get(lane) {
-                Some(child) => child.descend(query, visit),
+                Some(child) => child.descend(query, group, visit),
                 None => visit(self.marks[lane] as usize),
             }
         }
@@ -212,13 +214,30 @@ impl SliverTree {
 
     pub fn for_each_overlap(&self, query: &Bounds, mut visit: impl FnMut(usize)) {
         if query.overlaps(&self.bounds) {
-            self.root.descend(&Query::of_box(query, self.bounds.magnitude()), &mut visit);
+            self.root.descend(&Query::of_box(query, self.bounds.magnitude()), Group::NONE, &mut visit);
         }
     }
 
     pub fn for_each_along(&self, sweep: &Sweep, mut visit: impl FnMut(usize)) {
         if sweep.bounds().overlaps(&self.bounds) {
-            self.root.descend(&Query::of_sweep(sweep, self.bounds.union(sweep.bounds()).magnitude()), &mut visit);
+            self.root.descend(
+                &Query::of_sweep(sweep, self.bounds.union(sweep.bounds()).magnitude()),
+                Group::NONE,
+                &mut visit,
+            );
+        }
+    }
+
+    /// Visits each sliver outside `group` that is within `margin` of a triangle.
+    #[inline]
+    pub fn for_each_near(&self, corners: [Point; 3], margin: f64, group: Group, mut visit: impl FnMut(usize)) {
+        let bounds = Bounds::around(corners).grown(margin);
+        if bounds.overlaps(&self.bounds) {
+            self.root.descend(
+                &Query::of_triangle(corners, margin, self.bounds.union(bounds).magnitude()),
+                group,
+                &mut visit,
+            );
         }
     }
 
@@ -232,13 +251,12 @@ impl SliverTree {
         self.root.approach((point, &around), best, measure);
     }
 
-    /// Calls `visit` once for each pair that may overlap, and `each` once for each sliver, in parallel, and gathers what
-    /// they push. The order does not depend on the number of threads. `proceed` is told of so many more slivers.
+    /// Calls `visit` once for each pair that may overlap, in parallel, and gathers what it pushes. The order does not
+    /// depend on the number of threads. `proceed` is told of so many more slivers.
     pub fn pairs<T: Send>(
         &self,
         proceed: impl Fn(usize) -> bool + Sync,
         visit: impl Fn(usize, usize, &mut Vec<T>) + Sync,
-        each: impl Fn(usize, &Sliver, &mut Vec<T>) + Sync,
     ) -> Vec<T> {
         const LEAVES_IN_A_TASK: usize = 32;
         let (magnitude, mut leaves) = (self.bounds.magnitude(), Vec::new());
@@ -252,12 +270,8 @@ impl SliverTree {
                 let bundle = leaf.bundle();
                 others.clear();
                 self.root.gather_partners(&bundle, &Query::of_sweep(&bundle.sweep, magnitude), leaf.start, &mut others);
-                for lane in 0..leaf.count {
+                for lane in (0..leaf.count).filter(|_| !others.is_empty()) {
                     let (sliver, item) = (leaf.lane(lane), leaf.marks[lane] as usize);
-                    each(item, &sliver, &mut found);
-                    if others.is_empty() {
-                        continue;
-                    }
                     let query = Query::of_sweep(&sliver.sweep, magnitude);
                     for other in &others {
                         let wanted = if other.start == leaf.start { u32::MAX << (lane + 1) } else { u32::MAX };

@@ -1,6 +1,6 @@
 //! Tests eight sweeps at once against a box or a sweep. A test may pass a near miss, but never fails an overlap.
 
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 use wide::f64x4;
 
 use super::search::WIDTH;
@@ -20,11 +20,11 @@ fn reach(Bounds { low, high }: Bounds) -> Reach {
     [high.x, high.y, high.z, -low.x, -low.y, -low.z]
 }
 
-/// A half-space along an axis: a box meets it if `weights · (its reach in two directions) + offset` is not negative.
+/// A box meets this half-space if `weights · (its reach in these directions) + offset` is not negative.
 #[derive(Clone, Copy)]
 struct HalfSpace {
-    directions: [u8; 2],
-    weights: [f64; 2],
+    directions: [u8; 3],
+    weights: [f64; 3],
     offset: f64,
 }
 
@@ -40,11 +40,33 @@ impl Query {
     pub fn of_box(bounds: &Bounds, magnitude: f64) -> Self {
         let least_reach = reach(Bounds { low: bounds.high, high: bounds.low });
         let side = |direction: u8| HalfSpace {
-            directions: [direction; 2],
-            weights: [1.0, 0.0],
+            directions: [direction; 3],
+            weights: [1.0, 0.0, 0.0],
             offset: MARGIN * magnitude + UNDERFLOW - least_reach[usize::from(direction)],
         };
         Self { least_reach, sides: (0..6).map(side).collect() }
+    }
+
+    /// The prism around a triangle that counts as larger by `margin`; `magnitude` is as for [`of_sweep`](Self::of_sweep).
+    #[inline]
+    pub fn of_triangle([a, b, c]: [Point; 3], margin: f64, magnitude: f64) -> Self {
+        // Any direction gives a sound half-space, since all corners are measured along it. The normal may be noise.
+        let side = |inward: Point| {
+            let (weights, negative) = (inward.abs(), inward.cmplt(Point::ZERO).bitmask() as u8);
+            let least = inward.dot(a).min(inward.dot(b)).min(inward.dot(c));
+            let offset = (margin + MARGIN * magnitude) * weights.element_sum() + UNDERFLOW - least;
+            let directions = [3 * (negative & 1), 1 + 3 * (negative >> 1 & 1), 2 + 3 * (negative >> 2)];
+            HalfSpace { directions, weights: weights.to_array(), offset }
+        };
+        let normal = (b - a).cross(c - a).normalize_or_zero();
+        let sides = smallvec![
+            side(normal),
+            side(-normal),
+            side(normal.cross(b - a)),
+            side(normal.cross(c - b)),
+            side(normal.cross(a - c))
+        ];
+        Self { least_reach: reach(Bounds { low: a.max(b).max(c) + margin, high: a.min(b).min(c) - margin }), sides }
     }
 
     /// The flanks of a sweep come from eliminating its share from two of the six bounds on a point (Fourier–Motzkin).
@@ -57,10 +79,10 @@ impl Query {
         let mut sides = SmallVec::new();
         for rising in (0..6).filter(|&direction| rates[direction] > 0.0) {
             for falling in (0..6).filter(|&direction| rates[direction] <= 0.0 && direction % 3 != rising % 3) {
-                let weights = [-rates[falling], rates[rising]];
+                let weights = [-rates[falling], rates[rising], 0.0];
                 let margin = MARGIN * magnitude * (weights[0] + weights[1]) + UNDERFLOW;
                 let offset = margin - (weights[0] * start[rising] + weights[1] * start[falling]);
-                sides.push(HalfSpace { directions: [rising as u8, falling as u8], weights, offset });
+                sides.push(HalfSpace { directions: [rising as u8, falling as u8, 0], weights, offset });
             }
         }
         Self { least_reach: std::array::from_fn(|direction| start[direction].min(end[direction])), sides }
@@ -121,7 +143,7 @@ impl SweepLanes {
                 let height = |rows: &[[f64; 4]; 6]| {
                     let term =
                         |which: usize| f64x4::from(rows[usize::from(side.directions[which])]) * side.weights[which];
-                    term(0) + term(1) + side.offset
+                    term(0) + term(1) + term(2) + side.offset
                 };
                 let (first, last) = (height(apexes), height(bases));
                 let (starts_out, ends_out) = (first.simd_lt(f64x4::ZERO), last.simd_lt(f64x4::ZERO));

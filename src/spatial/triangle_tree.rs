@@ -67,14 +67,6 @@ impl TriangleTree {
         Self { compact: compact.renumbered(&others), slivers: Some(slivers), count }
     }
 
-    /// A tree of triangles that each count as larger by a margin, for searches other than pairs.
-    pub fn around(count: usize, triangle_of: impl Fn(usize) -> ([Point; 3], f64) + Sync) -> Self {
-        Self::new(count, |item| {
-            let (corners, margin) = triangle_of(item);
-            Element { corners, vertices: [Group::NONE.0; 3], margin, group: Group::NONE }
-        })
-    }
-
     /// A box around all items.
     pub fn bounds(&self) -> Bounds {
         self.compact.bounds().union(self.slivers.as_ref().map_or(Bounds::EMPTY, SliverTree::bounds))
@@ -92,10 +84,14 @@ impl TriangleTree {
     /// Visits each item within `margin` of a triangle, which may be a sliver, or a segment with a corner repeated.
     pub fn for_each_near(&self, corners: [Point; 3], margin: f64, mut visit: impl FnMut(usize)) {
         if !is_askew_sliver(corners) {
-            return self.for_each_overlap(&Bounds::around(corners).grown(margin), visit);
+            self.compact.for_each_overlap(&Bounds::around(corners).grown(margin), &mut visit);
+            return self
+                .slivers
+                .iter()
+                .for_each(|slivers| slivers.for_each_near(corners, margin, Group::NONE, &mut visit));
         }
         let sweep = Sweep::around(corners).0.grown(margin);
-        self.compact.for_each_along(&sweep, Group::NONE, &mut visit);
+        self.compact.for_each_along(&sweep, &mut visit);
         if let Some(slivers) = &self.slivers {
             slivers.for_each_along(&sweep, visit);
         }
@@ -140,18 +136,32 @@ impl TriangleTree {
     /// an order that does not depend on the number of threads. It leaves out the rest once `proceed` says no.
     ///
     /// Two elements without a margin that touch only in a shared vertex may be left out.
-    pub fn pairs_while<T: Send>(&self, proceed: Proceed, visit: impl Fn(usize, usize, &mut Vec<T>) + Sync) -> Vec<T> {
+    /// `shape_of` gives the corners and the margin of each element once more.
+    pub fn pairs_while<T: Send>(
+        &self,
+        shape_of: impl Fn(usize) -> ([Point; 3], f64) + Sync,
+        proceed: Proceed,
+        visit: impl Fn(usize, usize, &mut Vec<T>) + Sync,
+    ) -> Vec<T> {
         let Some(slivers) = &self.slivers else { return self.compact.pairs_while(proceed, visit) };
-        let with_compact = |item: usize, sliver: &Sliver, found: &mut Vec<T>| {
-            let mut pair = |other: usize| visit(item.min(other), item.max(other), found);
-            self.compact.for_each_along(&sliver.sweep, sliver.group, &mut pair);
-        };
         // Progress is counted in items, of which each step of the packed tree stands for its share.
-        let among_compact = |steps: usize, total: usize| proceed(steps * self.compact.len() / total, self.count);
-        joined(vec![
-            self.compact.pairs_while(&among_compact, &visit),
-            slivers.pairs(|steps| proceed(steps, self.count), &visit, with_compact),
-        ])
+        let compact = self.compact.items();
+        let among_compact = |steps: usize, total: usize| proceed(steps * compact.len() / total, self.count);
+        // The compact triangle asks, as a whole bundle of slivers that passes close by is then ruled out at once.
+        let task = compact.len() / 256 + 1;
+        let with_slivers = |(number, items): (usize, &[u32])| {
+            let (mut found, goes_on) = (Vec::new(), proceed(0, self.count));
+            for (rank, item) in (number * task..).zip(items.iter().filter(|_| goes_on).map(|&item| item as usize)) {
+                let ((corners, margin), group) = (shape_of(item), self.compact.group_at(rank));
+                slivers
+                    .for_each_near(corners, margin, group, |other| visit(item.min(other), item.max(other), &mut found));
+            }
+            found
+        };
+        let mut parts: Vec<Vec<T>> = compact.par_chunks(task).enumerate().map(with_slivers).collect();
+        parts.push(self.compact.pairs_while(&among_compact, &visit));
+        parts.push(slivers.pairs(|steps| proceed(steps, self.count), &visit));
+        joined(parts)
     }
 }
 
@@ -187,7 +197,11 @@ mod tests {
             let elements = lattice_soup(seed, scale, shift);
             let tree = TriangleTree::new(elements.len(), |item| elements[item]);
             assert!(tree.slivers.is_some());
-            let mut pairs = tree.pairs_while(&|_, _| true, |first, second, found| found.push((first, second)));
+            let mut pairs = tree.pairs_while(
+                |item| (elements[item].corners, 0.0),
+                &|_, _| true,
+                |first, second, found| found.push((first, second)),
+            );
             pairs.sort_unstable();
             assert!(pairs.windows(2).all(|pair| pair[0] != pair[1]));
             for (second, own) in elements.iter().enumerate() {
@@ -223,12 +237,16 @@ mod tests {
         use crate::model::samples::{rod, turned};
         for sides in [500, 5000] {
             let model = turned(rod(1.0, -2.0, 2.0, sides), 31.0);
-            let tree = TriangleTree::new(model.triangles.len(), |item| {
+            let element = |item: usize| {
                 let vertices = model.triangles[item];
                 let corners = vertices.map(|vertex| model.point(vertex));
                 Element { corners, vertices: vertices.map(|vertex| vertex.0), margin: 0.0, group: Group::NONE }
-            });
-            let pairs = tree.pairs_while(&|_, _| true, |_, _, found| found.push(()));
+            };
+            let pairs = TriangleTree::new(model.triangles.len(), element).pairs_while(
+                |item| (element(item).corners, 0.0),
+                &|_, _| true,
+                |_, _, found| found.push(()),
+            );
             assert!(pairs.len() < 20 * model.triangles.len(), "{} pairs for {sides} sides", pairs.len());
         }
     }
