@@ -6,9 +6,10 @@ use rustc_hash::FxHashMap;
 use super::changes::{Change, Changes};
 use super::evidence::{GuessedFill, Guesses, cancelling_copy, is_clear_cut};
 use super::holes::{Hole, find_holes};
-use super::pieces::{Facing, Pieces};
+use super::piece::Facing;
+use super::pieces::Pieces;
 use super::shells::{Role, Shell, find_shells};
-use super::soup::{Probes, contour};
+use super::soup::{Faces, Probes, contour};
 use super::stitch::close_cracks;
 use super::winding::WindingTree;
 use crate::error::{Error, Result};
@@ -32,9 +33,6 @@ const FINE_SOUP: usize = 30;
 
 /// More pieces than this are loose triangles, not panels, and cutting them would only take time.
 const MOST_PANELS: usize = 3000;
-
-/// Triangles by their corners, with their patch.
-pub type Faces = Vec<([Point; 3], PatchId)>;
 
 /// A closed skin, and the open surfaces that are no part of it.
 #[derive(Default)]
@@ -202,7 +200,7 @@ impl Plan {
             is_certain: self.is_certain(hole),
         };
         Guesses {
-            area: surface.model.area(),
+            area: areas.iter().map(|[turned, _, kept]| turned + kept).sum(),
             fills: holes.map(guessed).collect(),
             // A file that is inside out as a whole is no guess, and nor are the flaps of panels.
             overruled: areas.map(|[turned, dropped, kept]| if self.is_cut { 0.0 } else { dropped + turned.min(kept) }),
@@ -272,6 +270,13 @@ impl Plan {
 
     /// Carries the plan out, unless it rests on guesses that the triangles do not bear out.
     fn finish(self, fills: &mut KnownFills, changes: &mut Changes) -> Result<Closed> {
+        if let Some(shell) = self.shells.iter().find(|shell| shell.role == Role::Undecided) {
+            let place = words::place(shell.place());
+            return Err(Error::no_valid_result(
+                format!("the shell at {place} lies inside another, and is too damaged to tell whether it is a cavity"),
+                "export the part again, with the triangles of a cavity facing into it",
+            ));
+        }
         let (guesses, evidence) = (self.guesses(), self.evidence());
         let closed = self.carry_out(fills, changes);
         if closed.skin.is_empty() {

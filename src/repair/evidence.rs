@@ -36,7 +36,7 @@ pub struct GuessedFill {
 
 /// What was decided without the file's word for it.
 pub struct Guesses {
-    /// Of all the triangles that were given.
+    /// Of the triangles that were given and are in the solid.
     pub area: f64,
     pub fills: Vec<GuessedFill>,
     /// The area that was turned or dropped where the file winds its triangles alike, and where it does not.

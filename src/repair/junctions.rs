@@ -2,7 +2,7 @@
 //!
 //! A skin runs along each edge as often in one direction as in the other. Fins and inner walls upset that balance.
 
-use super::pieces::Piece;
+use super::piece::Piece;
 use crate::geometry::triangle;
 use crate::model::adjacency::{Buckets, Edges};
 use crate::model::{DisjointSets, Model};

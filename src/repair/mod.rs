@@ -12,6 +12,7 @@ mod evidence;
 
 mod holes;
 mod junctions;
+mod piece;
 mod pieces;
 mod regions;
 mod sheets;

@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::changes::{Change, Changes};
 use super::junctions::Junctions;
+use super::piece::{Facing, Piece};
 use super::winding::{WindingTree, samples, spread};
 use crate::geometry::{Point, triangle};
 use crate::model::adjacency::{EdgeUse, Edges};
@@ -12,30 +13,6 @@ use crate::snap::repeats::{face_alike, repeats, reversed};
 
 /// A piece's winding says nothing once this share of its area disagrees with the rest.
 const MIXED_SHARE: f64 = 0.1;
-
-/// What the file says about which side of a piece is outside.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Facing {
-    Given,
-    Mixed,
-    BothWays,
-}
-
-/// Triangles joined by edges that have no third triangle.
-#[derive(Clone, Debug)]
-pub struct Piece {
-    pub triangles: Vec<TriangleId>,
-    pub area: f64,
-    pub facing: Facing,
-    /// How many times the file has it, less the times it has it reversed.
-    pub given: i32,
-    /// How many times it is in the skin: negative if reversed, and 0 if it is no part of it.
-    pub weight: i32,
-    /// Whether it has an edge with nothing beyond.
-    pub has_free_border: bool,
-    /// The side from which it is plainly seen from afar: 1 for the front, -1 for the back, else 0.
-    pub seen_from: i32,
-}
 
 /// A surface without repeated triangles, in pieces.
 pub struct Pieces {

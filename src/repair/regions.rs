@@ -3,7 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::changes::Changes;
-use super::close::{Faces, KnownFills, close};
+use super::close::{KnownFills, close};
+use super::soup::Faces;
 use crate::error::Result;
 use crate::geometry::Point;
 use crate::model::adjacency::Buckets;

@@ -1,8 +1,8 @@
 //! Puts the fins and cracks that were found in a solid back into it, as sheets.
 
 use super::changes::{Change, Changes};
-use super::close::Faces;
 use super::regions::Builder;
+use super::soup::Faces;
 use super::untangle::{Obstacles, make_meshable, snap};
 use super::winding::samples;
 use crate::boolean;

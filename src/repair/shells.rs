@@ -3,7 +3,8 @@
 use std::sync::OnceLock;
 
 use super::holes::Hole;
-use super::pieces::{Facing, Pieces};
+use super::piece::Facing;
+use super::pieces::Pieces;
 use super::winding::{WindingTree, samples};
 use crate::geometry::{Bounds, Point, triangle};
 use crate::model::DisjointSets;
@@ -17,6 +18,12 @@ const FILL_SHARE: f64 = 0.6;
 /// A shell lies inside others if this share of it does.
 const INSIDE_SHARE: f64 = 0.9;
 
+/// The coarse fill of a hole may cut through a thin wall, so with holes this share is enough to be a cavity.
+const DAMAGED_INSIDE_SHARE: f64 = 0.6;
+
+/// A shell with less than this share of its host's volume is not worth a refusal.
+const TELLING_VOLUME: f64 = 0.08;
+
 const PROBES: usize = 24;
 
 /// What a shell turns out to be.
@@ -27,6 +34,8 @@ pub enum Role {
     /// It faces outward, but lies inside a solid.
     Buried,
     Sheet,
+    /// It lies in a solid, and damage hides whether it is a cavity.
+    Undecided,
 }
 
 /// Pieces and fills that together are closed.
@@ -43,6 +52,8 @@ pub struct Shell {
     facing: Facing,
     /// -1 if the weights of its pieces are mostly against the file, else 1.
     file_sense: i32,
+    /// Whether the file winds all its triangles one way.
+    is_wound_alike: bool,
     field: OnceLock<WindingTree>,
 }
 
@@ -64,7 +75,23 @@ impl Shell {
         let is_solid = holes.is_empty() || (volume.abs() > tolerance * area && is_worth_closing(own_holes, area));
         let role = if is_solid { Role::Solid } else { Role::Sheet };
         let (turn, file_sense) = (if volume < 0.0 { -1 } else { 1 }, if agreement < 0.0 { -1 } else { 1 });
-        Self { pieces, holes, role, turn, area, faces, bounds, volume, facing, file_sense, field: OnceLock::new() }
+        let is_wound_alike = own().all(|piece| {
+            piece.triangles.iter().all(|id| surface.senses[id.index()] == surface.senses[piece.triangles[0].index()])
+        });
+        Self {
+            pieces,
+            holes,
+            role,
+            turn,
+            area,
+            faces,
+            bounds,
+            volume,
+            facing,
+            file_sense,
+            is_wound_alike,
+            field: OnceLock::new(),
+        }
     }
 
     pub fn place(&self) -> Point {
@@ -142,10 +169,16 @@ fn role_of_closed(shell: &Shell, larger: &[&Shell], tolerance: f64) -> Role {
     let room = larger.iter().fold(Bounds::EMPTY, |room, other| room.union(other.bounds)).grown(2.0 * tolerance);
     let share = share_inside(&probes, larger);
     let is_opposed = shell.turn * shell.file_sense != host.turn * host.file_sense;
+    let stands_out = share < INSIDE_SHARE || room.union(shell.bounds) != room;
+    let may_only_seem_to = stands_out && share >= DAMAGED_INSIDE_SHARE && shell.holes.len() + host.holes.len() > 0;
+    let is_large = shell.volume.abs() > TELLING_VOLUME * host.volume.abs();
     match (shell.facing, host.facing) {
-        _ if share < INSIDE_SHARE || room.union(shell.bounds) != room => Role::Solid,
+        (Facing::Given, Facing::Given) if may_only_seem_to && is_opposed => Role::Cavity,
+        (Facing::Mixed, _) | (_, Facing::Mixed) if may_only_seem_to && is_large => Role::Undecided,
+        _ if stands_out => Role::Solid,
         (Facing::Given, Facing::Given) if is_opposed => Role::Cavity,
         _ if share < 1.0 => Role::Solid,
+        (Facing::Given, Facing::Given) if is_large && !(shell.is_wound_alike && host.is_wound_alike) => Role::Undecided,
         (Facing::Given | Facing::BothWays, Facing::Given) => Role::Buried,
         _ => Role::Cavity,
     }

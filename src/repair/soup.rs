@@ -5,12 +5,14 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::changes::{Change, Changes};
-use super::close::Faces;
 use super::winding::{WindingTree, samples, spread};
 use crate::geometry::marching::{bisect, nodes_of, polygons};
 use crate::geometry::{Bounds, Point, triangle};
-use crate::model::Model;
+use crate::model::{Model, PatchId};
 use crate::spatial::PackedTree;
+
+/// Triangles by their corners, with their patch.
+pub type Faces = Vec<([Point; 3], PatchId)>;
 
 const PROBES: usize = 1500;
 
