@@ -27,6 +27,9 @@ const LOADS: [usize; 2] = [48, 16_000];
 const JURY: usize = 512;
 const NOBODY: u32 = u32::MAX;
 
+/// The vertices that a cell owns, the triangles that it may edit, and the box around its halo.
+type Claim = (Vec<VertexId>, Vec<TriangleId>, Bounds);
+
 pub struct Cell {
     /// First those that it may edit, then the halo.
     pub faces: Vec<TriangleId>,
@@ -135,30 +138,29 @@ impl Planner<'_> {
             let bounds = faces.iter().fold(Bounds::EMPTY, |all, &id| all.union(self.halo_bounds(id)));
             (owned, faces, bounds)
         };
-        let claims: Vec<(Vec<VertexId>, Vec<TriangleId>, Bounds)> = rooms.par_iter().enumerate().map(claim).collect();
+        let claims: Vec<Claim> = rooms.par_iter().enumerate().map(claim).collect();
         let unowned = self.mesh.faces_where(|id| {
             let [a, b, c] = self.mesh.face(id).vertices.map(owner);
             (a == NOBODY || a != b || b != c) && claims.iter().any(|claim| claim.2.overlaps(&self.mesh.bounds(id)))
         });
-        let finish = |(number, ((owned, mut faces, bounds), (room, work))): (
-            usize,
-            ((Vec<VertexId>, Vec<TriangleId>, Bounds), (Bounds, Vec<TriangleId>)),
-        )| {
-            let is_owned = |vertex: VertexId| owner(vertex) == number as u32;
-            let (editable, mut halo) = (faces.len(), self.halo(&faces, &unowned, bounds));
-            let stars = owned.iter().flat_map(|&vertex| self.mesh.star(vertex));
-            halo.extend(stars.filter(|&&id| !self.mesh.face(id).vertices.into_iter().all(is_owned)));
-            halo.sort_unstable();
-            halo.dedup();
-            let mut vertices = owned;
-            vertices
-                .extend(halo.iter().flat_map(|&id| self.mesh.face(id).vertices).filter(|&vertex| !is_owned(vertex)));
-            vertices.sort_unstable();
-            vertices.dedup();
-            faces.extend(halo);
-            let vertices = vertices.into_iter().map(|vertex| (vertex, is_owned(vertex))).collect();
-            Cell { faces, editable, vertices, room, load: work.len(), is_whole: false }
-        };
+        let finish =
+            |(number, ((owned, mut faces, bounds), (room, work))): (usize, (Claim, (Bounds, Vec<TriangleId>)))| {
+                let is_owned = |vertex: VertexId| owner(vertex) == number as u32;
+                let (editable, mut halo) = (faces.len(), self.halo(&faces, &unowned, bounds));
+                let stars = owned.iter().flat_map(|&vertex| self.mesh.star(vertex));
+                halo.extend(stars.filter(|&&id| !self.mesh.face(id).vertices.into_iter().all(is_owned)));
+                halo.sort_unstable();
+                halo.dedup();
+                let mut vertices = owned;
+                vertices.extend(
+                    halo.iter().flat_map(|&id| self.mesh.face(id).vertices).filter(|&vertex| !is_owned(vertex)),
+                );
+                vertices.sort_unstable();
+                vertices.dedup();
+                faces.extend(halo);
+                let vertices = vertices.into_iter().map(|vertex| (vertex, is_owned(vertex))).collect();
+                Cell { faces, editable, vertices, room, load: work.len(), is_whole: false }
+            };
         claims.into_par_iter().zip(rooms).enumerate().map(finish).filter(|cell| cell.editable > 0).collect()
     }
 

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use rustc_hash::FxHashMap;
 
 use super::digits::{WriteNumbers, fitted};
-use super::losses::outward;
+use super::facing::outward;
 use super::sets::{Sets, Spelling};
 use super::volume::{Elements, face_key};
 use crate::model::adjacency::Buckets;

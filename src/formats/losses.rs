@@ -12,20 +12,9 @@ use super::{Format, WriteOptions, abaqus, msh, names, nastran};
 use crate::error::{Error, Result};
 use crate::geometry::predicates::orient3d;
 use crate::geometry::{Point, Sign};
-use crate::model::{Model, Patch, RegionId, TriangleId, VertexId, validity};
+use crate::model::{Model, Patch, validity};
 use crate::note::Note;
 use crate::words::{counted, grouped, place, significant};
-
-/// A triangle as formats without regions store it: a skin faces outwards, whichever side its region is on.
-#[inline]
-pub fn outward(model: &Model, triangle: TriangleId) -> [VertexId; 3] {
-    let [a, b, c] = model.vertices(triangle);
-    if faces_inward(model.patch_of(triangle)) { [a, c, b] } else { [a, b, c] }
-}
-
-pub fn faces_inward(patch: &Patch) -> bool {
-    patch.back == RegionId::OUTSIDE && patch.front != RegionId::OUTSIDE
-}
 
 /// A warning for each thing that writing would lose.
 pub fn of(mesh: Elements, format: Format, options: &WriteOptions) -> Result<Vec<Note>> {

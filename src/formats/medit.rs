@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::digits::WriteNumbers;
 use super::draft::{Draft, Shape};
+use super::facing::outward;
 use super::labels::{Labels, add_regions, numbered_patch};
-use super::losses::outward;
 use super::names::one_line;
 use super::text::{self, DAMAGED, Scanner, is, quoted};
 use super::volume::Elements;

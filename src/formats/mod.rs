@@ -6,6 +6,7 @@ mod binary;
 mod cad;
 mod digits;
 mod draft;
+mod facing;
 mod geo;
 mod labels;
 mod loaded;

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::digits::fitted;
-use super::losses::outward;
+use super::facing::outward;
 use super::names::short_line;
 use super::sets::{Sets, Spelling};
 use super::volume::Elements;

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use super::digits::WriteNumbers;
 use super::draft::{Draft, MOST_ITEMS};
-use super::losses::outward;
+use super::facing::outward;
 use super::names::one_line;
 use super::text::{self, CUT_SHORT, DAMAGED, JOINED_LINE, Scanner, is, no_such_vertex, quoted};
 use crate::error::{Error, Result};

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::digits::WriteNumbers;
 use super::draft::Draft;
-use super::losses::outward;
+use super::facing::outward;
 use super::text::{self, Scanner, ends_early};
 use crate::error::Result;
 use crate::model::{Model, Patch};

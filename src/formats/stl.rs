@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::digits::WriteNumbers;
 use super::draft::{Draft, MOST_ITEMS};
-use super::losses::outward;
+use super::facing::outward;
 use super::names::one_line;
 use super::text::{self, CUT_SHORT, DAMAGED, Scanner, UNUSABLE_HELP, ends_early, is, is_usable};
 use crate::error::{Error, Result};

@@ -7,11 +7,12 @@ use crate::model::validity::{self, FaultKind};
 use crate::model::{Model, RegionId};
 use crate::note::Note;
 use crate::report::region_topologies;
+use crate::watch::Watch;
 use crate::words::{self, counted};
 
 /// The exact check behind the promise.
-pub fn verify(model: &Model) -> Result<()> {
-    let faults = validity::faults(model);
+pub fn verify(model: &Model, watch: Watch) -> Result<()> {
+    let faults = validity::faults_watched(model, watch)?;
     if let Some(first) = faults.first() {
         let what = match first.kind {
             FaultKind::OpenEdge => "an open edge",

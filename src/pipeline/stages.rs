@@ -150,6 +150,7 @@ impl Run<'_> {
         if limits.periodic.contains(&true) && !model.is_empty() {
             // Like contact, this decides what the exact result is.
             exact = None;
+            let watch = self.journal.watch;
             self.journal.stage("periodic", |notes| {
                 notes.extend(join::match_sides(
                     model,
@@ -157,7 +158,7 @@ impl Run<'_> {
                     tolerance,
                     limits.feature_angle_degrees.to_radians(),
                 )?);
-                checks::verify(model)
+                checks::verify(model, watch)
             })?;
         }
         let is_sized = limits.size.is_some() || !limits.named_sizes.is_empty() || limits.auto_size;

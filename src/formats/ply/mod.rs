@@ -10,7 +10,7 @@ use values::{Lines, Stream, Values};
 
 use super::binary::{Scalar, as_index};
 use super::draft::Draft;
-use super::losses::{faces_inward, outward};
+use super::facing::{faces_inward, outward};
 use super::text::{self, DAMAGED, Scanner, ends_early, no_such_vertex, too_many};
 use super::{BUFFER_BYTES, read_rest, unreadable};
 use crate::error::{Error, Result};

@@ -1,9 +1,8 @@
 //! Finds the regions that would hide all the others, such as an air box, so that they can be drawn as outlines.
 
 use super::raster::View;
-use super::section::cut_segments;
 use crate::geometry::triangle::{angle_between, area, scaled_normal};
-use crate::geometry::{Bounds, Point};
+use crate::geometry::{Bounds, Point, sides};
 use crate::model::adjacency::Edges;
 use crate::model::{Model, RegionId, TriangleId};
 
@@ -201,6 +200,21 @@ fn outline(model: &Model, is_outlined: &[bool]) -> Vec<[Point; 2]> {
     lines
         .extend((0..3).flat_map(|axis| cut_segments(model, slanted.clone(), axis, middle[axis]).map(|(_, ends)| ends)));
     lines
+}
+
+/// The segments in which triangles meet the plane where a coordinate has some value.
+pub fn cut_segments(
+    model: &Model,
+    triangles: impl Iterator<Item = TriangleId>,
+    axis: usize,
+    level: f64,
+) -> impl Iterator<Item = (TriangleId, [Point; 2])> {
+    triangles.filter_map(move |id| {
+        let crossed =
+            sides(model.corners(id)).into_iter().filter(|[tail, head]| (tail[axis] > level) != (head[axis] > level));
+        let mut ends = crossed.map(|[tail, head]| tail.lerp(head, (level - tail[axis]) / (head[axis] - tail[axis])));
+        Some((id, [ends.next()?, ends.next()?]))
+    })
 }
 
 #[cfg(test)]

@@ -3,10 +3,10 @@
 use rustc_hash::FxHashSet;
 
 use super::canvas::{Canvas, Pen};
-use super::enclosure::Enclosure;
+use super::enclosure::{Enclosure, cut_segments};
 use super::raster::{Raster, View};
-use crate::geometry::{Bounds, Point, sides};
-use crate::model::{Model, RegionId, TriangleId};
+use crate::geometry::{Bounds, Point};
+use crate::model::{Model, RegionId};
 use crate::report::palette::{Colour, INK, PAPER, RULE, label_colour};
 
 /// The plane lies this share of the model off its middle, where faces and edges are apt to lie.
@@ -20,21 +20,6 @@ pub struct Section {
     /// The regions that it cuts, in order.
     pub regions: Vec<RegionId>,
     level: f64,
-}
-
-/// The segments in which triangles meet the plane where a coordinate has some value.
-pub fn cut_segments(
-    model: &Model,
-    triangles: impl Iterator<Item = TriangleId>,
-    axis: usize,
-    level: f64,
-) -> impl Iterator<Item = (TriangleId, [Point; 2])> {
-    triangles.filter_map(move |id| {
-        let crossed =
-            sides(model.corners(id)).into_iter().filter(|[tail, head]| (tail[axis] > level) != (head[axis] > level));
-        let mut ends = crossed.map(|[tail, head]| tail.lerp(head, (level - tail[axis]) / (head[axis] - tail[axis])));
-        Some((id, [ends.next()?, ends.next()?]))
-    })
 }
 
 impl Section {
