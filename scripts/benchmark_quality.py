@@ -110,7 +110,11 @@ def main() -> None:
             for small, large in scaling_cases():
                 tenth, found, alone = measure(small, *settings), measure(large, *settings), measure(large, *settings, 1)
                 cost = f"{found.triangles:,} | {found.seconds:.2f} | {found.megabytes:.0f}"
-                ratios = (alone.seconds / found.seconds, found.seconds / tenth.seconds, found.megabytes / tenth.megabytes)
+                ratios = (
+                    alone.seconds / found.seconds,
+                    found.seconds / tenth.seconds,
+                    found.megabytes / tenth.megabytes,
+                )
                 shown = " | ".join(f"{ratio:.2f}" for ratio in ratios)
                 print(f"| {large.name} | `{large.flags}` | {cost} | {shown} |", flush=True)
 

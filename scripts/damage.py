@@ -86,7 +86,10 @@ class Patient:
                 for edge in zip(triangle, (*triangle[1:], triangle[0]), strict=True):
                     queue += around[frozenset(edge)]
         most = min(share * self.area, of_shell * sum(areas.values()) * (1 + 1e-9))
-        return {queue[0], *(number for number, sum_ in zip(areas, accumulate(areas.values()), strict=True) if sum_ <= most)}
+        return {
+            queue[0],
+            *(number for number, sum_ in zip(areas, accumulate(areas.values()), strict=True) if sum_ <= most),
+        }
 
     def offset(self, length: float) -> Point:
         x, y, z = (self.dice.gauss(0, 1) for _ in range(3))
