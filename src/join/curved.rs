@@ -6,7 +6,7 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::fits::{Fits, SAG_MARGIN};
+use super::fits::{Fit, Fits, SAG_MARGIN};
 use crate::geometry::{Bounds, Point, sides, triangle};
 use crate::model::adjacency::triangles_at_vertices;
 use crate::model::{Model, Operands, TriangleId, VertexId};
@@ -24,6 +24,8 @@ use crate::words;
 const REACH_PER_GAP: f64 = 0.05;
 /// and within this share of their shortest edge.
 const REACH_PER_EDGE: f64 = 0.1;
+/// More steps of coarseness than any two parts differ by.
+const SHAFT_PRECEDENCE: f64 = 1e6;
 
 /// Makes curved faces that fit coincide. Without a note, nothing has changed.
 ///
@@ -37,7 +39,8 @@ pub fn make_curved_contact(operands: &mut Operands, tolerance: &Tolerance, featu
     let model = &mut operands.model;
     let facets = Facets::new(model, feature_angle);
     let fits = Fits { model, parts: &parts, facets: &facets, tolerances: &tolerances };
-    let pairs = fits.pairs();
+    let (pairs, is_shaft) = around_shafts(fits.find());
+    let mut meeting: Vec<[VertexId; 2]> = pairs.iter().map(|pair| pair.map(|id| model.vertices(id)[0])).collect();
     let mut gaps: FxHashMap<Member, f64> = FxHashMap::default();
     let mut widen =
         |member: Member, gap: f64| _ = gaps.entry(member).and_modify(|known| *known = known.max(gap)).or_insert(gap);
@@ -48,6 +51,7 @@ pub fn make_curved_contact(operands: &mut Operands, tolerance: &Tolerance, featu
     for (end, id, slack) in ends_on_walls(model, &parts, &facets, &tolerances) {
         widen(end, slack.length());
         widen((model.vertices(id), Some(id)), slack.length());
+        meeting.push([end.0[0], model.vertices(id)[0]]);
         loose_slack.extend(end.0.map(|vertex| (vertex, slack)));
     }
     let mut zone: Vec<(Member, f64)> = gaps.into_iter().collect();
@@ -58,13 +62,20 @@ pub fn make_curved_contact(operands: &mut Operands, tolerance: &Tolerance, featu
     let mut reach = reach_of(model, &zone, &facets, tolerances);
     loose_slack.into_iter().for_each(|(vertex, slack)| _ = reach.slack.entry(vertex).or_insert(slack));
 
+    let mut has_shaft = vec![false; parts.kinds.len()];
     let mut sags = vec![(0.0, 0.0); parts.kinds.len()];
     for &id in pairs.as_flattened() {
-        let sum = &mut sags[parts.of(model.vertices(id)[0]) as usize];
+        let part = parts.of(model.vertices(id)[0]) as usize;
+        has_shaft[part] |= is_shaft(facets.faces[id.index()]);
+        let sum = &mut sags[part];
         *sum = (sum.0 + facets.sags[id.index()], sum.1 + 1.0);
     }
     // Sags are compared in steps of 9%, so that noise does not rank equal parts.
-    parts.rank_by(|part| (8.0 * (sags[part as usize].0 / f64::max(sags[part as usize].1, 1.0)).log2()).round());
+    let coarseness = |part: usize| (8.0 * (sags[part].0 / f64::max(sags[part].1, 1.0)).log2()).round();
+    parts.rank_by(|part| coarseness(part as usize) - if has_shaft[part as usize] { SHAFT_PRECEDENCE } else { 0.0 });
+    let in_order = |[first, second]: [u32; 2]| [first.min(second), first.max(second)];
+    parts.in_contact =
+        Some(elements::distinct(meeting.into_iter().map(|ends| in_order(ends.map(|end| parts.of(end))))));
     let (zone, mut changes): (Vec<Member>, _) = (zone.into_iter().map(|own| own.0).collect(), Changes::default());
     project_along_normals(model, &zone, &parts, &reach, &mut changes);
     let part_of: Vec<u32> = model.triangles.iter().map(|corners| parts.of(corners[0])).collect();
@@ -75,6 +86,23 @@ pub fn make_curved_contact(operands: &mut Operands, tolerance: &Tolerance, featu
         let places = words::counted(count, "place");
         format!("made parts touch on curved faces at {places}, across at most {distance}, which is within the sag of their facets")
     })
+}
+
+/// The pairs of triangles to bring together, and whether a face is a shaft: one that several others lie on, as a bolt
+/// through two plates. Those all take the shaft's shape, which also makes them meet each other.
+fn around_shafts(fits: Vec<Fit>) -> (Vec<[TriangleId; 2]>, impl Fn(u32) -> bool) {
+    let mut partners: FxHashMap<u32, Vec<u32>> = FxHashMap::default();
+    for &Fit { faces: [first, second], .. } in fits.iter().filter(|fit| fit.is_over_area) {
+        partners.entry(first).or_default().push(second);
+        partners.entry(second).or_default().push(first);
+    }
+    let share_a_shaft = |fit: &Fit| match fit.faces.map(|face| partners.get(&face)) {
+        [Some(first), Some(second)] => first.iter().any(|shaft| second.contains(shaft)),
+        _ => false,
+    };
+    let pairs =
+        fits.into_iter().filter(|fit| fit.is_over_area || !share_a_shaft(fit)).flat_map(|fit| fit.pairs).collect();
+    (pairs, move |face| partners.get(&face).is_some_and(|others| others.len() > 1))
 }
 
 /// The points, wire edges and free borders that end within the sag of a curved facet of another part: each with such a
@@ -183,7 +211,9 @@ fn project_along_normals(model: &mut Model, zone: &[Member], parts: &Parts, reac
                 let moved = approach(point, reach.slack_at(vertex), corners);
                 let closest = triangle::nearest_on_triangle(moved, corners);
                 let miss = closest.distance(moved);
-                if parts.of(model.vertices(faces[slot])[0]) < part
+                let other = parts.of(model.vertices(faces[slot])[0]);
+                if other < part
+                    && parts.may_meet(other, part)
                     && miss <= reach.at(vertex)
                     && best.is_none_or(|best| miss < best.0)
                 {

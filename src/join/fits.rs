@@ -55,6 +55,15 @@ struct Sample {
     normal: Point,
 }
 
+/// Two smooth faces that are one surface.
+pub struct Fit {
+    pub faces: [u32; 2],
+    /// Whether they lie on each other, and do not only meet at their borders.
+    pub is_over_area: bool,
+    /// Their triangles that are near each other.
+    pub pairs: Vec<[TriangleId; 2]>,
+}
+
 pub struct Fits<'a> {
     pub model: &'a Model,
     pub parts: &'a Parts,
@@ -90,8 +99,7 @@ impl Fits<'_> {
         SAG_MARGIN * (self.sag(pair[0]) + self.sag(pair[1])) + self.tolerance(pair)
     }
 
-    /// The pairs of near triangles in all fits.
-    pub fn pairs(&self) -> Vec<[TriangleId; 2]> {
+    pub fn find(&self) -> Vec<Fit> {
         let model = self.model;
         let curved: Vec<TriangleId> = model.triangle_ids().filter(|&id| self.sag(id) > 0.0).collect();
         let groups: Vec<u32> = curved.iter().map(|&id| self.part(id)).collect();
@@ -110,15 +118,17 @@ impl Fits<'_> {
                 [number, number + 1].map(|bound| curved.partition_point(|id| self.facets.faces[id.index()] < bound));
             &curved[start..end]
         };
-        let is_fit = |near: &&[[TriangleId; 2]]| {
+        let fit = |near: &[[TriangleId; 2]]| {
             // Most pairs that cross at a shallow angle do so in a narrow band, which hardly turns.
             let first = self.normal(near[0][0]);
-            near.iter().any(|pair| first.cross(self.normal(pair[0])).length() > 0.5 * LEAST_TURN)
-                && near.iter().any(|&pair| self.touch(pair))
-                && self.is_fit(self.faces(near[0]).map(face), near)
+            let may_fit = near.iter().any(|pair| first.cross(self.normal(pair[0])).length() > 0.5 * LEAST_TURN)
+                && near.iter().any(|&pair| self.touch(pair));
+            let faces = self.faces(near[0]);
+            let [is_over_area, is_along_border] = may_fit.then(|| self.fitting(faces.map(face), near))?;
+            (is_over_area || is_along_border).then(|| Fit { faces, is_over_area, pairs: near.to_vec() })
         };
         let groups = pairs.par_chunk_by(|&first, &second| self.faces(first) == self.faces(second));
-        groups.filter(is_fit).flatten_iter().copied().collect()
+        groups.filter_map(fit).collect()
     }
 
     fn touch(&self, pair: [TriangleId; 2]) -> bool {
@@ -126,8 +136,8 @@ impl Fits<'_> {
         triangles_cross(first, second) || elements::may_be_near(first, second, self.tolerance(pair))
     }
 
-    /// Whether two smooth faces fit, given the pairs of their triangles that are near.
-    fn is_fit(&self, faces: [&[TriangleId]; 2], near: &[[TriangleId; 2]]) -> bool {
+    /// Whether two smooth faces fit over their area, and along a border. `near` pairs their triangles.
+    fn fitting(&self, faces: [&[TriangleId]; 2], near: &[[TriangleId; 2]]) -> [bool; 2] {
         let model = self.model;
         let reach = |id| model.triangle_bounds(id).grown(COMPARED_SAGS * self.sag(id));
         // Only what lies around the near pairs can be compared.
@@ -211,6 +221,6 @@ impl Fits<'_> {
                 && known.widest > 0.0
                 && known.normals.diagonal() > least_turn
         };
-        evidence.iter().any(|(&is_on_border, known)| is_fit(known, is_on_border))
+        [false, true].map(|is_on_border| evidence.get(&is_on_border).is_some_and(|known| is_fit(known, is_on_border)))
     }
 }

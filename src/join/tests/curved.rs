@@ -73,3 +73,11 @@ fn points_on_the_true_wall_become_vertices_of_its_facets() {
 fn coarse_rods_that_press_into_each_other_side_by_side_are_no_fit() {
     assert!(!fitted(Assembly, [rod(1.0, 0.0, 4.0, 14), moved(rod(1.0, 1.0, 3.0, 17), [1.93, 0.1, 0.0])]).1);
 }
+
+#[test]
+fn a_bolt_shares_the_bores_of_two_stacked_plates() {
+    let (model, _) =
+        fitted(Assembly, [bush(5.0, 48), moved(bush(5.0, 56), [0.0, 0.0, 10.0]), rod(5.0, -2.0, 23.0, 40)]);
+    assert!(crate::model::validity::sharp_folds(&model).is_empty());
+    assert_near(interface_area(&model), TAU * 5.0 * 20.0 + 256.0 - TAU * 12.5, 0.003);
+}
