@@ -5,6 +5,7 @@ mod debris;
 mod following;
 mod limits;
 mod mending;
+mod parting;
 mod polishing;
 mod refining;
 mod remeshing;

@@ -3,11 +3,14 @@
 //! This is Delaunay refinement by longest-edge paths (Rivara, 1997). It needs only splits of edges, which cost no
 //! deviation, and treats creases and junctions like any other edge.
 
+use smallvec::SmallVec;
+
 use super::strips;
 use crate::edit::editor::Editor;
 use crate::edit::features::Licence;
 use crate::edit::mesh::Mesh;
-use crate::edit::{Progress, Workpiece, operations};
+use crate::edit::operations::{self, Edit};
+use crate::edit::{Progress, Workpiece};
 use crate::geometry::triangle;
 use crate::model::{TriangleId, VertexId};
 
@@ -19,6 +22,8 @@ const PATH_GROWTH: f64 = 1.5;
 const MOST_SPLITS_PER_TRIANGLE: usize = 12;
 /// Between rounds, an edit is made if it lifts its triangles to this share of the floor.
 const SETTLING_SHARE: f64 = 0.6;
+/// A flip can often lift a triangle from this share of the floor.
+const FLIPPABLE_SHARE: f64 = 0.25;
 /// No edge is split below this share of the model's diagonal. TetGen takes points a tenth as far apart for one.
 const RESOLUTION: f64 = 1e-7;
 
@@ -64,7 +69,19 @@ pub fn tidy_vertices_from(editor: &mut Editor, first: VertexId) {
     }
 }
 
-/// Collapses a vertex into a neighbour, if that leaves no triangle below `least`.
+/// Removes the added vertices that good triangles can do without, if need be with flips afterwards.
+pub fn thin_out(editor: &mut Editor) {
+    for vertex in editor.mesh.vertex_ids() {
+        let around = editor.mesh.vertex(vertex);
+        let is_good = |&id: &TriangleId| editor.is_within_reach(id) && !editor.is_bad(id);
+        if around.is_added && !around.is_settled && around.star.iter().all(is_good) {
+            remove(editor, vertex, FLIPPABLE_SHARE * editor.rules.floor);
+            editor.changed.clear();
+        }
+    }
+}
+
+/// Collapses a vertex into a neighbour, if that leaves no triangle below `least`, and flips lift all to the floor.
 fn remove(editor: &mut Editor, vertex: VertexId, least: f64) -> bool {
     let (mesh, rules) = (&editor.mesh, &editor.rules);
     let leaves_good_triangles = |&kept: &VertexId| {
@@ -74,7 +91,22 @@ fn remove(editor: &mut Editor, vertex: VertexId, least: f64) -> bool {
     };
     let edits = mesh.neighbours(vertex).into_iter().filter(leaves_good_triangles);
     let edits = edits.filter_map(|kept| operations::collapse(mesh, rules, [vertex, kept], Licence::Keep));
-    edits.min_by(|first, second| first.shift.total_cmp(&second.shift)).is_some_and(|edit| editor.attempt(&edit))
+    let mut edits: SmallVec<[_; 2]> = edits.collect();
+    let floor = rules.floor;
+    let rank =
+        |edit: &Edit| (edit.worst_after() < floor, !editor.is_free(edit), u64::MAX - edit.worst_after().to_bits());
+    edits.sort_by_key(rank);
+    edits.iter().take(2).any(|edit| {
+        if edit.worst_after() >= floor {
+            return editor.attempt(edit);
+        }
+        let trial = editor.begin_trial();
+        let keep = editor.attempt(edit) && {
+            editor.flip_outward(edit.new.iter().flat_map(|face| face.edges()).collect(), false);
+            editor.changed[trial.changed..].iter().all(|&id| editor.mesh.score(id) >= floor)
+        };
+        editor.end_trial(trial, keep)
+    })
 }
 
 /// Notes at each vertex the length below which splitting would only chase a corner or a spike without end.

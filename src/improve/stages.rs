@@ -2,7 +2,7 @@
 
 use super::limits::ImproveLimits;
 use super::sizes::Sizes;
-use super::{budget, debris, following, polishing, refining, remeshing, strips};
+use super::{budget, debris, following, parting, polishing, refining, remeshing, strips};
 use crate::edit::{Progress, Workpiece, degenerate, features};
 use crate::error::Result;
 use crate::model::TriangleId;
@@ -22,6 +22,8 @@ const LEAST_GROWTH: usize = 6000;
 /// With automatic sizes, the triangles below this are worked on until the mean quality is that of a good CAD mesher.
 const EVEN_FLOOR: f64 = 0.85;
 const WANTED_MEAN: f64 = 0.915;
+/// Once refining has added this many triangles, thinning them out again saves the mesher more time than it takes.
+const MANY_ADDED: usize = 100_000;
 const MOST_CLEARINGS: usize = 4;
 
 /// One improvement of one model.
@@ -76,9 +78,13 @@ impl Stages<'_, '_> {
         if self.work.tally.edits > edits {
             self.clear_causes(floor, room, true);
         }
+        if !sizes.is_any() && self.work.mesh.face_count() > self.work.setting.model.triangles.len() + MANY_ADDED {
+            self.thin_out(floor);
+        }
         if self.limits.auto_size {
             self.even_out(floor);
         }
+        self.part_grazing_edges(floor, room);
         following::project_vertices(self.work);
         Ok(())
     }
@@ -139,6 +145,29 @@ impl Stages<'_, '_> {
                 break;
             }
         }
+    }
+
+    /// Bending an edge may spoil its triangles, and lifting those may bring it back.
+    fn part_grazing_edges(&mut self, floor: f64, room: usize) {
+        for _ in 0..MOST_CLEARINGS {
+            if !parting::part_grazing_edges(self.work) {
+                return;
+            }
+            self.work.set_floor(floor.min(REFINED_FLOOR), true);
+            self.refine(room / 8, false);
+            self.polish(floor);
+        }
+        parting::part_grazing_edges(self.work);
+    }
+
+    fn thin_out(&mut self, floor: f64) {
+        self.work.set_floor(floor, false);
+        let is_new =
+            |work: &Workpiece, id| work.mesh.face(id).vertices.iter().any(|&own| work.mesh.vertex(own).is_added);
+        self.work.run("thinning out", is_new, |editor| {
+            refining::thin_out(editor);
+            Progress::Done
+        });
     }
 
     fn even_out(&mut self, floor: f64) {

@@ -1,6 +1,7 @@
 use super::*;
 use crate::boolean::{self, Expression, Rules};
-use crate::model::{Operand, OperandId, Operands};
+use crate::geometry::triangle;
+use crate::model::{Operand, OperandId, Operands, TriangleId};
 
 fn cut(operation: fn(Vec<Expression>) -> Expression, models: [Model; 2]) -> Model {
     let operands = Operands::gather(models.map(|model| Operand { name: String::new(), model }));
@@ -46,4 +47,18 @@ fn a_hair_wide_strip_between_two_junctions_is_closed_rather_than_refined() {
     let (model, _) = improved(&original, &defaults(&original));
     assert!(model.worst_quality() >= 0.5 && model.triangles.len() < 500, "{}", model.triangles.len());
     assert_eq!(model.region_names.len(), 4);
+}
+
+#[test]
+fn ridges_that_graze_within_rounding_are_bent_apart() {
+    let lower = mapped(rod(1.0, -2.0, 2.3, 4), |at| Point::new(at.z, at.x, at.y - 1.0));
+    let upper = mapped(rod(1.0, -2.1, 2.0, 4), |at| Point::new(at.y, at.z, at.x + 1.0 + 1e-14));
+    let original = cut(Expression::Assembly, [lower, upper]);
+    let (model, _) = improved(&original, &defaults(&original));
+    let ridge = |top: bool| {
+        let is_own = |id: &TriangleId| (triangle::centroid(model.corners(*id)).z > 0.0) == top;
+        let nearest = |id| triangle::nearest_on_triangle(Point::ZERO, model.corners(id)).length();
+        model.triangle_ids().filter(is_own).map(nearest).fold(1.0, f64::min)
+    };
+    assert!(ridge(true).max(ridge(false)) > 1e-5 && model.worst_quality() >= 0.5);
 }
