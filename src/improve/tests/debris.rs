@@ -51,8 +51,8 @@ fn a_hair_wide_strip_between_two_junctions_is_closed_rather_than_refined() {
 
 #[test]
 fn ridges_that_graze_within_rounding_are_bent_apart() {
-    let lower = mapped(rod(1.0, -2.0, 2.3, 4), |at| Point::new(at.z, at.x, at.y - 1.0));
-    let upper = mapped(rod(1.0, -2.1, 2.0, 4), |at| Point::new(at.y, at.z, at.x + 1.0 + 1e-14));
+    let lower = mapped(rod(1.0, -4.0, 4.3, 4), |at| Point::new(at.z, at.x, at.y - 1.0));
+    let upper = mapped(rod(1.0, -4.1, 4.0, 4), |at| Point::new(at.y, at.z, at.x + 1.0 + 1e-14));
     let original = cut(Expression::Assembly, [lower, upper]);
     let (model, _) = improved(&original, &defaults(&original));
     let ridge = |top: bool| {
