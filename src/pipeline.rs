@@ -131,7 +131,6 @@ impl<'a> Run<'a> {
     /// Fills the result with tetrahedra. `is_as_given` says that no stage has shaped it for them.
     pub fn fill(&mut self, model: &Model, is_as_given: bool) -> Result<VolumeMesh> {
         self.journal.lift_time_limit();
-        let _watch = self.journal.watch;
         // Improving may have used up the time limit, so the mesher gets it afresh.
         let watch = Watch { deadline: self.options.deadline(), ..self.journal.watch };
         let (mesh, filling) = self.journal.stage("tetrahedra", |_| {
@@ -175,7 +174,6 @@ impl<'a> Run<'a> {
             Ok(outcome.model)
         })?;
         self.journal.lift_time_limit();
-        let _watch = self.journal.watch;
         Ok(model)
     }
 

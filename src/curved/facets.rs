@@ -4,7 +4,7 @@ use glam::DAffine3;
 use rustc_hash::FxHashMap;
 
 use super::{SurfaceId, TrueSurface};
-use crate::geometry::triangle::{centroid, longest_edge};
+use crate::geometry::triangle::longest_edge;
 use crate::model::{Model, TriangleId};
 
 /// The true surfaces of a mesh. The default is that of a mesh which stands for itself.
@@ -22,12 +22,9 @@ impl Faceting {
         let mut faceting = Self::keeping(of_triangles, |id| (surfaces[id.index()].clone(), 0.0));
         for triangle in model.triangle_ids() {
             if let Some(id) = faceting.surface_of(triangle) {
-                let (corners @ [a, b, c], (surface, sag)) =
-                    (model.corners(triangle), &mut faceting.surfaces[id.index()]);
-                let samples = [centroid(corners), a.midpoint(b), b.midpoint(c), c.midpoint(a)];
-                let farthest = samples.into_iter().map(|point| surface.distance(point)).fold(0.0, f64::max);
+                let (corners, (surface, sag)) = (model.corners(triangle), &mut faceting.surfaces[id.index()]);
                 // At a tip or a crease the estimate of the distance may be wild.
-                *sag = sag.max(farthest.min(0.25 * longest_edge(corners)));
+                *sag = sag.max(surface.sag(corners).min(0.25 * longest_edge(corners)));
             }
         }
         faceting

@@ -6,7 +6,7 @@ use glam::{DAffine2, DAffine3, DMat3, DVec2};
 
 use super::dual::Dual;
 use crate::geometry::Point;
-use crate::geometry::triangle::nearest_on_segment;
+use crate::geometry::triangle::{centroid, nearest_on_segment};
 
 /// A function of x, y and z that is zero on a surface.
 pub trait LevelFunction: std::fmt::Debug + Send + Sync {
@@ -110,6 +110,12 @@ impl TrueSurface {
     pub fn distance(&self, point: Point) -> f64 {
         let level = self.level(point);
         if level.value == 0.0 { 0.0 } else { (level.value.abs() / level.gradient.length()).min(f64::INFINITY) }
+    }
+
+    /// About the farthest that a triangle lies from the surface.
+    pub fn sag(&self, corners @ [a, b, c]: [Point; 3]) -> f64 {
+        let places = [centroid(corners), a.midpoint(b), b.midpoint(c), c.midpoint(a)];
+        places.into_iter().map(|place| self.distance(place)).fold(0.0, f64::max)
     }
 
     /// The unit normal near a point, to either side; zero where there is none.

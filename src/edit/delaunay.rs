@@ -3,6 +3,7 @@
 use super::editor::{Editor, Trial};
 use super::features::Licence;
 use super::operations;
+use crate::geometry::triangle::share_along;
 use crate::model::{TriangleId, VertexId};
 
 impl Editor<'_> {
@@ -38,8 +39,7 @@ impl Editor<'_> {
     pub fn snap_apex(&mut self, id: TriangleId, licence: Licence, accept: impl Fn(&Self, &Trial) -> bool) -> bool {
         let base = self.mesh.edges_by_length(id)[2];
         let apex = self.mesh.face(id).apex(base);
-        let [tail, head] = base.map(|end| self.mesh.point(end));
-        let share = (self.mesh.point(apex) - tail).dot(head - tail) / tail.distance_squared(head);
+        let share = share_along(self.mesh.point(apex), self.mesh.ends(base));
         if !(share > 0.0 && share < 1.0) {
             return false;
         }

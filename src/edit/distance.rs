@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use super::rules::rounding;
 use crate::geometry::triangle::{nearest_on_triangle, scaled_normal};
 use crate::geometry::{Bounds, Point};
-use crate::model::adjacency::Buckets;
+use crate::model::adjacency::{Buckets, face_key};
 use crate::model::{Model, TriangleId, TriangleIndex, VertexId, point_key};
 use crate::scale::{DeviationLimit, LocalScale};
 use crate::spatial::PackedTree;
@@ -82,10 +82,6 @@ pub fn twins(first: &Model, second: &Model) -> Vec<Option<TriangleId>> {
     if first.triangles.is_empty() || second.triangles.is_empty() {
         return vec![None; first.triangles.len()];
     }
-    let sorted = |mut triangle: [VertexId; 3]| {
-        triangle.sort_unstable();
-        triangle
-    };
     let (ids, by_least_corner) = rayon::join(
         || {
             let keys = second.points.iter().map(|&point| point_key(point));
@@ -98,8 +94,12 @@ pub fn twins(first: &Model, second: &Model) -> Vec<Option<TriangleId>> {
         },
     );
     let twin = |&[a, b, c]: &[VertexId; 3]| {
-        let wanted = sorted([ids[a.index()]?, ids[b.index()]?, ids[c.index()]?]);
-        by_least_corner.get(wanted[0].index()).iter().copied().find(|id| sorted(second.triangles[id.index()]) == wanted)
+        let wanted = face_key([ids[a.index()]?, ids[b.index()]?, ids[c.index()]?]);
+        by_least_corner
+            .get(wanted[0].index())
+            .iter()
+            .copied()
+            .find(|id| face_key(second.triangles[id.index()]) == wanted)
     };
     first.triangles.par_iter().with_min_len(4096).map(twin).collect()
 }

@@ -10,11 +10,11 @@ use super::features::{FLAT_BEND, Licence};
 use super::folds;
 use super::mesh::{Access, CreaseKind, Face};
 use super::operations::{self, Change, Edit};
+use super::surfaces::SAG_SHARE;
 use super::volumes::Transfers;
 use crate::geometry::triangle::{least_height, scaled_normal};
 use crate::geometry::{Bounds, Point};
 use crate::model::{TriangleId, VertexId};
-use crate::scale::sag;
 
 /// The guards measure at a few places only. The rest of the deviation covers what can lie between those.
 const GUARDED_SHARE: f64 = 0.9;
@@ -22,8 +22,6 @@ const GUARDED_SHARE: f64 = 0.9;
 const UNMEASURED_SHARE: f64 = 0.9;
 /// Measuring against this share of the limit first leaves room for the next edits to go unmeasured.
 const CLOSE_SHARE: f64 = 0.3;
-/// Facets all lie on one side of a true surface, so they keep to less of the limit, for the sake of the volume.
-const SAG_SHARE: f64 = 0.8;
 /// In radians; a tenth of the sharpest fold that meshers accept.
 const BARELY_A_TURN: f64 = 1.7e-4;
 const FRUGAL_DETAILS: f64 = 4.0;
@@ -149,15 +147,11 @@ impl Editor<'_> {
     /// Whether the new triangles are within the limit of their true surfaces, or no farther than the old ones were.
     fn follows_surfaces(&self, edit: &Edit, limit: f64) -> bool {
         let sag = |face: &Face| {
-            self.setting
-                .surface(face.zone)
-                .map_or(0.0, |surface| sag::from_surface(surface, edit.corners(&self.mesh, face)))
+            self.setting.surface(face.zone).map_or(0.0, |surface| surface.sag(edit.corners(&self.mesh, face)))
         };
         let greatest = edit.new.iter().map(sag).fold(0.0, f64::max);
         let old = |&id: &TriangleId| {
-            self.setting
-                .surface(self.mesh.face(id).zone)
-                .map(|surface| sag::from_surface(surface, self.mesh.corners(id)))
+            self.setting.surface(self.mesh.face(id).zone).map(|surface| surface.sag(self.mesh.corners(id)))
         };
         matches!(edit.change, Change::Split { .. })
             || greatest <= SAG_SHARE * limit

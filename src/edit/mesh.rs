@@ -433,6 +433,12 @@ impl Mesh {
         self.vertices.get(near.index())?.creases.iter().find(|crease| crease.far == far).copied()
     }
 
+    /// Every crease once, from its lesser end.
+    pub fn crease_edges(&self) -> impl Iterator<Item = [VertexId; 2]> {
+        let from = |near| self.vertex(near).creases.iter().map(move |crease| [near, crease.far]);
+        self.vertex_ids().flat_map(from).filter(|[near, far]| near < far)
+    }
+
     pub fn add_vertex(&mut self, point: Point, near: TriangleId, scale: f64) {
         self.record(Record::NewVertex);
         self.points.push(point);

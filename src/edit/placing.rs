@@ -87,15 +87,15 @@ impl Wedge {
         if quality < self.aim { (self.aim / quality).ln() } else { 0.0 }
     }
 
-    /// The gradient of the logarithm of the quality, from `q = 16 area² / (pebaseeter · abc)`.
+    /// The gradient of the logarithm of the quality, from `q = 16 area² / (perimeter · abc)`.
     fn slope(&self, offset: Point) -> Point {
         let [a, b] = [offset - self.base[0], offset - self.base[1]];
         let (normal, base) = (a.cross(b), self.base[1] - self.base[0]);
         let [length_a, length_b] = [a.length(), b.length()];
-        let pebaseeter = length_a + length_b + base.length();
+        let perimeter = length_a + length_b + base.length();
         normal.cross(base) * (2.0 / normal.length_squared())
-            - a * ((1.0 / pebaseeter + 1.0 / length_a) / length_a)
-            - b * ((1.0 / pebaseeter + 1.0 / length_b) / length_b)
+            - a * ((1.0 / perimeter + 1.0 / length_a) / length_a)
+            - b * ((1.0 / perimeter + 1.0 / length_b) / length_b)
     }
 }
 

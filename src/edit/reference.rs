@@ -184,9 +184,7 @@ pub struct FeatureCurves {
 
 impl FeatureCurves {
     pub fn new(mesh: &Mesh) -> Self {
-        let from = |near| mesh.vertex(near).creases.iter().map(move |crease| [near, crease.far]);
-        let edges = mesh.vertex_ids().flat_map(from).filter(|[near, far]| near < far);
-        let segments: Vec<[Point; 2]> = edges.map(|edge| edge.map(|end| mesh.point(end))).collect();
+        let segments: Vec<[Point; 2]> = mesh.crease_edges().map(|edge| edge.map(|end| mesh.point(end))).collect();
         let tree = PackedTree::new(segments.len(), |index| crate::geometry::Bounds::around(segments[index]));
         Self { segments, tree }
     }

@@ -10,16 +10,17 @@ use super::setting::Setting;
 use crate::curved::{TrueSurface, project_onto_all};
 use crate::geometry::{Point, triangle};
 use crate::model::{TriangleId, VertexId};
-use crate::scale::sag;
 
 /// Planes whose unit normals are nearer than this are one.
 const SAME_PLANE: f64 = 1e-6;
 /// A vertex this near its surfaces, as a share of its coordinates, is on them.
 const ON_SURFACE: f64 = 1e-11;
+/// Facets all lie on one side of a true surface, so they keep to less of the limit, for the sake of the volume.
+pub const SAG_SHARE: f64 = 0.8;
 
 /// How far a triangle lies from its true surface; 0 if it has none.
 pub fn sag_of(mesh: &Mesh, setting: &Setting, id: TriangleId) -> f64 {
-    setting.surface(mesh.face(id).zone).map_or(0.0, |surface| sag::from_surface(surface, mesh.corners(id)))
+    setting.surface(mesh.face(id).zone).map_or(0.0, |surface| surface.sag(mesh.corners(id)))
 }
 
 /// Whether a vertex is off one of its true surfaces.

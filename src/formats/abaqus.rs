@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 use super::digits::{WriteNumbers, fitted};
 use super::facing::outward;
 use super::sets::{Sets, Spelling};
-use super::volume::{Elements, face_key};
-use crate::model::adjacency::Buckets;
+use super::volume::Elements;
+use crate::model::adjacency::{Buckets, face_key};
 use crate::model::{RegionId, TriangleId, VertexId};
 
 /// CalculiX reads no more characters of a number.

@@ -53,7 +53,7 @@ pub use reading::{ReadOptions, read, read_gmsh_mesh, read_with, stem};
 pub use spaces::Spaces;
 pub use text::{UNUSABLE_HELP, decode, is_usable};
 pub use unit::{Unit, mixed_units};
-pub use volume::{EDGES, Elements, Tetrahedron, VolumeMesh, edges_of, face_key, tetrahedron_quality};
+pub use volume::{EDGES, Elements, Tetrahedron, VolumeMesh, edges_of, tetrahedron_quality};
 pub use writing::{WriteOptions, check_volume_path, is_single_precision, write, write_for_mesher, write_volume};
 
 use crate::error::{Error, Result};

@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::volume::{Elements, face_key};
+use super::volume::Elements;
 use crate::error::{Error, Result};
 use crate::geometry::{Bounds, triangle};
+use crate::model::adjacency::face_key;
 use crate::model::{TriangleId, VertexId, point_key};
 use crate::words::place;
 

@@ -6,9 +6,9 @@ use smallvec::SmallVec;
 
 use super::labels::Labels;
 use super::text::DAMAGED;
-use super::volume::face_key;
 use crate::error::{Error, Result};
 use crate::geometry::{Point, triangle};
+use crate::model::adjacency::face_key;
 use crate::model::{Model, Patch, PatchId, RegionId, TriangleId, VertexId};
 use crate::words::place;
 

@@ -41,12 +41,6 @@ pub fn tetrahedron_quality([a, b, c, d]: [Point; 4]) -> f64 {
     if denominator > 0.0 { (6.0 * u.dot(vw).powi(2) / denominator).min(1.0) } else { 0.0 }
 }
 
-/// A triangle's vertices in ascending order, which is the same from both its sides.
-pub fn face_key(mut face: [VertexId; 3]) -> [VertexId; 3] {
-    face.sort_unstable();
-    face
-}
-
 /// Tetrahedra of the first or second order, with the labelled surface that they fill.
 #[derive(Clone, Debug, PartialEq)]
 pub struct VolumeMesh {

@@ -48,6 +48,15 @@ impl Bounds {
         0.5 * (self.low + self.high)
     }
 
+    /// The box around each of `count` groups of points, given the group of each point.
+    pub fn of_groups(points: &[Point], groups: &[u32], count: usize) -> Vec<Self> {
+        let mut boxes = vec![Self::EMPTY; count];
+        for (&group, &point) in groups.iter().zip(points) {
+            boxes[group as usize] = boxes[group as usize].union(Self::around([point]));
+        }
+        boxes
+    }
+
     /// The length of the diagonal; 0 for an empty box.
     pub fn diagonal(&self) -> f64 {
         if self.is_empty() { 0.0 } else { self.low.distance(self.high) }

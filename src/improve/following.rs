@@ -3,14 +3,12 @@
 use super::refining;
 use crate::edit::mesh::{Access, Mesh};
 use crate::edit::setting::Setting;
-use crate::edit::surfaces::{is_off_surface, sag_of};
+use crate::edit::surfaces::{SAG_SHARE, is_off_surface, sag_of};
 use crate::edit::{Progress, Workpiece};
 use crate::model::{TriangleId, VertexId};
 use crate::note::Note;
 use crate::words::counted;
 
-/// A triangle that sags by more than this share of its deviation is split.
-const SAG_SHARE: f64 = 0.8;
 /// A vertex that cannot move may be able to once its neighbours have.
 const SWEEPS: usize = 3;
 /// Each split of a triangle leaves about half its sag.

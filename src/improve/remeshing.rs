@@ -129,9 +129,7 @@ impl Remesher<'_, '_> {
         let sides = mesh.face_ids().flat_map(|id| mesh.face(id).edges());
         let plain =
             sides.filter(|&[tail, head]| tail < head && wanted([tail, head]) && mesh.crease([tail, head]).is_none());
-        let creases =
-            mesh.vertex_ids().flat_map(|near| mesh.vertex(near).creases.iter().map(move |crease| [near, crease.far]));
-        plain.chain(creases.filter(|&[near, far]| near < far && wanted([near, far]))).collect()
+        plain.chain(mesh.crease_edges().filter(|&edge| wanted(edge))).collect()
     }
 
     /// Works depth first, so that neighbours lie close in memory.
@@ -159,10 +157,7 @@ impl Remesher<'_, '_> {
             }
         }
         let mesh = &self.editor.mesh;
-        let wires =
-            mesh.vertex_ids().flat_map(|near| mesh.vertex(near).creases.iter().map(move |crease| [near, crease.far]));
-        let mut wires: Vec<_> =
-            wires.filter(|&[near, far]| near < far && mesh.faces_on([near, far]).is_empty()).collect();
+        let mut wires: Vec<_> = mesh.crease_edges().filter(|&edge| mesh.faces_on(edge).is_empty()).collect();
         while let Some(wire) = wires.pop() {
             if self.stretch(wire) > longest
                 && let Some(middle) = self.split(wire)

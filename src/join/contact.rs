@@ -81,10 +81,7 @@ pub fn make_contact(operands: &mut Operands, tolerance: impl Into<Tolerance>) ->
 
 /// The pairs of elements of different parts that may touch, and the triangles that face each other closely.
 fn near_elements(model: &Model, parts: &Parts, tolerances: &[f64]) -> (Vec<[usize; 2]>, Vec<Facing>) {
-    let mut boxes = vec![Bounds::EMPTY; parts.kinds.len()];
-    for (&part, &point) in parts.of_vertices.iter().zip(&model.points) {
-        boxes[part as usize] = boxes[part as usize].union(Bounds::around([point]));
-    }
+    let boxes = Bounds::of_groups(&model.points, &parts.of_vertices, parts.kinds.len());
     // A gap that a whole region fits into may well hold one.
     let thinnest = thicknesses(model).map(|(_, thickness)| 0.5 * thickness).fold(f64::INFINITY, f64::min);
     let tolerance = |index: usize| tolerances[elements::get(model, index)[0].index()];

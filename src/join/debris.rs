@@ -18,11 +18,7 @@ const MOST_VOLUME_SHARE: f64 = 1e-3;
 /// The box around each connected set of triangles.
 pub fn body_boxes(model: &Model) -> Vec<Bounds> {
     let (bodies, count) = crate::scale::bodies(model);
-    let mut boxes = vec![Bounds::EMPTY; count];
-    for (&body, &point) in bodies.iter().zip(&model.points) {
-        boxes[body as usize] = boxes[body as usize].union(Bounds::around([point]));
-    }
-    boxes
+    Bounds::of_groups(&model.points, &bodies, count)
 }
 
 /// `bodies` gives the boxes of what was cut. A shell is held to the deviation of the smallest that it meets, so a small

@@ -108,12 +108,7 @@ impl Flaws {
             let height = least_height(model.corners(id));
             height <= tolerance.greatest && model.vertices(id).iter().all(|&vertex| height <= reach.at(vertex))
         };
-        let slivers = (0..model.triangles.len())
-            .into_par_iter()
-            .with_min_len(4096)
-            .map(TriangleId::new)
-            .filter(is_sliver)
-            .collect();
+        let slivers = model.triangles_where(|id, _| is_sliver(&id));
         Self { reach, slivers, folded: folds.into_iter().flat_map(|fold| fold.triangles).collect() }
     }
 

@@ -6,10 +6,10 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::program::{Attempt, RawMesh};
-use crate::formats::{Tetrahedron, VolumeMesh, face_key};
+use crate::formats::{Tetrahedron, VolumeMesh};
 use crate::geometry::predicates::orient3d;
 use crate::geometry::{Point, Sign, triangle};
-use crate::model::adjacency::Buckets;
+use crate::model::adjacency::{Buckets, face_key};
 use crate::model::{LoosePoint, Model, TriangleId, VertexId, WireEdge, point_key};
 use crate::spatial::PackedTree;
 use crate::words::{place, significant};

@@ -140,6 +140,12 @@ pub fn undirected([tail, head]: [VertexId; 2]) -> [VertexId; 2] {
     [tail.min(head), tail.max(head)]
 }
 
+/// A triangle's vertices in ascending order, which is the same from both its sides.
+pub fn face_key(mut face: [VertexId; 3]) -> [VertexId; 3] {
+    face.sort_unstable();
+    face
+}
+
 /// Whether a triangle names one vertex twice.
 #[inline]
 pub fn is_collapsed([a, b, c]: [VertexId; 3]) -> bool {

@@ -44,22 +44,21 @@ impl Recipe {
 
     /// The exact result, whose names are not yet complete.
     pub fn evaluate(&self, operands: &Operands, watch: Watch) -> Result<Outcome> {
-        if self.encloses {
-            enclose::enclose(operands, &self.seeds, &self.rules, watch).map_err(|failure| self.keep_leak(failure))
-        } else {
-            boolean::evaluate_watched(operands, &self.expression, &self.rules, watch)
-        }
+        self.evaluate_by(&self.rules, operands, &[], watch)
     }
 
     /// The same for operands that were each valid before the triangles in `edited` were.
     pub fn evaluate_edited(&self, operands: &Operands, edited: &[TriangleId], watch: Watch) -> Result<Outcome> {
-        let rules = Rules { trusted: edited.is_empty(), ..self.rules };
+        self.evaluate_by(&Rules { trusted: edited.is_empty(), ..self.rules }, operands, edited, watch)
+    }
+
+    fn evaluate_by(&self, rules: &Rules, operands: &Operands, edited: &[TriangleId], watch: Watch) -> Result<Outcome> {
         if self.encloses {
-            enclose::enclose(operands, &self.seeds, &rules, watch).map_err(|failure| self.keep_leak(failure))
+            enclose::enclose(operands, &self.seeds, rules, watch).map_err(|failure| self.keep_leak(failure))
         } else if edited.is_empty() {
-            boolean::evaluate_watched(operands, &self.expression, &rules, watch)
+            boolean::evaluate_watched(operands, &self.expression, rules, watch)
         } else {
-            boolean::evaluate_near(operands, &self.expression, &rules, edited, watch)
+            boolean::evaluate_near(operands, &self.expression, rules, edited, watch)
         }
     }
 

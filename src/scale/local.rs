@@ -2,9 +2,9 @@
 
 use std::sync::atomic::{AtomicU32, Ordering};
 
+use super::DEVIATION_SHARE;
 use super::shells::{Shells, Zone};
 use super::widths::{Chord, Gauge};
-use super::{DEVIATION_SHARE, sag};
 use crate::curved::CurvedSurfaces;
 use crate::geometry::{Point, triangle};
 use crate::model::{Model, TriangleId, TriangleIndex, VertexId};
@@ -74,7 +74,7 @@ impl<'a> LocalScale<'a> {
     pub fn allow_for(&mut self, curved: &CurvedSurfaces) {
         let (model, mut at_vertices) = (self.model, vec![0.0f64; self.model.points.len()]);
         for (id, surface) in model.triangle_ids().zip(curved.assign(model)) {
-            let sag = surface.map_or(0.0, |surface| sag::from_surface(&curved[surface], model.corners(id)));
+            let sag = surface.map_or(0.0, |surface| curved[surface].sag(model.corners(id)));
             model
                 .vertices(id)
                 .iter()

@@ -2,7 +2,6 @@
 
 use rayon::prelude::*;
 
-use crate::curved::TrueSurface;
 use crate::geometry::{Point, sides, triangle};
 use crate::model::adjacency::{EdgeUse, Edges};
 use crate::model::{DisjointSets, Model, TriangleId, VertexId};
@@ -87,13 +86,6 @@ impl Facets {
         let start = self.borders.partition_point(|border| border.0 < id);
         self.borders[start..].iter().take_while(move |border| border.0 == id)
     }
-}
-
-/// About the farthest that a triangle lies from a true surface.
-pub fn from_surface(surface: &TrueSurface, corners: [Point; 3]) -> f64 {
-    let places =
-        sides(corners).map(|[tail, head]| tail.midpoint(head)).into_iter().chain([triangle::centroid(corners)]);
-    places.map(|place| surface.distance(place).abs()).fold(0.0, f64::max)
 }
 
 /// A triangle's unit normal times its angle at a corner. Their sum around a vertex does not depend on the diagonals.

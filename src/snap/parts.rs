@@ -36,10 +36,7 @@ impl Parts {
             let known = &mut kinds[of_vertices[triangle[0].index()] as usize];
             *known = kind.min(*known);
         }
-        let mut bounds = vec![Bounds::EMPTY; count];
-        for (&part, &point) in of_vertices.iter().zip(&model.points) {
-            bounds[part as usize] = bounds[part as usize].union(Bounds::around([point]));
-        }
+        let bounds = Bounds::of_groups(&model.points, &of_vertices, count);
         // Sizes are compared in steps of 9%, so that noise does not rank equal parts.
         let size = |part: usize| (8.0 * bounds[part].diagonal().log2()).round() as i64;
         let mut order: Vec<usize> = (0..count).collect();

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::geometry::{Point, sides, triangle};
-use crate::model::adjacency::{Buckets, is_collapsed};
+use crate::model::adjacency::{Buckets, face_key, is_collapsed};
 use crate::model::{Model, Patch, TriangleId, VertexId};
 
 pub fn reversed<T>([a, b, c]: [T; 3]) -> [T; 3] {
@@ -21,11 +21,7 @@ pub fn drop_collapsed(model: &mut Model) -> Vec<Point> {
 
 /// The groups of two or more triangles on the same three vertices.
 pub fn repeats(model: &Model) -> Vec<Vec<TriangleId>> {
-    let sorted = |id: TriangleId| {
-        let mut vertices = model.vertices(id);
-        vertices.sort_unstable();
-        vertices
-    };
+    let sorted = |id: TriangleId| face_key(model.vertices(id));
     let by_least = Buckets::new(model.points.len(), model.triangle_ids().map(|id| (sorted(id)[0].index(), id)));
     let (mut groups, mut bucket) = (Vec::new(), Vec::new());
     for vertex in 0..model.points.len() {
