@@ -9,7 +9,7 @@ use clap::{Args, CommandFactory, Parser, Subcommand};
 use super::batch::Controls;
 use super::batch::sweep::{self, Sweep};
 use super::task::Definition;
-use super::tuning::{self, Reading, Tuning};
+use super::tuning::{self, Making, Reading};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -216,19 +216,6 @@ pub struct Looking {
     pub sheets: Vec<String>,
     #[command(flatten)]
     pub reading: Reading,
-}
-
-/// What every command that makes a surface takes.
-#[derive(Clone, Debug, Args)]
-pub struct Making {
-    /// Where to write the result: .stl .obj .off .ply .vtu .msh .geo .poly .mesh .inp .bdf or .nas; may be repeated
-    #[arg(short = 'o', long = "output", value_name = "OUT", required = true)]
-    pub outputs: Vec<PathBuf>,
-    /// Also write a report: .json .csv .html or .png; may be repeated
-    #[arg(long = "report", value_name = "FILE")]
-    pub reports: Vec<PathBuf>,
-    #[command(flatten)]
-    pub tuning: Tuning,
 }
 
 /// The parser. Each command's help shows only the options that affect it; the rest are accepted with a warning.

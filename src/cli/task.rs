@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 
 use meshwright::{Input, Job, Operation, Outcome};
 
-use super::arguments::Making;
 use super::failure::{Failure, Result, Status};
 use super::guard::Guard;
 use super::terminal::{self, Terminal};
+use super::tuning::Making;
 
 /// The operations that take any number of operands.
 pub const ON_MANY: [Operation; 5] =

@@ -9,6 +9,19 @@ use meshwright::{Length, MshVersion, Options, Selector, Unit};
 use super::failure::{Failure, Result};
 use super::values::{self, Axes, MesherName, OverlapRule, Position, Size, length, number, parsed};
 
+/// What every command that makes a surface takes.
+#[derive(Clone, Debug, Args)]
+pub struct Making {
+    /// Where to write the result: .stl .obj .off .ply .vtu .msh .geo .poly .mesh .inp .bdf or .nas; may be repeated
+    #[arg(short = 'o', long = "output", value_name = "OUT", required = true)]
+    pub outputs: Vec<PathBuf>,
+    /// Also write a report: .json .csv .html or .png; may be repeated
+    #[arg(long = "report", value_name = "FILE")]
+    pub reports: Vec<PathBuf>,
+    #[command(flatten)]
+    pub tuning: Tuning,
+}
+
 /// The options as the user gave them; the library holds the defaults.
 #[derive(Clone, Debug, Args)]
 #[command(allow_negative_numbers = true)]

@@ -10,10 +10,10 @@ use super::globs::Finder;
 use super::keys::{self, Key, Text};
 use super::plan::identity;
 use super::{Entry, sweep};
-use crate::cli::arguments::Making;
 use crate::cli::failure::{Failure, Result};
 use crate::cli::task::{self, ON_MANY, ON_ONE, Operand, Source, Task};
 use crate::cli::tuning;
+use crate::cli::tuning::Making;
 
 const SCHEMA: &str = "1";
 const LARGEST_FILE: u64 = 64 << 20;

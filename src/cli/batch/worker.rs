@@ -17,11 +17,11 @@ use serde::{Deserialize, Serialize};
 
 use super::make_folder_for;
 use super::resume::Receipt;
-use crate::cli::arguments::Making;
 use crate::cli::failure::{self, Failure, Result, Status};
 use crate::cli::guard::Guard;
 use crate::cli::task::{self, Definition, Operand, Source, Task};
 use crate::cli::terminal;
+use crate::cli::tuning::Making;
 use crate::cli::tuning::Tuning;
 
 /// The first argument of a worker; the second is its number of threads.

@@ -3,14 +3,22 @@
 use std::rc::Rc;
 
 use super::Interpreter;
-use super::calls::Call;
-use super::scope::remedy;
+use super::scope::{Scope, remedy};
 use super::value::Value;
 use crate::geometry::Point;
 use crate::scene::limits;
-use crate::scene::syntax::tree::Name;
+use crate::scene::syntax::tree::{Argument, Name};
 use crate::scene::syntax::{Checked, Mistake, Span};
 use crate::words::counted;
+
+/// A call as it is written.
+#[derive(Clone, Copy)]
+pub struct Call<'a> {
+    pub name: &'a Name,
+    pub arguments: &'a [Argument],
+    pub scope: &'a Scope<'a>,
+    pub span: Span,
+}
 
 /// The values of a call's arguments.
 pub struct Matched {

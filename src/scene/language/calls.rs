@@ -1,5 +1,6 @@
 //! Calls of functions, and of whatever the scene defines.
 
+use super::arguments::Call;
 use super::functions::{self, FUNCTIONS};
 use super::scope::{Scope, remedy};
 use super::search::search;
@@ -8,15 +9,6 @@ use super::{Interpreter, arguments};
 use crate::note::Note;
 use crate::scene::syntax::tree::{Argument, Block, Definition, Expression, Form, Name};
 use crate::scene::syntax::{Checked, Span};
-
-/// A call as it is written.
-#[derive(Clone, Copy)]
-pub struct Call<'a> {
-    pub name: &'a Name,
-    pub arguments: &'a [Argument],
-    pub scope: &'a Scope<'a>,
-    pub span: Span,
-}
 
 /// Where a definition stands.
 pub enum Home<'a> {

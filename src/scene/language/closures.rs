@@ -3,7 +3,8 @@
 use std::rc::Rc;
 
 use super::Interpreter;
-use super::calls::{Call, Home};
+use super::arguments::Call;
+use super::calls::Home;
 use super::scope::{Scope, Variables};
 use super::value::Value;
 use crate::scene::syntax::tree::{Block, Definition, Expression};

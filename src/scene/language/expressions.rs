@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::calls::Call;
+use super::arguments::Call;
 use super::scope::Scope;
 use super::value::{Value, check_size};
 use super::{Interpreter, operators};

@@ -1,7 +1,7 @@
 //! The built-in modules: their parameters, and what reads each.
 
 use super::arguments::Arguments;
-use super::calls::Call;
+use super::arguments::Call;
 use super::scope::{DEFAULT_FACET_ANGLE, DEFAULT_FACET_SIZE, remedy};
 use super::value::Value;
 use super::{Interpreter, primitives, transforms};

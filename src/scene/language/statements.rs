@@ -1,7 +1,7 @@
 //! Runs statements. Each gives at most one shape.
 
 use super::Interpreter;
-use super::calls::Call;
+use super::arguments::Call;
 use super::scope::Scope;
 use super::value::Value;
 use crate::note::Note;

@@ -3,24 +3,13 @@
 use glam::DVec2;
 
 use super::outline::Outline;
-use super::overlay::WeightedEdge;
-use crate::error::{Error, Result};
+use super::overlay::{WeightedEdge, triangulated};
+use crate::error::Result;
 use crate::geometry::Point;
-use crate::geometry::constrained::Constrained;
 use crate::model::{Model, PatchId, VertexId};
 
 /// Delaunay refinement ends in practice up to about 30°.
 const REFINED_ANGLE_DEGREES: f64 = 28.0;
-
-pub fn too_fine() -> Error {
-    let message = "this 2D shape has details too small for its coordinates";
-    Error::input(message, "draw it nearer to the origin, in units that suit its size")
-}
-
-/// A triangulation of the plane that holds some edges which do not cross.
-pub fn triangulated(points: &[DVec2], edges: &[WeightedEdge]) -> Result<Constrained> {
-    Constrained::with_edges(points, edges.iter().map(|(ends, _)| *ends)).ok_or_else(too_fine)
-}
 
 /// Anticlockwise triangles that fill an outline, on its points and then on any inner ones.
 pub struct Filling {

@@ -3,7 +3,6 @@
 use glam::{DAffine2, DVec2};
 
 use super::facets::{Chord, Facets};
-use super::overlay::overlay;
 use crate::error::Result;
 use crate::geometry::Bounds;
 use crate::geometry::triangle::nearest_on_segment;
@@ -46,35 +45,6 @@ impl Outline {
             circle.arcs = circle.edges.iter().map(|&edge| Arc { ends: circle.ends(edge), curve }).collect();
         }
         Ok(circle)
-    }
-
-    /// What lies inside an odd number of the paths, which may cross and run either way.
-    pub fn polygon(points: &[DVec2], paths: &[Vec<u32>]) -> Result<Self> {
-        let edges = paths.iter().flat_map(|path| path.iter().zip(path.iter().cycle().skip(1)));
-        let edges = edges.map(|(&tail, &head)| ([tail, head].map(|index| points[index as usize]), 1));
-        overlay(edges.collect(), |winding| winding % 2 != 0)
-    }
-
-    pub fn union(parts: &[Self]) -> Result<Self> {
-        Self::combine(parts, 1, |winding| winding > 0)
-    }
-
-    pub fn intersection(parts: &[Self]) -> Result<Self> {
-        Self::combine(parts, 1, |winding| winding >= parts.len().max(1) as i32)
-    }
-
-    pub fn difference(parts: &[Self]) -> Result<Self> {
-        Self::combine(parts, -1, |winding| winding > 0)
-    }
-
-    /// The inside of the first part counts 1, and that of each other part `weight`.
-    fn combine(parts: &[Self], weight: i32, is_inside: impl Fn(i32) -> bool) -> Result<Self> {
-        let edges = parts.iter().enumerate().flat_map(|(index, part)| {
-            part.edges.iter().map(move |&edge| (part.ends(edge), if index == 0 { 1 } else { weight }))
-        });
-        let combined = overlay(edges.collect(), is_inside)?;
-        let combined = if parts.len() > 1 { combined.straightened() } else { combined };
-        Ok(combined.with_arcs(parts.iter().flat_map(|part| &part.arcs).copied().collect()))
     }
 
     /// Takes those of the arcs that any of its edges lie on.

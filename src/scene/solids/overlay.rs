@@ -6,9 +6,9 @@
 use glam::DVec2;
 use rustc_hash::FxHashMap;
 
-use super::fill::triangulated;
 use super::outline::Outline;
 use crate::error::{Error, Result};
+use crate::geometry::constrained::Constrained;
 use crate::geometry::predicates::turn;
 use crate::geometry::{Bounds, Sign};
 use crate::scene::limits;
@@ -21,6 +21,47 @@ const MOST_ROUNDS: usize = 32;
 
 /// An edge, and by how much the winding number on its left exceeds that on its right.
 pub type WeightedEdge = ([u32; 2], i32);
+
+impl Outline {
+    /// What lies inside an odd number of the paths, which may cross and run either way.
+    pub fn polygon(points: &[DVec2], paths: &[Vec<u32>]) -> Result<Self> {
+        let edges = paths.iter().flat_map(|path| path.iter().zip(path.iter().cycle().skip(1)));
+        let edges = edges.map(|(&tail, &head)| ([tail, head].map(|index| points[index as usize]), 1));
+        overlay(edges.collect(), |winding| winding % 2 != 0)
+    }
+
+    pub fn union(parts: &[Self]) -> Result<Self> {
+        Self::combine(parts, 1, |winding| winding > 0)
+    }
+
+    pub fn intersection(parts: &[Self]) -> Result<Self> {
+        Self::combine(parts, 1, |winding| winding >= parts.len().max(1) as i32)
+    }
+
+    pub fn difference(parts: &[Self]) -> Result<Self> {
+        Self::combine(parts, -1, |winding| winding > 0)
+    }
+
+    /// The inside of the first part counts 1, and that of each other part `weight`.
+    fn combine(parts: &[Self], weight: i32, is_inside: impl Fn(i32) -> bool) -> Result<Self> {
+        let edges = parts.iter().enumerate().flat_map(|(index, part)| {
+            part.edges.iter().map(move |&edge| (part.ends(edge), if index == 0 { 1 } else { weight }))
+        });
+        let combined = overlay(edges.collect(), is_inside)?;
+        let combined = if parts.len() > 1 { combined.straightened() } else { combined };
+        Ok(combined.with_arcs(parts.iter().flat_map(|part| &part.arcs).copied().collect()))
+    }
+}
+
+fn too_fine() -> Error {
+    let message = "this 2D shape has details too small for its coordinates";
+    Error::input(message, "draw it nearer to the origin, in units that suit its size")
+}
+
+/// A triangulation of the plane that holds some edges which do not cross.
+pub fn triangulated(points: &[DVec2], edges: &[WeightedEdge]) -> Result<Constrained> {
+    Constrained::with_edges(points, edges.iter().map(|(ends, _)| *ends)).ok_or_else(too_fine)
+}
 
 /// The boundary of the faces whose winding number is accepted. The edges must form closed chains.
 pub fn overlay(edges: Vec<([DVec2; 2], i32)>, is_inside: impl Fn(i32) -> bool) -> Result<Outline> {
@@ -40,7 +81,7 @@ pub fn overlay(edges: Vec<([DVec2; 2], i32)>, is_inside: impl Fn(i32) -> bool) -
         }
         edges = merged(cut(&edges, cuts, &points.list));
     }
-    Err(super::fill::too_fine())
+    Err(too_fine())
 }
 
 pub fn check_edges(count: usize) -> Result<()> {
