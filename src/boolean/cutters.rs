@@ -64,8 +64,8 @@ pub fn on_idle_cutters(
     }))
 }
 
-/// The change of units that would bring a cutter, `ratio` times as large as its stock, to a like size.
-fn unit_factor(ratio: f64) -> Option<f64> {
+/// The change of units that would bring a part, `ratio` times as large as another, to a like size.
+pub fn unit_factor(ratio: f64) -> Option<f64> {
     let apart = ratio.max(1.0 / ratio);
     let (factor, _) =
         UNIT_FACTORS.into_iter().find(|(factor, leeway)| (factor / leeway..factor * leeway).contains(&apart))?;

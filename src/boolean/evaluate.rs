@@ -27,7 +27,7 @@ pub fn draft(
     (trust, edges): (Trust, Option<Edges>),
     watch: Watch,
 ) -> Result<(Draft, Vec<Note>)> {
-    let has_assembly = expression.contains(&|node| matches!(node, Expression::Assembly(_)));
+    let has_assembly = expression.has_assembly();
     let (active_patches, mut dropped) = active_patches(operands, expression, rules);
     // An assembly measures its parts, and loose parts may lie anywhere, so either needs the whole arrangement.
     let buries = !has_assembly && !rules.non_regular;

@@ -19,6 +19,10 @@ pub enum Expression {
 }
 
 impl Expression {
+    pub fn has_assembly(&self) -> bool {
+        self.contains(&|node| matches!(node, Self::Assembly(_)))
+    }
+
     pub fn children(&self) -> &[Self] {
         match self {
             Self::Operand(_) => &[],
@@ -52,6 +56,8 @@ pub struct Rules {
     pub non_regular: bool,
     /// Warn of sharp folds along the seams, for a result that nothing else will look at.
     pub tells_folds: bool,
+    /// Leave it to the caller to split the regions that sheets cut through, once it has sealed their rims.
+    pub splits_later: bool,
 }
 
 /// Who owns a volume that several parts of an assembly claim.

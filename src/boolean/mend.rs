@@ -61,7 +61,7 @@ impl Draft {
         let vertices = distinct(short.as_flattened().iter().copied());
         let pairs = short.iter().map(|ends| ends.map(|end| vertices.partition_point(|&vertex| vertex < end))).collect();
         if !short.is_empty() {
-            let survivors = weld(model, &vertices, pairs, |_| 2.0 * reach);
+            let survivors = weld(&model.points, &vertices, pairs, |_| 2.0 * reach);
             let merged = vertices.iter().filter(|vertex| survivors[vertex.index()] != **vertex);
             merged.for_each(|vertex| self.histories[survivors[vertex.index()].index()] = History::Moved);
             self.model.rename_vertices(|vertex| survivors[vertex.index()]);

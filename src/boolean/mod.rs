@@ -32,9 +32,11 @@ mod strands;
 mod tests;
 mod triangulate;
 
+pub use cutters::unit_factor;
 pub use draft::Outcome;
 pub use expression::{Expression, Overlap, Rules};
 pub use remarks::{on_folds, on_pinches};
+pub use split::split_regions;
 
 use self::arrangement::Trust;
 use self::draft::{Draft, History};
@@ -88,7 +90,7 @@ fn finish(
     let Outcome { mut model, notes: rounding_notes } =
         round::finish(draft, Precision::Double, rules.tells_folds, watch)?;
     notes.extend(rounding_notes);
-    if expression.contains(&|node| matches!(node, Expression::Assembly(_))) {
+    if expression.has_assembly() && !rules.splits_later {
         notes.extend(split::split_regions(&mut model));
     }
     model.drop_unused_labels();

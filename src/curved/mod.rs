@@ -12,7 +12,7 @@ mod tests;
 
 pub use dual::Dual;
 pub use facets::Faceting;
-pub use projection::project_onto_all;
+pub use projection::{project_onto_all, project_onto_faces};
 pub use surface::{LevelFunction, Profile, Sweep, TrueSurface};
 
 use std::sync::{Arc, OnceLock};

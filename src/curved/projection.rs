@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::TrueSurface;
-use crate::geometry::Point;
+use crate::geometry::{Point, triangle};
 
 /// A point is on a surface within this share of the coordinates' size. Newton's method mostly ends far below it.
 const ACCURACY: f64 = 1e-12;
@@ -11,8 +11,35 @@ const ACCURACY: f64 = 1e-12;
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
 /// A normal within this angle of the others' span adds no condition. Tangent surfaces part by its square.
 const LEAST_ANGLE: f64 = 1e-7;
+/// Planes whose unit normals are nearer than this are one.
+const SAME_PLANE: f64 = 1e-6;
 /// Where surfaces are tangent Newton's method only halves the error in each step.
 const MOST_STEPS: usize = 60;
+
+/// The closest point that lies on the true surfaces of some triangles, and in the planes of those that have none.
+pub fn project_onto_faces<'a>(
+    point: Point,
+    faces: impl Iterator<Item = (Option<&'a TrueSurface>, [Point; 3])>,
+) -> Option<Point> {
+    let (mut curved, mut planes) = (SmallVec::<[&TrueSurface; 4]>::new(), SmallVec::<[(Point, TrueSurface); 2]>::new());
+    let mut levels = [None; 3];
+    for (surface, corners @ [a, b, c]) in faces {
+        let normal = triangle::scaled_normal(corners).normalize_or_zero();
+        match surface {
+            Some(surface) if curved.iter().any(|known| std::ptr::eq(*known, surface)) => {}
+            Some(surface) => curved.push(surface),
+            None if planes.iter().any(|known| known.0.cross(normal).length() < SAME_PLANE) => {}
+            None => planes.push((normal, TrueSurface::plane(a, normal))),
+        }
+        for axis in (0..3).filter(|&axis| surface.is_none() && a[axis] == b[axis] && b[axis] == c[axis]) {
+            levels[axis].get_or_insert(a[axis]);
+        }
+    }
+    let all: SmallVec<[&TrueSurface; 6]> = curved.iter().copied().chain(planes.iter().map(|plane| &plane.1)).collect();
+    let place = project_onto_all(point, &all)?;
+    // A face along the axes stays flat to the last bit.
+    Some(Point::from([0, 1, 2].map(|axis| levels[axis].unwrap_or(place[axis]))))
+}
 
 /// The closest point that lies on all the surfaces: on a face, a seam or a corner. `None` if none is found.
 ///

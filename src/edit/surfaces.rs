@@ -1,18 +1,14 @@
 //! Keeps vertices on the true surfaces that their triangles stand for.
 
-use smallvec::SmallVec;
-
 use super::editor::Editor;
 use super::features::Licence;
 use super::mesh::Mesh;
 use super::operations::{self, Change, Edit};
 use super::setting::Setting;
-use crate::curved::{TrueSurface, project_onto_all};
+use crate::curved::project_onto_faces;
 use crate::geometry::{Point, triangle};
 use crate::model::{TriangleId, VertexId};
 
-/// Planes whose unit normals are nearer than this are one.
-const SAME_PLANE: f64 = 1e-6;
 /// A vertex this near its surfaces, as a share of its coordinates, is on them.
 const ON_SURFACE: f64 = 1e-11;
 /// Facets all lie on one side of a true surface, so they keep to less of the limit, for the sake of the volume.
@@ -44,30 +40,10 @@ impl Editor<'_> {
 
     /// The point near a wish that lies on the true surfaces of some triangles, and in the planes of the others.
     pub(super) fn on_true_surfaces(&self, wish: Point, faces: &[TriangleId]) -> Option<Point> {
-        let (mut curved, mut planes) =
-            (SmallVec::<[&TrueSurface; 4]>::new(), SmallVec::<[(Point, TrueSurface); 2]>::new());
-        let mut reach = 0.0f64;
-        for &id in faces {
-            let (zone, normal) = (self.mesh.face(id).zone, self.mesh.normal(id).normalize_or_zero());
-            reach = reach.max(self.setting.greatest_deviation(zone));
-            match self.setting.surface(zone) {
-                Some(surface) if curved.iter().any(|known| std::ptr::eq(*known, surface)) => {}
-                Some(surface) => curved.push(surface),
-                None if planes.iter().any(|known| known.0.cross(normal).length() < SAME_PLANE) => {}
-                None => planes.push((normal, TrueSurface::plane(self.mesh.corners(id)[0], normal))),
-            }
-        }
-        let all: Vec<&TrueSurface> = curved.iter().copied().chain(planes.iter().map(|plane| &plane.1)).collect();
-        let mut place = project_onto_all(wish, &all)?;
-        // A face along the axes stays flat to the last bit.
-        for axis in 0..3 {
-            let level = |&id: &TriangleId| {
-                Some(self.mesh.corners(id).map(|corner| corner[axis])).filter(|[a, b, c]| a == b && b == c)
-            };
-            let flat =
-                faces.iter().filter(|&&id| self.setting.surface(self.mesh.face(id).zone).is_none()).find_map(level);
-            place[axis] = flat.map_or(place[axis], |level| level[0]);
-        }
+        let zone = |id: TriangleId| self.mesh.face(id).zone;
+        let place =
+            project_onto_faces(wish, faces.iter().map(|&id| (self.setting.surface(zone(id)), self.mesh.corners(id))))?;
+        let reach = faces.iter().map(|&id| self.setting.greatest_deviation(zone(id))).fold(0.0, f64::max);
         let longest = faces.iter().map(|&id| triangle::longest_edge(self.mesh.corners(id))).fold(0.0, f64::max);
         (place.distance(wish) <= reach.max(0.15 * longest)).then_some(place)
     }

@@ -5,10 +5,10 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::jacobian::least_jacobian_ratio;
-use crate::curved::{CurvedSurfaces, TrueSurface, project_onto_all};
+use crate::curved::{CurvedSurfaces, project_onto_faces};
 use crate::error::Result;
 use crate::formats::{VolumeMesh, edges_of, opposite_sides};
-use crate::geometry::{Point, triangle};
+use crate::geometry::Point;
 use crate::model::adjacency::Edges;
 use crate::model::{Model, VertexId};
 use crate::note::Note;
@@ -67,23 +67,13 @@ fn true_middles(model: &Model, curved: &CurvedSurfaces) -> Vec<([VertexId; 2], P
     }
     let (assigned, edges) = (curved.assign(model), Edges::new(model));
     let project = edges.par_iter().filter_map(|uses| {
-        let mut ids: SmallVec<[_; 2]> = uses.iter().filter_map(|edge| assigned[edge.triangle.index()]).collect();
-        ids.sort_unstable();
-        ids.dedup();
+        let faces = uses
+            .iter()
+            .map(|edge| (assigned[edge.triangle.index()].map(|id| &curved[id]), model.corners(edge.triangle)));
+        faces.clone().find_map(|face| face.0)?;
         let [tail, head] = uses[0].ends.map(|end| model.point(end));
-        let flat = uses.iter().filter(|edge| assigned[edge.triangle.index()].is_none() && !ids.is_empty());
-        let normals: SmallVec<[Point; 2]> =
-            flat.map(|edge| triangle::scaled_normal(model.corners(edge.triangle)).normalize_or_zero()).collect();
-        let planes: Vec<TrueSurface> = normals.iter().map(|&normal| TrueSurface::plane(tail, normal)).collect();
-        let surfaces: Vec<&TrueSurface> = ids.iter().map(|&id| &curved[id]).chain(&planes).collect();
         let middle = tail.midpoint(head);
-        let mut target = project_onto_all(middle, (!ids.is_empty()).then_some(&surfaces)?)?;
-        // A face that is level with an axis stays so to the last bit.
-        for axis in
-            (0..3).filter(|&axis| tail[axis] == head[axis] && normals.iter().any(|normal| normal[axis].abs() == 1.0))
-        {
-            target[axis] = tail[axis];
-        }
+        let target = project_onto_faces(middle, faces)?;
         (target.distance(middle) <= FARTHEST_MOVE * tail.distance(head)).then_some((uses[0].ends, target))
     });
     project.collect()

@@ -45,14 +45,24 @@ impl Default for MesherOptions {
 }
 
 impl MesherOptions {
-    /// Refuses values that make no sense, and a mesher that is not installed.
-    pub fn check(&self) -> Result<()> {
+    /// Refuses values that make no sense.
+    pub(crate) fn check_ranges(&self) -> Result<()> {
         if !(1..=2).contains(&self.order) {
-            return Err(Error::usage(format!("--order {} is out of range", self.order), "give 1 or 2"));
+            let cause = format!("--order {} is out of range", self.order);
+            return Err(Error::usage(cause, "give 1, or 2 for a node on each edge"));
         } else if !(0.0..=REGULAR_DIHEDRAL_DEGREES).contains(&self.min_dihedral) {
             let cause = format!("--min-dihedral {} is out of range", self.min_dihedral);
-            return Err(Error::usage(cause, "give an angle from 0 (no warning) to 70 degrees"));
+            return Err(Error::usage(
+                cause,
+                "give an angle from 0 (no warning) to 70.5, that of a regular tetrahedron",
+            ));
         }
+        Ok(())
+    }
+
+    /// Refuses values that make no sense, and a mesher that is not installed.
+    pub fn check(&self) -> Result<()> {
+        self.check_ranges()?;
         self.find_program(Mesher::TetGen).map(drop)
     }
 

@@ -1,6 +1,7 @@
 //! Names what the user probably got wrong when an operation leaves nothing.
 
 use super::Operation;
+use crate::boolean::unit_factor;
 use crate::geometry::Bounds;
 use crate::words::significant;
 
@@ -39,12 +40,8 @@ impl Layout {
         let size = |operand: usize| self.boxes[operand].diagonal();
         let (small, large) = if size(0) < size(other) { (0, other) } else { (other, 0) };
         let ratio = size(large) / size(small);
-        let (factor, unit) = match ratio {
-            200.0..5000.0 => (1000.0, "metres"),
-            12.0..75.0 => (25.4, "inches"),
-            _ => return String::new(),
-        };
+        let Some(factor) = unit_factor(1.0 / ratio) else { return String::new() };
         let (small, large, ratio) = (&self.names[small], &self.names[large], significant(ratio, 2));
-        format!("; {large} is {ratio} times as large, so if {small} is in {unit}, try --scale {small}={factor}")
+        format!("; {large} is {ratio} times as large, so if the units differ, try --scale {small}={factor}")
     }
 }

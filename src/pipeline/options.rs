@@ -311,13 +311,7 @@ impl Options {
                 return refuse(option, number, "give a number above 0");
             }
         }
-        if !matches!(self.order, 1 | 2) {
-            return refuse("--order", &self.order, "give 1, or 2 for a node on each edge");
-        }
-        if !(0.0..=70.0).contains(&self.min_dihedral) {
-            let help = "give an angle from 0 to 70 degrees; a regular tetrahedron has 70.5";
-            return refuse("--min-dihedral", &self.min_dihedral, help);
-        }
+        self.for_mesher().check_ranges()?;
         self.check_places()
     }
 

@@ -34,7 +34,8 @@ const SAME_WAY: f64 = 0.9;
 pub fn stitch(model: &mut Model, tolerance: f64, changes: &mut Changes) {
     model.drop_unused_points();
     let vertices: Vec<VertexId> = (0..model.points.len()).map(VertexId::new).collect();
-    let survivors = weld(model, &vertices, near_pairs(model, &vertices, |_| tolerance), |_| 2.0 * tolerance);
+    let survivors =
+        weld(&model.points, &vertices, near_pairs(&model.points, &vertices, |_| tolerance), |_| 2.0 * tolerance);
     for (&vertex, &kept) in vertices.iter().zip(&survivors).filter(|(vertex, kept)| vertex != kept) {
         changes.record(Change::Welded, model.point(kept), model.point(vertex).distance(model.point(kept)));
     }

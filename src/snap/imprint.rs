@@ -130,8 +130,8 @@ fn merge_vertices(
     // The first of a set survives: a corner before a point on an edge, and that before one in a face.
     let mut vertices = elements::distinct(zone.iter().flat_map(|member| member.0));
     vertices.par_sort_by_cached_key(|&vertex| (3 - plane_count(vertex), labels[vertex.index()]));
-    let pairs = near_pairs(model, &vertices, |vertex| reach.at(vertex));
-    let survivors = weld(model, &vertices, pairs, |kept| 2.0 * reach.at(kept));
+    let pairs = near_pairs(&model.points, &vertices, |vertex| reach.at(vertex));
+    let survivors = weld(&model.points, &vertices, pairs, |kept| 2.0 * reach.at(kept));
     for vertex in vertices {
         let kept = survivors[vertex.index()];
         if labels[vertex.index()] != labels[kept.index()] {

@@ -11,9 +11,9 @@ use smallvec::SmallVec;
 
 use super::faceting::{Body, Faceted};
 use crate::geometry::{Bounds, Point, triangle};
+use crate::model::VertexId;
 use crate::model::adjacency::{is_collapsed, undirected};
-use crate::model::{DisjointSets, VertexId};
-use crate::spatial::PackedTree;
+use crate::snap::weld::{near_pairs, weld_if};
 
 /// Points that differ by less than this share of the coordinates are one, even on the seam of one face.
 const ROUNDING: f64 = 1e-11;
@@ -53,19 +53,22 @@ pub fn weld(faceted: &Faceted, body: &Body) -> Shell {
             }
         }
     }
-    let mut sets = DisjointSets::new(points.len());
-    for (distance, pair) in near_pairs(&points, &boundary_reaches(&points, &faces, rounding, faceted.chord)) {
-        let [first, second] = pair.map(|vertex| sets.find(vertex));
-        let share_a_face = faces_at[first].iter().any(|face| faces_at[second].contains(face));
-        if (distance <= rounding || !share_a_face) && sets.merge(first, second) {
-            let mut both: SmallVec<[usize; 4]> = faces_at[first].iter().chain(&faces_at[second]).copied().collect();
-            both.sort_unstable();
-            both.dedup();
-            faces_at[sets.find(first)] = both;
+    let reaches = boundary_reaches(&points, &faces, rounding, faceted.chord);
+    let boundary: Vec<VertexId> =
+        (0..points.len()).map(VertexId::new).filter(|id| reaches[id.index()].is_some()).collect();
+    let pairs = near_pairs(&points, &boundary, |vertex| reaches[vertex.index()].unwrap_or(0.0));
+    let survivors = weld_if(&points, &boundary, pairs, |pair, _| {
+        let [kept, merged] = pair.map(VertexId::index);
+        let share_a_face = faces_at[kept].iter().any(|face| faces_at[merged].contains(face));
+        let are_one = points[kept].distance(points[merged]) <= rounding || !share_a_face;
+        if are_one {
+            let more = std::mem::take(&mut faces_at[merged]);
+            faces_at[kept].extend(more);
         }
-    }
+        are_one
+    });
     for triangles in &mut faces {
-        triangles.as_flattened_mut().iter_mut().for_each(|vertex| *vertex = VertexId::new(sets.find(vertex.index())));
+        triangles.as_flattened_mut().iter_mut().for_each(|vertex| *vertex = survivors[vertex.index()]);
         triangles.retain(|&corners| !is_collapsed(corners));
     }
     split_at_hanging_points(&points, &mut faces, faceted.chord);
@@ -125,8 +128,8 @@ fn split_at_hanging_points(points: &[Point], faces: &mut [Vec<[VertexId; 3]>], c
     }
 }
 
-/// Each vertex of a boundary edge, and how far it may move.
-fn boundary_reaches(points: &[Point], faces: &[Vec<[VertexId; 3]>], rounding: f64, chord: f64) -> Vec<(usize, f64)> {
+/// How far each vertex may move, if it is on a boundary edge.
+fn boundary_reaches(points: &[Point], faces: &[Vec<[VertexId; 3]>], rounding: f64, chord: f64) -> Vec<Option<f64>> {
     let mut reaches = vec![None::<f64>; points.len()];
     for (ends, _) in boundary_edges(faces) {
         let length = points[ends[0].index()].distance(points[ends[1].index()]);
@@ -134,19 +137,5 @@ fn boundary_reaches(points: &[Point], faces: &[Vec<[VertexId; 3]>], rounding: f6
             if length > rounding { (SHARE_OF_EDGE * length).clamp(rounding, chord.max(rounding)) } else { chord };
         ends.iter().for_each(|end| reaches[end.index()] = Some(reach.min(reaches[end.index()].unwrap_or(reach))));
     }
-    reaches.into_iter().enumerate().filter_map(|(vertex, reach)| Some((vertex, reach?))).collect()
-}
-
-/// The pairs of vertices that are within each other's reach, the nearest first.
-fn near_pairs(points: &[Point], reaches: &[(usize, f64)]) -> Vec<(f64, [usize; 2])> {
-    let tree = PackedTree::new(reaches.len(), |index| {
-        Bounds::around([points[reaches[index].0]]).grown(reaches[index].1 / 2.0)
-    });
-    let mut pairs = tree.pairs(|first, second, found| {
-        let ((first, first_reach), (second, second_reach)) = (reaches[first.min(second)], reaches[first.max(second)]);
-        let distance = points[first].distance(points[second]);
-        found.extend((distance <= first_reach.min(second_reach)).then_some((distance, [first, second])));
-    });
-    pairs.sort_unstable_by(|first, second| first.0.total_cmp(&second.0).then(first.1.cmp(&second.1)));
-    pairs
+    reaches
 }
