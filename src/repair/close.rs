@@ -104,6 +104,17 @@ pub fn close(
     plan.finish(fills, changes)
 }
 
+fn too_much_missing(place: Point) -> Error {
+    Error::no_valid_result(
+        format!(
+            "so much of the surface is missing near {} that what is left does not decide the solid",
+            words::place(place)
+        ),
+        "export the part again, or close its largest holes where it was made: `meshwright check --mark FILE` shows them. \
+         If it is an open surface, declare it with --sheet NAME",
+    )
+}
+
 /// The level surface of the winding number of some faces, if it is within `most_mismatch` of that number.
 fn rebuilt(faces: &Faces, soup: &Model, most_mismatch: f64, changes: &mut Changes) -> Option<Faces> {
     let field = WindingTree::new(faces.iter().map(|face| face.0));
@@ -161,7 +172,7 @@ impl Plan {
     }
 
     fn solid_shells(&self) -> impl Iterator<Item = &Shell> + Clone {
-        self.shells.iter().filter(|shell| shell.role != Role::Sheet)
+        self.shells.iter().filter(|shell| shell.bounds_volume())
     }
 
     fn solid(&self) -> WindingTree {
@@ -173,7 +184,7 @@ impl Plan {
     }
 
     fn sheet_area(&self) -> f64 {
-        self.shells.iter().filter(|shell| shell.role == Role::Sheet).map(|shell| shell.area).sum()
+        self.shells.iter().filter(|shell| !shell.bounds_volume()).map(|shell| shell.area).sum()
     }
 
     /// Whether planes leave no doubt of a fill's shape. Among several holes, flat faces might as well join other borders.
@@ -227,7 +238,7 @@ impl Plan {
 
     /// Whether most of the surface fell apart into many sheets, so that any solid found is only a remnant.
     fn is_in_shreds(&self) -> bool {
-        let sheets = self.shells.iter().filter(|shell| shell.role == Role::Sheet).count();
+        let sheets = self.shells.iter().filter(|shell| !shell.bounds_volume()).count();
         sheets >= 10 && sheets < self.shells.len() && self.sheet_area() > 0.5 * self.surface.model.area()
     }
 
@@ -277,6 +288,9 @@ impl Plan {
                 "export the part again, with the triangles of a cavity facing into it",
             ));
         }
+        if let Some(shell) = self.shells.iter().find(|shell| shell.role == Role::Remnant) {
+            return Err(too_much_missing(shell.place()));
+        }
         let (guesses, evidence) = (self.guesses(), self.evidence());
         let closed = self.carry_out(fills, changes);
         if closed.skin.is_empty() {
@@ -293,17 +307,8 @@ impl Plan {
             ));
         }
         let has_guessed = !closed.fills.is_empty() || !closed.sheets.is_empty();
-        let Some(place) = has_guessed.then(|| guesses.doubt(&WindingTree::new(evidence), &solid)).flatten() else {
-            return Ok(closed);
-        };
-        Err(Error::no_valid_result(
-            format!(
-                "so much of the surface is missing near {} that what is left does not decide the solid",
-                words::place(place)
-            ),
-            "export the part again, or close its largest holes where it was made: `meshwright check --mark FILE` shows them. \
-             If it is an open surface, declare it with --sheet NAME",
-        ))
+        let doubt = has_guessed.then(|| guesses.doubt(&WindingTree::new(evidence), &solid)).flatten();
+        doubt.map_or(Ok(closed), |place| Err(too_much_missing(place)))
     }
 
     fn carry_out(self, fills: &mut KnownFills, changes: &mut Changes) -> Closed {

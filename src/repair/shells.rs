@@ -24,6 +24,15 @@ const DAMAGED_INSIDE_SHARE: f64 = 0.6;
 /// A shell with less than this share of its host's volume is not worth a refusal.
 const TELLING_VOLUME: f64 = 0.08;
 
+/// An open shell whose fills have at most this share of its area curves round like what is left of a solid,
+const REMNANT_FILL_SHARE: f64 = 0.85;
+/// and is too large to drop if it holds this share of the volume of the solids.
+const REMNANT_VOLUME: f64 = 0.02;
+
+/// A shell is in doubt if this share of it had to be turned, and this share then lies inside the rest of it.
+const TURNED_SHARE: f64 = 0.15;
+const DOUBLED_SHARE: f64 = 0.25;
+
 const PROBES: usize = 24;
 
 /// What a shell turns out to be.
@@ -36,6 +45,8 @@ pub enum Role {
     Sheet,
     /// It lies in a solid, and damage hides whether it is a cavity.
     Undecided,
+    /// It is too open to be closed, and too round to be a sheet.
+    Remnant,
 }
 
 /// Pieces and fills that together are closed.
@@ -54,6 +65,9 @@ pub struct Shell {
     file_sense: i32,
     /// Whether the file winds all its triangles one way.
     is_wound_alike: bool,
+    /// The share of its area that runs against the rest in the file.
+    turned: f64,
+    fill_area: f64,
     field: OnceLock<WindingTree>,
 }
 
@@ -75,6 +89,13 @@ impl Shell {
         let is_solid = holes.is_empty() || (volume.abs() > tolerance * area && is_worth_closing(own_holes, area));
         let role = if is_solid { Role::Solid } else { Role::Sheet };
         let (turn, file_sense) = (if volume < 0.0 { -1 } else { 1 }, if agreement < 0.0 { -1 } else { 1 });
+        let sense_area = |wanted: i32| -> f64 {
+            let faces = own().flat_map(|piece| piece.triangles.iter().map(|&id| (id, piece.weight.signum())));
+            let faces = faces.filter(|(id, weight)| surface.senses[id.index()] * weight == wanted);
+            faces.map(|(id, _)| triangle::area(surface.model.corners(id))).sum()
+        };
+        let turned = sense_area(1).min(sense_area(-1)) / area;
+        let fill_area = holes.iter().map(|&hole| all_holes[hole].area).sum();
         let is_wound_alike = own().all(|piece| {
             piece.triangles.iter().all(|id| surface.senses[id.index()] == surface.senses[piece.triangles[0].index()])
         });
@@ -90,8 +111,15 @@ impl Shell {
             facing,
             file_sense,
             is_wound_alike,
+            turned,
+            fill_area,
             field: OnceLock::new(),
         }
+    }
+
+    /// Whether it is closed and kept, or may be.
+    pub fn bounds_volume(&self) -> bool {
+        !matches!(self.role, Role::Sheet | Role::Remnant)
     }
 
     pub fn place(&self) -> Point {
@@ -101,6 +129,15 @@ impl Shell {
     /// Its triangles and unsmoothed fills, turned as decided.
     pub fn faces(&self) -> impl Iterator<Item = [Point; 3]> + Clone {
         self.faces.iter().map(|&corners| if self.turn < 0 { reversed(corners) } else { corners })
+    }
+
+    /// Whether winding it one way has put much of it inside itself, as when damage joins a cavity to the outer skin.
+    fn has_swallowed_itself(&self, tolerance: f64) -> bool {
+        let is_doubled = |&(point, normal): &(Point, Point)| self.winding(point + 2.0 * tolerance * normal) > 0.5;
+        self.turned > TURNED_SHARE && {
+            let probes = samples(self.faces(), 4 * PROBES);
+            probes.iter().copied().filter(is_doubled).count() as f64 > DOUBLED_SHARE * probes.len() as f64
+        }
     }
 
     fn winding(&self, point: Point) -> f64 {
@@ -144,12 +181,20 @@ pub fn find_shells(surface: &Pieces, holes: &[Hole], tolerance: f64) -> Vec<Shel
         let larger: Vec<&Shell> = larger.into_iter().map(|other| &shells[other]).collect();
         let shell = &shells[index];
         let role = match shell.role {
+            Role::Solid if shell.has_swallowed_itself(tolerance) => Role::Undecided,
             _ if larger.is_empty() => shell.role,
             Role::Sheet => role_of_open(shell, holes, &larger, tolerance),
             _ => role_of_closed(shell, &larger, tolerance),
         };
         shells[index].role = role;
         shells[index].turn *= if role == Role::Cavity { -1 } else { 1 };
+    }
+    let solids = shells.iter().filter(|shell| matches!(shell.role, Role::Solid | Role::Cavity));
+    let volume: f64 = solids.map(|shell| f64::from(shell.turn) * shell.volume).sum();
+    for shell in shells.iter_mut().filter(|shell| shell.role == Role::Sheet && volume > 0.0) {
+        if shell.fill_area <= REMNANT_FILL_SHARE * shell.area && shell.volume.abs() > REMNANT_VOLUME * volume {
+            shell.role = Role::Remnant;
+        }
     }
     shells
 }
@@ -170,11 +215,12 @@ fn role_of_closed(shell: &Shell, larger: &[&Shell], tolerance: f64) -> Role {
     let share = share_inside(&probes, larger);
     let is_opposed = shell.turn * shell.file_sense != host.turn * host.file_sense;
     let stands_out = share < INSIDE_SHARE || room.union(shell.bounds) != room;
-    let may_only_seem_to = stands_out && share >= DAMAGED_INSIDE_SHARE && shell.holes.len() + host.holes.len() > 0;
+    let may_only_seem_to =
+        (stands_out || share < 1.0) && share >= DAMAGED_INSIDE_SHARE && shell.holes.len() + host.holes.len() > 0;
     let is_large = shell.volume.abs() > TELLING_VOLUME * host.volume.abs();
     match (shell.facing, host.facing) {
         (Facing::Given, Facing::Given) if may_only_seem_to && is_opposed => Role::Cavity,
-        (Facing::Mixed, _) | (_, Facing::Mixed) if may_only_seem_to && is_large => Role::Undecided,
+        _ if may_only_seem_to && is_large && !(shell.is_wound_alike && host.is_wound_alike) => Role::Undecided,
         _ if stands_out => Role::Solid,
         (Facing::Given, Facing::Given) if is_opposed => Role::Cavity,
         _ if share < 1.0 => Role::Solid,

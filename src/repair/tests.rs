@@ -441,3 +441,45 @@ fn caps_are_named_from_the_largest() {
         |name: &str| model.triangle_ids().find(|&id| model.patch_of(id).name == name).map(|id| model.corners(id)[0].z);
     assert_eq!([level("pipe_cap_1"), level("pipe_cap_2")], [Some(3.0), Some(0.0)]);
 }
+
+#[track_caller]
+fn assert_refused(mut model: Model, cause: &str) {
+    let error = attempt(&mut model).unwrap_err();
+    assert!(error.kind() == crate::error::ErrorKind::NoValidResult && error.to_string().contains(cause), "{error}");
+}
+
+#[test]
+fn a_cavity_that_the_span_of_a_hole_cuts_through_stays_unless_its_winding_is_in_doubt() {
+    let outer = without(ball([0; 3], 1.0, 4), |at| at.z > 0.9);
+    let inner = flipped(ball([0; 3], 0.95, 4));
+    let (model, _) = repaired(together([outer.clone(), inner.clone()]));
+    assert_near(model.volume(), 4.0 / 3.0 * PI * (1.0 - 0.95f64.powi(3)), 0.05);
+    assert_refused(together([flipped_where(outer, |index| index % 20 != 0), inner]), "whether it is a cavity");
+}
+
+#[test]
+fn a_cavity_that_is_joined_to_the_skin_the_wrong_way_round_is_refused() {
+    let [outer, inner] =
+        [1.0, 0.95].map(|radius| without(ball([0; 3], radius, 3), |at| at.x + at.y + at.z > 1.6 * radius));
+    // Their borders are made one, and the inner surface is turned to close the loop.
+    let mut joined = together([outer.clone(), flipped(inner.clone())]);
+    let edges = crate::model::adjacency::Edges::new(&outer);
+    let [tail, head] = edges.iter().find(|uses| uses.len() == 1).unwrap()[0].ends;
+    let twin = |vertex: VertexId| VertexId::new(vertex.index() + outer.points.len());
+    joined.rename_vertices(|vertex| {
+        if vertex == twin(tail) {
+            head
+        } else if vertex == twin(head) {
+            tail
+        } else {
+            vertex
+        }
+    });
+    assert_refused(joined, "whether it is a cavity");
+}
+
+#[test]
+fn what_is_left_of_a_ball_beside_a_solid_is_not_dropped_as_a_sheet() {
+    let cap = without(ball([1, 1, 2], 0.9, 4), |at| at.z < 2.35);
+    assert_refused(together([cube(), cap]), "does not decide the solid");
+}
