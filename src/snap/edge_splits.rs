@@ -56,16 +56,26 @@ impl EdgeSplits {
 
     /// Divides the triangles and wire edges, and returns the corners of those triangles.
     pub fn apply(&self, model: &mut Model) -> Vec<VertexId> {
-        let touches = |vertices| sides(vertices).iter().any(|&side| self.0.contains_key(&undirected(side)));
-        let old = std::mem::take(&mut model.triangles).into_iter().zip(std::mem::take(&mut model.triangle_patches));
-        let mut corners = Vec::new();
-        for (vertices, patch) in old {
-            if touches(vertices) {
-                corners.extend(vertices);
-                self.divide(model, vertices).into_iter().for_each(|part| _ = model.add_triangle(part, patch));
-            } else {
-                model.add_triangle(vertices, patch);
+        if self.0.is_empty() {
+            return Vec::new();
+        }
+        let mut is_end = vec![false; model.points.len()];
+        self.0.keys().flatten().for_each(|end| is_end[end.index()] = true);
+        let is_split =
+            |&side: &Edge| side.iter().all(|end| is_end[end.index()]) && self.0.contains_key(&undirected(side));
+        // The model may be huge, so only these are touched: one piece takes the place of each, and the rest go last.
+        let (mut corners, mut gone) = (Vec::new(), Vec::new());
+        for id in model.triangles_where(|_, vertices| sides(vertices).iter().any(is_split)) {
+            corners.extend(model.vertices(id));
+            let mut parts = self.divide(model, model.vertices(id));
+            match parts.pop() {
+                Some(part) => model.triangles[id.index()] = part,
+                None => gone.push(id),
             }
+            parts.into_iter().for_each(|part| _ = model.add_triangle(part, model.triangle_patches[id.index()]));
+        }
+        if !gone.is_empty() {
+            model.retain_triangles(|id, _| gone.binary_search(&id).is_err());
         }
         let pieces = |&WireEdge { ends, patch }: &WireEdge| {
             let path = [vec![ends[0]], self.between(ends), vec![ends[1]]].concat();
