@@ -24,6 +24,11 @@ impl Period {
         bits(self.bounds.low) | bits(self.bounds.high) << 3
     }
 
+    /// Whether an edge lies in one of the sides.
+    pub fn holds(&self, [tail, head]: [Point; 2]) -> bool {
+        self.sides(tail) & self.sides(head) != 0
+    }
+
     /// A point of the sides along some axes, on the opposite ones.
     fn image(&self, mut point: Point, axes: u32) -> Point {
         for axis in (0..3).filter(|axis| axes >> axis & 1 == 1) {
@@ -50,15 +55,21 @@ impl Period {
             (0..3)
                 .all(|axis| !self.axes[axis] || (self.bounds.low[axis]..=self.bounds.high[axis]).contains(&point[axis]))
         });
-        (sides == afterwards && stays_inside).then_some(())?;
+        let lies_in_other_side =
+            |face| edit.corners(mesh, face).iter().fold(!sides, |all, &corner| all & self.sides(corner)) != 0;
+        (sides == afterwards && stays_inside && !edit.new.iter().any(lies_in_other_side)).then_some(())?;
         let own_axes = (sides | sides >> 3) & 7;
         let image = |axes: u32| {
             let mut partner = |vertex: VertexId| {
                 let (place, mut found) = (self.image(mesh.point(vertex), axes), None);
-                tree.any_overlap(mesh, &Bounds { low: place, high: place }, |id| {
-                    found = mesh.face(id).vertices.into_iter().find(|&corner| mesh.point(corner) == place);
-                    found.is_some()
-                });
+                tree.any_overlap(
+                    mesh,
+                    |bounds, _| bounds.overlaps(&Bounds { low: place, high: place }),
+                    |id| {
+                        found = mesh.face(id).vertices.into_iter().find(|&corner| mesh.point(corner) == place);
+                        found.is_some()
+                    },
+                );
                 found
             };
             Some(match edit.change {

@@ -1,275 +1,393 @@
 //! Gives opposite sides of a model's box the same triangles.
 //!
-//! The outlines on the high side go onto those of the low side, if they are within the sag of the facets there. Each takes
-//! the other's vertices, and the high side then gets a copy of the low side's triangles.
+//! The outlines on the high side go onto those of the low side, if they are within the sag of the facets there: corner to
+//! corner, and in order along the stretches between. Each takes the other's vertices, and the high side then gets a copy
+//! of the low side's triangles.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::BTreeMap;
 
+use glam::DVec2;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::fits::SAG_MARGIN;
+use super::outlines::{Outline, Polyline, Side, pair_corners};
 use crate::error::{Error, Result};
-use crate::geometry::triangle::{self, nearest_on_segment};
-use crate::geometry::{Bounds, Point};
+use crate::geometry::constrained::Constrained;
+use crate::geometry::predicates::{project, turn};
+use crate::geometry::{Bounds, Point, Sign, sides, triangle};
 use crate::model::adjacency::{Edges, undirected};
-use crate::model::{Model, TriangleId, TriangleIndex, VertexId};
+use crate::model::{DisjointSets, Model, PatchId, TriangleId, TriangleIndex, VertexId, point_key};
 use crate::note::Note;
 use crate::scale::sag::Facets;
 use crate::snap::edge_splits::{Edge, EdgeSplits};
+use crate::snap::elements::distinct;
 use crate::snap::imprint::Changes;
-use crate::snap::repeats::{drop_collapsed, reversed};
+use crate::snap::repeats::{cancel_repeats, drop_collapsed, reversed};
 use crate::spatial::{Group, PackedTree};
 use crate::words;
 
 /// A vertex that comes this near an end of an edge, as a share of the shorter edge, goes to that end.
 const END_SHARE: f64 = 0.05;
-/// The way along one outline may be this much longer than the edge of the other that it stands for.
-const LONGEST_DETOUR: f64 = 1.2;
+
+/// The move of an outline fades out over this many times its length.
+const EASED_GAPS: f64 = 6.0;
+
+/// It fails with a place at which the sides differ.
+type Matched<T> = std::result::Result<T, Point>;
 
 /// Makes the sides along some axes match. Outlines that turn by more than the feature angle have a corner there.
 pub fn match_sides(model: &mut Model, axes: [bool; 3], tolerance: f64, feature_angle: f64) -> Result<Option<Note>> {
-    let (bounds, mut changes) = (model.bounds(), Changes::default());
+    let bounds = model.bounds();
     let axes = || (0..3).filter(move |&axis| axes[axis]);
-    for (axis, level) in axes().flat_map(|axis| [(axis, bounds.low[axis]), (axis, bounds.high[axis])]) {
-        model
-            .points
-            .iter_mut()
-            .filter(|point| (point[axis] - level).abs() <= tolerance)
-            .for_each(|point| point[axis] = level);
+    for Side { axis, level } in axes().flat_map(|axis| Side::both(bounds, axis)) {
+        let near = model.points.iter_mut().filter(|point| (point[axis] - level).abs() <= tolerance);
+        near.for_each(|point| point[axis] = level);
     }
-    for axis in axes() {
-        let sides = Sides { axis, levels: [bounds.low[axis], bounds.high[axis]], tolerance, feature_angle };
-        sides.make_match(model, &mut changes).map_err(|place| {
-            let name = ["x", "y", "z"][axis];
-            Error::no_valid_result(
-                format!("--periodic {name}: the sides {name}min and {name}max differ at {}", words::place(place)),
-                "whatever reaches one side has to reach the other at the same place; or give a larger --tolerance",
-            )
-        })?;
+    let sags = sags_at_vertices(model, feature_angle);
+    let differ = |axis: usize, place: Point| {
+        let name = ["x", "y", "z"][axis];
+        Error::no_valid_result(
+            format!("--periodic {name}: the sides {name}min and {name}max differ at {}", words::place(place)),
+            "whatever reaches one side has to reach the other at the same place; or give a larger --tolerance",
+        )
+    };
+    let mut matcher = Matcher { model, bounds, tolerance, feature_angle, sags, changes: Changes::default() };
+    axes().try_for_each(|axis| matcher.match_outlines(Side::both(bounds, axis)).map_err(|at| differ(axis, at)))?;
+    let changes = matcher.changes;
+    if changes.count > 0 {
+        (0..3).flat_map(|axis| Side::both(bounds, axis)).for_each(|side| unfold(model, side));
     }
+    axes().try_for_each(|axis| copy_faces(model, Side::both(bounds, axis)).map_err(|at| differ(axis, at)))?;
+    model.drop_unused_points();
     Ok(changes.note("sides_matched", |count, distance| {
         format!("made opposite sides match at {}, moving them by at most {distance}", words::counted(count, "place"))
     }))
 }
 
-struct Sides {
-    axis: usize,
-    /// Low, then high.
-    levels: [f64; 2],
+/// The greatest sag within a few rings of each vertex, since a facet that a side has trimmed shows too little.
+fn sags_at_vertices(model: &Model, feature_angle: f64) -> Vec<f64> {
+    let mut own = Facets::new(model, feature_angle).sags;
+    let mut sags = vec![0.0f64; model.points.len()];
+    for _ in 0..3 {
+        for (vertices, &sag) in model.triangles.iter().zip(&own) {
+            vertices.iter().for_each(|vertex| sags[vertex.index()] = sags[vertex.index()].max(sag));
+        }
+        for (vertices, sag) in model.triangles.iter().zip(&mut own).filter(|own| *own.1 > 0.0) {
+            *sag = vertices.iter().map(|vertex| sags[vertex.index()]).fold(0.0, f64::max);
+        }
+    }
+    sags
+}
+
+struct Matcher<'a> {
+    model: &'a mut Model,
+    bounds: Bounds,
     tolerance: f64,
     feature_angle: f64,
+    /// For each vertex.
+    sags: Vec<f64>,
+    changes: Changes,
 }
 
-/// The edges at which the patches of one side end.
-struct Outline {
-    edges: Vec<Edge>,
-    neighbours: FxHashMap<VertexId, Vec<VertexId>>,
+/// What makes two outlines one.
+#[derive(Default)]
+struct Plan {
+    /// Each vertex of the high outline, with its partner on the low one.
+    partners: Vec<[VertexId; 2]>,
+    /// New vertices, on the edges of either outline.
+    splits: Vec<(Edge, VertexId)>,
 }
 
-impl Sides {
-    fn holds(&self, model: &Model, side: usize, id: TriangleId) -> bool {
-        model.corners(id).iter().all(|corner| corner[self.axis] == self.levels[side])
+impl Matcher<'_> {
+    fn add_vertex(&mut self, place: Point, like: &[VertexId]) -> VertexId {
+        self.sags.push(self.sag(like));
+        self.model.add_point(place)
     }
 
-    fn on_side(&self, mut point: Point, side: usize) -> Point {
-        point[self.axis] = self.levels[side];
-        point
-    }
-
-    fn outline(&self, model: &Model, side: usize) -> Outline {
-        let edges = Edges::among(model, model.triangle_ids(), |ends| {
-            ends.iter().all(|&end| model.point(end)[self.axis] == self.levels[side])
-        });
-        let patch = |id: TriangleId| self.holds(model, side, id).then(|| model.patch_of(id));
-        let ends_patch = |uses: &&[crate::model::adjacency::EdgeUse]| {
-            uses.iter().any(|edge| patch(edge.triangle).is_some())
-                && (uses.len() != 2 || patch(uses[0].triangle) != patch(uses[1].triangle))
-        };
-        let edges: Vec<Edge> = edges.iter().filter(ends_patch).map(|uses| uses[0].ends).collect();
-        let mut neighbours: FxHashMap<VertexId, Vec<VertexId>> = FxHashMap::default();
-        for &[tail, head] in &edges {
-            [[tail, head], [head, tail]]
-                .into_iter()
-                .for_each(|[near, far]| neighbours.entry(near).or_default().push(far));
-        }
-        Outline { edges, neighbours }
-    }
-
-    /// By how much an outline turns at a vertex; `None` at a corner.
-    fn turn(&self, model: &Model, outline: &Outline, vertex: VertexId) -> Option<f64> {
-        let [before, after] = outline.neighbours[&vertex][..] else { return None };
-        let [before, point, after] = [before, vertex, after].map(|id| model.point(id));
-        Some(triangle::angle_between(point - before, after - point)).filter(|&turn| turn < self.feature_angle)
+    fn sag(&self, vertices: &[VertexId]) -> f64 {
+        vertices.iter().map(|vertex| self.sags[vertex.index()]).fold(0.0, f64::max)
     }
 
     /// The widest gap between two outlines, given some vertices of each, if they are one curve with other facets.
-    fn allowed_gap(&self, sags: &[f64], vertices: [&[VertexId]; 2]) -> f64 {
-        let sag =
-            |own: &[VertexId]| own.iter().filter_map(|vertex| sags.get(vertex.index())).copied().fold(0.0, f64::max);
+    fn allowed_gap(&self, vertices: [&[VertexId]; 2]) -> f64 {
         // A wall that meets the side at a slant moves its outline by more than it sags.
-        2.0 * SAG_MARGIN * (sag(vertices[0]) + sag(vertices[1])) + self.tolerance
+        2.0 * SAG_MARGIN * (self.sag(vertices[0]) + self.sag(vertices[1])) + self.tolerance
     }
 
-    /// Fails with a place at which the sides differ.
-    fn make_match(&self, model: &mut Model, changes: &mut Changes) -> std::result::Result<(), Point> {
-        let (low, high) = (self.outline(model, 0), self.outline(model, 1));
-        let mut sags = vec![0.0f64; model.points.len()];
-        for (vertices, sag) in model.triangles.iter().zip(Facets::new(model, self.feature_angle).sags) {
-            vertices.iter().for_each(|vertex| sags[vertex.index()] = sags[vertex.index()].max(sag));
+    fn polyline(&self, path: &[VertexId], side: Side) -> Polyline {
+        Polyline::new(path.iter().map(|&vertex| side.image(self.model.point(vertex))).collect())
+    }
+
+    fn match_outlines(&mut self, sides @ [low_side, high_side]: [Side; 2]) -> Matched<()> {
+        let outlines = sides.map(|side| Outline::new(self.model, side));
+        if outlines[1].edges.is_empty() {
+            let place = outlines[0].edges.first().map_or(self.bounds.centre(), |edge| self.model.point(edge[0]));
+            return Err(high_side.image(place));
         }
-        let partners = self.project(model, &low, &high, &sags)?;
-        let low = self.outline(model, 0);
-        let mut images: FxHashMap<VertexId, VertexId> = FxHashMap::default();
-        let mut survivors: Vec<VertexId> = (0..model.points.len()).map(VertexId::new).collect();
-        for &(vertex, partner) in &partners {
-            survivors[vertex.index()] = *images.entry(partner).or_insert(vertex);
+        let anchors = self.anchors(sides, &outlines)?;
+        let (low, high) = (Outline::new(self.model, low_side), &outlines[1]);
+        let [high_stops, low_stops] = [0, 1].map(|side| distinct(anchors.iter().map(|pair| pair[side])));
+        let partner_of = |vertex| high_stops.binary_search(&vertex).map(|slot| anchors[slot][1]).ok();
+        let (mut plan, mut covered) = (Plan::default(), FxHashSet::default());
+        for path in high.stretches(&high_stops) {
+            let [first, middle, last] = [0, path.len() / 2, path.len() - 1].map(|slot| path[slot]);
+            let [start, end] = [first, last].map(|end| partner_of(end).ok_or(self.model.point(end)));
+            let mut ways = low.stretches_from(start?, |vertex| low_stops.binary_search(&vertex).is_ok());
+            ways.retain(|way| Ok(way[way.len() - 1]) == end && !covered.contains(&undirected([way[0], way[1]])));
+            let way = ways.into_iter().min_by_key(|way| self.mismatch([&path, way], low_side).to_bits());
+            let way = way.ok_or(self.model.point(middle))?;
+            covered.extend(way.windows(2).map(|step| undirected([step[0], step[1]])));
+            self.match_stretch([&way, &path], sides, &mut plan)?;
         }
-        let partner_of: FxHashMap<VertexId, VertexId> = partners.iter().copied().collect();
-        let (mut splits, mut is_covered) = (Vec::new(), FxHashSet::default());
-        for &edge in &high.edges {
-            let ends = edge.map(|end| model.point(end));
-            let path = shortest_path(model, &low, edge.map(|end| partner_of[&end])).ok_or(ends[0].midpoint(ends[1]))?;
-            is_covered.extend(path.windows(2).map(|step| undirected([step[0], step[1]])));
-            for &passed in path.iter().skip(1).rev().skip(1) {
-                let place = self.on_side(model.point(passed), 1);
-                let gap = nearest_on_segment(place, ends).distance(place);
-                (gap <= self.allowed_gap(&sags, [&edge, &[passed]])).then_some(()).ok_or(place)?;
-                let image = *images.entry(passed).or_insert_with(|| model.add_point(place));
-                splits.push((undirected(edge.map(|end| survivors[end.index()])), image));
-                changes.add_if_apart(place, gap);
-            }
+        if let Some(edge) = low.edges.iter().find(|edge| !covered.contains(*edge)) {
+            return Err(self.model.point(edge[0]).midpoint(self.model.point(edge[1])));
         }
-        if let Some(edge) = low.edges.iter().find(|edge| !is_covered.contains(*edge)) {
-            return Err(model.point(edge[0]).midpoint(model.point(edge[1])));
-        }
-        self.copy_faces(model, &mut images)?;
-        for (vertex, partner) in partners {
-            let place = self.on_side(model.point(partner), 1);
-            changes.add_if_apart(place, std::mem::replace(&mut model.points[vertex.index()], place).distance(place));
-        }
-        model.rename_vertices(|vertex| survivors.get(vertex.index()).copied().unwrap_or(vertex));
-        drop_collapsed(model);
-        // The copies have no edge that is to be split, as those all pass a vertex of the low outline.
-        EdgeSplits::new(model, splits).apply(model);
-        model.drop_unused_points();
+        self.ease([&low, high], sides, &anchors);
+        self.carry_out(plan, high_side);
         Ok(())
     }
 
-    /// Finds or makes a vertex of the low outline for each of the high one.
-    fn project(
-        &self,
-        model: &mut Model,
-        low: &Outline,
-        high: &Outline,
-        sags: &[f64],
-    ) -> std::result::Result<Vec<(VertexId, VertexId)>, Point> {
-        let tree = PackedTree::new(low.edges.len(), |index| model.span_bounds(low.edges[index]));
-        let mut vertices: Vec<VertexId> = high.neighbours.keys().copied().collect();
-        vertices.sort_unstable();
-        if vertices.is_empty() {
-            return Err(self.on_side(low.edges.first().map_or(model.bounds().centre(), |edge| model.point(edge[0])), 1));
-        }
-        let (mut partners, mut splits) = (Vec::new(), Vec::new());
-        for vertex in vertices {
-            let (place, wish) = (model.point(vertex), self.on_side(model.point(vertex), 0));
-            let on = |index: usize| nearest_on_segment(wish, low.edges[index].map(|end| model.point(end)));
-            let (index, _) =
-                tree.nearest(wish, f64::INFINITY, |index| on(index).distance_squared(wish)).ok_or(place)?;
-            let (edge, closest, own) =
-                (low.edges[index], on(index), high.neighbours[&vertex].iter().map(|&far| [vertex, far]));
-            let gap = self.allowed_gap(sags, [&edge, &[vertex]]);
-            (closest.distance(wish) <= gap).then_some(()).ok_or(place)?;
-            let shortest =
-                own.chain([edge]).map(|ends| model.span_bounds(ends).diagonal()).fold(f64::INFINITY, f64::min);
-            let mut ends: Vec<VertexId> = edge.to_vec();
-            let mut reach = (END_SHARE * shortest).min(gap).max(self.tolerance) + closest.distance(wish);
-            if self.turn(model, high, vertex).is_none() {
-                // A corner goes to a corner, though an edge may be nearer.
-                let mut corners = Vec::new();
-                tree.for_each_overlap(&Bounds::around([wish]).grown(2.0 * gap), |index| {
-                    corners.extend(low.edges[index])
-                });
-                corners.retain(|&end| {
-                    self.turn(model, low, end).is_none() && model.point(end).distance(wish) <= 2.0 * gap
-                });
-                (ends, reach) = if corners.is_empty() { (ends, reach) } else { (corners, 2.0 * gap) };
+    /// The partners from which stretches are followed, as `[high, low]` and in ascending order: the corners that have
+    /// one, and enough other vertices for no stretch to be closed.
+    fn anchors(&mut self, sides: [Side; 2], [low, high]: &[Outline; 2]) -> Matched<Vec<[VertexId; 2]>> {
+        let model = &*self.model;
+        let [low_corners, high_corners] = [(low, sides[0]), (high, sides[1])]
+            .map(|(own, side)| own.corners(model, self.bounds, side, self.feature_angle));
+        let mut anchors = pair_corners(model, sides[0], [&low_corners, &high_corners]);
+        anchors.retain(|&[own, other]| {
+            let gap = sides[0].image(model.point(own)).distance(model.point(other));
+            gap <= 2.0 * self.allowed_gap([&[own], &[other]])
+        });
+        let stops: Vec<VertexId> = anchors.iter().map(|pair| pair[0]).collect();
+        let (tree, mut splits) =
+            (PackedTree::new(low.edges.len(), |slot| model.span_bounds(low.edges[slot])), Vec::new());
+        let mut wanted = Vec::new();
+        for path in high.stretches(&stops) {
+            let starts_freely = stops.binary_search(&path[0]).is_err();
+            if path.last() == path.first() {
+                wanted.extend(starts_freely.then(|| [path[0], path[1]]));
+                wanted.push([path[path.len() / 2], path[path.len() / 2 + 1]]);
+            } else if starts_freely {
+                return Err(model.point(path[0]));
             }
-            let distance = |end: &VertexId| model.point(*end).distance(wish);
-            let end = ends
-                .into_iter()
-                .min_by(|a, b| distance(a).total_cmp(&distance(b)))
-                .filter(|end| distance(end) <= reach);
-            partners.push((
-                vertex,
-                end.unwrap_or_else(|| {
-                    splits.push((edge, model.add_point(closest)));
-                    splits[splits.len() - 1].1
-                }),
-            ));
         }
-        EdgeSplits::new(model, splits).apply(model);
-        Ok(partners)
+        for own @ [vertex, _] in wanted {
+            let (place, wish) = (self.model.point(vertex), sides[0].image(self.model.point(vertex)));
+            let on = |slot: usize| triangle::nearest_on_segment(wish, low.edges[slot].map(|end| self.model.point(end)));
+            let (slot, _) = tree.nearest(wish, f64::INFINITY, |slot| on(slot).distance_squared(wish)).ok_or(place)?;
+            let (edge, closest) = (low.edges[slot], on(slot));
+            (closest.distance(wish) <= self.allowed_gap([&edge, &own])).then_some(()).ok_or(place)?;
+            anchors.push([vertex, self.vertex_at(closest, edge, &own, &mut splits)]);
+        }
+        EdgeSplits::new(self.model, splits).apply(self.model);
+        anchors.sort_unstable();
+        Ok(anchors)
     }
 
-    /// Puts copies of the low side's triangles in place of the high side's, each in the patch that it covers there.
-    fn copy_faces(
-        &self,
-        model: &mut Model,
-        images: &mut FxHashMap<VertexId, VertexId>,
-    ) -> std::result::Result<(), Point> {
-        let [low, high] =
-            [0, 1].map(|side| model.triangle_ids().filter(|&id| self.holds(model, side, id)).collect::<Vec<_>>());
-        let index = TriangleIndex::new(model, high.clone(), |_| Group::NONE);
-        let mut sets = crate::model::DisjointSets::new(model.triangles.len());
-        let outline: FxHashSet<Edge> = self.outline(model, 0).edges.into_iter().collect();
-        for uses in Edges::among(model, low.iter().copied(), |ends| !outline.contains(&ends)).iter() {
-            uses.iter().for_each(|edge| _ = sets.merge(uses[0].triangle.index(), edge.triangle.index()));
-        }
-        // The widest triangle of an area speaks for it, since a sliver may lie over the wrong patch.
-        let mut by_width = low.clone();
-        by_width.sort_by_cached_key(|&id| Reverse(triangle::least_height(model.corners(id)).to_bits()));
-        let mut covered: FxHashMap<usize, TriangleId> = FxHashMap::default();
-        for id in by_width {
-            let centre = self.on_side(triangle::centroid(model.corners(id)), 1);
-            if let std::collections::hash_map::Entry::Vacant(entry) = covered.entry(sets.find(id.index())) {
-                entry.insert(
-                    index.closest(model, centre, 0.3 * triangle::least_height(model.corners(id))).ok_or(centre)?.0,
-                );
-            }
-        }
-        for id in low {
-            let old = covered[&sets.find(id.index())];
-            let is_alike =
-                triangle::scaled_normal(model.corners(id)).dot(triangle::scaled_normal(model.corners(old))) > 0.0;
-            let copy = model.vertices(id).map(|vertex| {
-                *images.entry(vertex).or_insert_with(|| model.add_point(self.on_side(model.point(vertex), 1)))
+    /// How unlike two stretches are, by their points at a third and at two thirds of the way.
+    fn mismatch(&self, paths: [&[VertexId]; 2], side: Side) -> f64 {
+        let at = |path: &[VertexId], share: f64| {
+            let ends = |step: &[VertexId]| [step[0], step[1]].map(|end| side.image(self.model.point(end)));
+            let length = |[tail, head]: [Point; 2]| tail.distance(head);
+            let mut left = share * path.windows(2).map(ends).map(length).sum::<f64>();
+            let reached = path.windows(2).map(ends).find(|&edge| {
+                left -= length(edge);
+                left <= 0.0
             });
-            model.add_triangle(if is_alike { copy } else { reversed(copy) }, model.triangle_patches[old.index()]);
+            reached.map_or(Point::ZERO, |edge| triangle::point_along(edge, 1.0 + left / length(edge)))
+        };
+        [1.0 / 3.0, 2.0 / 3.0].iter().map(|&share| at(paths[0], share).distance(at(paths[1], share))).sum()
+    }
+
+    /// An end of a low edge if that is near a place on it, or else a new vertex there. `own` is the high stretch around.
+    fn vertex_at(
+        &mut self,
+        place: Point,
+        edge: Edge,
+        own: &[VertexId],
+        splits: &mut Vec<(Edge, VertexId)>,
+    ) -> VertexId {
+        let length = |ends: &[VertexId]| self.model.point(ends[0]).distance(self.model.point(ends[1]));
+        let shortest = own.windows(2).map(length).fold(length(&edge), f64::min);
+        let reach = (END_SHARE * shortest).min(self.allowed_gap([&edge, own])).max(self.tolerance);
+        let distance = |end: VertexId| self.model.point(end).distance(place);
+        let end = if distance(edge[0]) <= distance(edge[1]) { edge[0] } else { edge[1] };
+        if distance(end) <= reach {
+            return end;
         }
-        model.retain_triangles(|id, _| high.binary_search(&id).is_err());
+        let vertex = self.add_vertex(place, &edge);
+        splits.push((undirected(edge), vertex));
+        vertex
+    }
+
+    /// Plans that a low and a high stretch, whose ends are partners, each take the other's vertices.
+    fn match_stretch(&mut self, [low, high]: [&[VertexId]; 2], sides: [Side; 2], plan: &mut Plan) -> Matched<()> {
+        let around = |path: &[VertexId], slot: usize| path[slot.saturating_sub(1)..path.len().min(slot + 2)].to_vec();
+        let lines = [low, high].map(|path| self.polyline(path, sides[0]));
+        let flat = |model: &Model, vertex| sides[0].image(model.point(vertex));
+        let ends = [[low[0], high[0]], [low[low.len() - 1], high[high.len() - 1]]];
+        for (own, other) in [(0, 1), (1, 0)] {
+            let [path, far] = [[low, high][own], [low, high][other]];
+            for (slot, &vertex) in path.iter().enumerate() {
+                let place = flat(self.model, vertex);
+                let (edge, closest) = lines[other].nearest(place);
+                // What lies between a corner and its partner is as far off as they are.
+                let is_by_corner = ends.iter().any(|pair| {
+                    let [first, second] = pair.map(|end| flat(self.model, end));
+                    place.distance(first).min(place.distance(second)) <= first.distance(second)
+                });
+                let is_near = closest.distance(place) <= self.allowed_gap([&around(path, slot), &far[edge..edge + 2]]);
+                (is_near || is_by_corner).then_some(()).ok_or(self.model.point(vertex))?;
+            }
+        }
+        // The low vertices up to this one are done, and the last partner lies this far beyond it.
+        let (mut done, mut beyond, mut partner) = (0, 0.0, low[0]);
+        plan.partners.push([high[0], partner]);
+        for slot in 1..high.len() {
+            let is_last = slot + 1 == high.len();
+            let (edge, closest) = match is_last {
+                true => (low.len() - 2, self.model.point(low[low.len() - 1])),
+                false => lines[0].nearest(flat(self.model, high[slot])),
+            };
+            let along = closest.distance(self.model.point(low[edge]));
+            // A vertex that would go back along the stretch joins the one before it.
+            if is_last || (edge, along) > (done, beyond + self.tolerance) {
+                let next = self.vertex_at(closest, [low[edge], low[edge + 1]], &around(high, slot), &mut plan.splits);
+                let reached = edge + usize::from(next == low[edge + 1]);
+                for &passed in low[..=reached].iter().skip(done + 1).filter(|&&passed| passed != next) {
+                    let ends = [high[slot - 1], high[slot]];
+                    let place = sides[1].image(self.model.point(passed));
+                    let on_edge = triangle::nearest_on_segment(place, ends.map(|end| self.model.point(end)));
+                    self.changes.add_if_apart(place, on_edge.distance(place));
+                    let image = self.add_vertex(place, &[passed]);
+                    plan.splits.push((undirected(ends), image));
+                }
+                if next != low[done] {
+                    (done, beyond, partner) = (reached, if next == low[reached] { 0.0 } else { along }, next);
+                }
+            }
+            plan.partners.push([high[slot], partner]);
+        }
         Ok(())
+    }
+
+    /// Takes the vertices that lie close behind the high outline part of its way along, lest ledges form between them.
+    fn ease(&mut self, outlines: [&Outline; 2], sides: [Side; 2], anchors: &[[VertexId; 2]]) {
+        let (model, bounds) = (&*self.model, self.bounds);
+        let ends = |side: usize, slot: usize| outlines[side].edges[slot].map(|end| sides[1].image(model.point(end)));
+        let trees =
+            [0, 1].map(|side| PackedTree::new(outlines[side].edges.len(), |slot| Bounds::around(ends(side, slot))));
+        let nearest = |side: usize, point: Point| {
+            let on = |slot: usize| triangle::nearest_on_segment(point, ends(side, slot));
+            trees[side].nearest(point, f64::INFINITY, |slot| on(slot).distance_squared(point)).map(|found| on(found.0))
+        };
+        let farthest = EASED_GAPS * 2.0 * self.allowed_gap([&outlines[0].vertices(), &outlines[1].vertices()]);
+        let eased = |&point: &Point| {
+            let depth = sides[1].level - point[sides[1].axis];
+            (0.0 < depth && depth < farthest && point[sides[0].axis] != sides[0].level).then_some(())?;
+            let room = (point - bounds.low).min(bounds.high - point);
+            // On another side only a corner has a say, so that the opposite side gets the same.
+            let (start, end) = match (0..3).find(|&axis| room[axis] == 0.0) {
+                Some(axis) => {
+                    let corners = anchors.iter().map(|pair| pair.map(|end| sides[1].image(model.point(end))));
+                    let own = corners.filter(|pair| pair.iter().all(|end| end[axis] == point[axis]));
+                    own.min_by_key(|pair| pair[0].distance(point).to_bits())?.into()
+                }
+                None => nearest(1, point).and_then(|start| Some((start, nearest(0, start)?)))?,
+            };
+            let share = 1.0 - point.distance(start) / (EASED_GAPS * start.distance(end));
+            (share > 0.0).then(|| point + (share * (end - start)).clamp(-0.5 * room, 0.5 * room))
+        };
+        self.model.points = model.points.iter().map(|point| eased(point).unwrap_or(*point)).collect();
+    }
+
+    fn carry_out(&mut self, Plan { partners, splits }: Plan, side: Side) {
+        let (model, mut images) = (&mut *self.model, FxHashMap::default());
+        let mut survivors: Vec<VertexId> = (0..model.points.len()).map(VertexId::new).collect();
+        for [vertex, partner] in partners {
+            survivors[vertex.index()] = *images.entry(partner).or_insert(vertex);
+            let place = side.image(model.point(partner));
+            let old = std::mem::replace(&mut model.points[vertex.index()], place);
+            self.changes.add_if_apart(place, old.distance(place));
+        }
+        EdgeSplits::new(model, splits).apply(model);
+        model.rename_vertices(|vertex| survivors[vertex.index()]);
+        if !drop_collapsed(model).is_empty() {
+            cancel_repeats(model);
+        }
     }
 }
 
-/// The vertices on the shortest way along an outline, unless that is a detour.
-fn shortest_path(model: &Model, outline: &Outline, [start, goal]: [VertexId; 2]) -> Option<Vec<VertexId>> {
-    let longest = LONGEST_DETOUR * model.point(start).distance(model.point(goal));
-    let (mut front, mut came_from) = (BinaryHeap::from([Reverse((0u64, start, start))]), FxHashMap::default());
-    while let Some(Reverse((length, vertex, previous))) = front.pop() {
-        if came_from.contains_key(&vertex) {
+/// Triangulates anew each patch of a side in which moving the outline has turned a triangle over.
+fn unfold(model: &mut Model, side: Side) {
+    let outline: FxHashSet<Edge> = Outline::new(model, side).edges.into_iter().collect();
+    let mut patches: BTreeMap<PatchId, Vec<TriangleId>> = BTreeMap::new();
+    side.triangles(model)
+        .into_iter()
+        .for_each(|id| patches.entry(model.triangle_patches[id.index()]).or_default().push(id));
+    let mut replaced = Vec::new();
+    for (patch, faces) in patches {
+        let seen = |vertex: VertexId| project(model.point(vertex), side.axis);
+        let sense = |id: &TriangleId| {
+            let [a, b, c] = model.vertices(*id).map(seen);
+            turn(a, b, c)
+        };
+        if faces.iter().all(|id| sense(id) == sense(&faces[0]) && sense(id) != Sign::Zero) {
             continue;
         }
-        came_from.insert(vertex, previous);
-        if vertex == goal {
-            let mut path: Vec<VertexId> =
-                std::iter::successors(Some(goal), |at| (*at != start).then(|| came_from[at])).collect();
-            path.reverse();
-            return Some(path);
+        let vertices = distinct(faces.iter().flat_map(|&id| model.vertices(id)));
+        let number = |vertex: VertexId| vertices.partition_point(|&known| known < vertex) as u32;
+        let edges = faces.iter().flat_map(|&id| sides(model.vertices(id)));
+        let edges = distinct(edges.filter(|&edge| outline.contains(&undirected(edge))).map(|edge| edge.map(number)));
+        let border = edges.iter().filter(|[tail, head]| edges.binary_search(&[*head, *tail]).is_err());
+        let border: Vec<([u32; 2], i32)> = border.map(|&edge| (edge, 1)).collect();
+        let points: Vec<DVec2> = vertices.iter().map(|&vertex| seen(vertex).into()).collect();
+        // An outline that crosses itself is left for the check that follows.
+        let Some(flat) = Constrained::with_edges(&points, edges.iter().copied()) else { continue };
+        let anticlockwise = flat.filling(&border, |winding| winding > 0);
+        for corners in flat.filling(&border, |winding| winding < 0).into_iter().map(reversed).chain(anticlockwise) {
+            model.add_triangle(corners.map(|corner| vertices[corner as usize]), patch);
         }
-        let step = |&far: &VertexId| (f64::from_bits(length) + model.point(vertex).distance(model.point(far)), far);
-        let steps = outline.neighbours.get(&vertex)?.iter().map(step).filter(|step| step.0 <= longest);
-        front.extend(steps.map(|(length, far)| Reverse((length.to_bits(), far, vertex))));
+        replaced.extend(faces);
     }
-    None
+    replaced.sort_unstable();
+    model.retain_triangles(|id, _| replaced.binary_search(&id).is_err());
+}
+
+/// Puts copies of the low side's triangles in place of the high side's, each in the patch that it covers there.
+fn copy_faces(model: &mut Model, sides @ [low_side, high_side]: [Side; 2]) -> Matched<()> {
+    let ([low, high], [low_outline, high_outline]) =
+        (sides.map(|side| side.triangles(model)), sides.map(|side| Outline::new(model, side)));
+    let mut images: FxHashMap<_, VertexId> =
+        high_outline.vertices().into_iter().map(|vertex| (point_key(model.point(vertex)), vertex)).collect();
+    let mut places = low_outline.vertices().into_iter().map(|vertex| high_side.image(model.point(vertex)));
+    places.find(|&place| !images.contains_key(&point_key(place))).map_or(Ok(()), Err)?;
+    let index = TriangleIndex::new(model, high.clone(), |_| Group::NONE);
+    let mut sets = DisjointSets::new(model.triangles.len());
+    let outline: FxHashSet<Edge> = low_outline.edges.into_iter().collect();
+    for uses in Edges::among(model, low.iter().copied(), |ends| !outline.contains(&ends)).iter() {
+        uses.iter().for_each(|edge| _ = sets.merge(uses[0].triangle.index(), edge.triangle.index()));
+    }
+    // The widest triangle of an area speaks for it, since a sliver may lie over the wrong patch.
+    let mut by_width = low.clone();
+    by_width.sort_by_cached_key(|&id| Reverse(triangle::least_height(model.corners(id)).to_bits()));
+    let mut covered: FxHashMap<usize, TriangleId> = FxHashMap::default();
+    for id in by_width {
+        let centre = triangle::centroid(model.corners(id));
+        if let std::collections::hash_map::Entry::Vacant(entry) = covered.entry(sets.find(id.index())) {
+            let reach = 0.3 * triangle::least_height(model.corners(id));
+            entry.insert(index.closest(model, high_side.image(centre), reach).ok_or(low_side.image(centre))?.0);
+        }
+    }
+    for id in low {
+        let old = covered[&sets.find(id.index())];
+        let is_alike =
+            triangle::scaled_normal(model.corners(id)).dot(triangle::scaled_normal(model.corners(old))) > 0.0;
+        let copy = model.corners(id).map(|corner| high_side.image(corner));
+        let copy = copy.map(|place| *images.entry(point_key(place)).or_insert_with(|| model.add_point(place)));
+        model.add_triangle(if is_alike { copy } else { reversed(copy) }, model.triangle_patches[old.index()]);
+    }
+    model.retain_triangles(|id, _| high.binary_search(&id).is_err());
+    Ok(())
 }

@@ -81,3 +81,34 @@ fn a_bolt_shares_the_bores_of_two_stacked_plates() {
     assert!(crate::model::validity::sharp_folds(&model).is_empty());
     assert_near(interface_area(&model), TAU * 5.0 * 20.0 + 256.0 - TAU * 12.5, 0.003);
 }
+
+#[test]
+fn a_pocket_between_two_diagonals_of_an_interface_is_closed_but_a_drawn_one_stays() {
+    for (depth, is_closed) in [(1e-4, true), (0.1, false)] {
+        // Both blocks have the same warped square in the middle of their common face, divided along other diagonals.
+        let block = |bottom: f64, top: f64, diagonal: usize| {
+            let ring = |half: f64, height: &dyn Fn(usize) -> f64| {
+                [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]]
+                    .into_iter()
+                    .enumerate()
+                    .map(|(corner, [x, y])| Point::new(half * x, half * y, height(corner)))
+                    .collect::<Vec<_>>()
+            };
+            let far = if bottom < 0.0 { bottom } else { top };
+            let points =
+                [ring(2.0, &|_| far), ring(2.0, &|_| 0.0), ring(1.0, &|corner| depth * (corner % 2) as f64)].concat();
+            let mut quads = vec![[3, 2, 1, 0], [0, 1, 2, 3].map(|step| 8 + (step + diagonal) % 4)];
+            quads
+                .extend((0..8).map(|low| [low, low / 4 * 4 + (low + 1) % 4, low / 4 * 4 + (low + 1) % 4 + 4, low + 4]));
+            let faces = quads.into_iter().flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]);
+            let faces = faces
+                .map(|[a, b, c]| if bottom < 0.0 { [a, b, c] } else { [a, c, b] }.map(crate::model::VertexId::new));
+            Model::solid(points, faces.collect())
+        };
+        let mut model = evaluate(Assembly, &gather([block(-1.0, 0.0, 0), block(0.0, 1.0, 1)]));
+        let (edges, limit) = (crate::model::adjacency::Edges::new(&model), crate::scale::DeviationLimit::Local(1.0));
+        assert_eq!(crate::join::close_pockets(&mut model, &edges, limit).is_some(), is_closed);
+        assert_valid(&model);
+        assert_near(interface_area(&model), if is_closed { 16.0 } else { 12.0 }, 0.01);
+    }
+}

@@ -37,3 +37,21 @@ fn a_dent_in_one_side_only_is_refused_with_its_place() {
     let error = crate::join::match_sides(&mut model, [true, false, false], 1e-6, 0.6).unwrap_err();
     assert!(error.kind() == ErrorKind::NoValidResult && error.to_string().contains("xmax differ at (0, 0."), "{error}");
 }
+
+#[test]
+fn balls_with_other_facets_on_the_edges_and_corners_of_a_cell_are_made_to_match() {
+    let mut random = fastrand::Rng::with_seed(3);
+    for heights in [&[0.5][..], &[0.0, 1.0], &[0.07, 1.07]] {
+        let mut parts = vec![cuboid([0; 3], [1; 3])];
+        for (&z, corner) in heights.iter().flat_map(|z| (0..4).map(move |corner| (z, corner))) {
+            let pore = turned(ball([0; 3], 0.3, random.u32(3..5)), 90.0 * random.f64());
+            parts.push(moved(pore, [f64::from(corner % 2), f64::from(corner / 2), z]));
+        }
+        let mut model = evaluate(Difference, &gather(parts));
+        let volume = model.volume();
+        assert!(crate::join::match_sides(&mut model, [true; 3], 1e-6, 0.6).unwrap().is_some());
+        assert_valid(&model);
+        assert!((0..3).all(|axis| side(&model, axis, 0.0) == side(&model, axis, 1.0)));
+        assert_near(model.volume(), volume, 1e-3);
+    }
+}
