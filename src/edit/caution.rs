@@ -33,6 +33,11 @@ impl Caution {
         self.failures.push(Spots { places, tree });
     }
 
+    /// Whether no edit may leave a sharp fold, not even among slivers, whose folds often go with the next edit.
+    pub fn bars_folds(&self) -> bool {
+        self.is_wary && self.failures.len() > 1
+    }
+
     /// The share of the deviation that an edit may use; `None` if it may not be made at all.
     #[inline]
     pub fn boldness(&self, mesh: &Mesh, edit: &Edit) -> Option<f64> {

@@ -19,6 +19,9 @@ use crate::spatial::PackedTree;
 const HALO_DEVIATIONS: f64 = 2.5;
 /// A cut is made only if it leaves at most this share of the work for a later round.
 const MOST_STRADDLING: f64 = 0.1;
+/// The first cut through much work may leave more, as without it all but one core would idle.
+const MOST_STRADDLING_AT_FIRST: f64 = 0.3;
+const MUCH_WORK: usize = 2000;
 /// Work is cut into about this many cells, which is enough to keep eight cores busy,
 const WANTED_CELLS: usize = 24;
 /// with no fewer and no more triangles to work on than this.
@@ -139,10 +142,12 @@ impl Planner<'_> {
             (owned, faces, bounds)
         };
         let claims: Vec<Claim> = rooms.par_iter().enumerate().map(claim).collect();
+        let reached = PackedTree::new(claims.len(), |number| claims[number].2);
         let unowned = self.mesh.faces_where(|id| {
             let [a, b, c] = self.mesh.face(id).vertices.map(owner);
-            (a == NOBODY || a != b || b != c) && claims.iter().any(|claim| claim.2.overlaps(&self.mesh.bounds(id)))
+            (a == NOBODY || a != b || b != c) && reached.any_overlap(&self.mesh.bounds(id), |_| true)
         });
+        let unowned: Vec<_> = unowned.into_par_iter().with_min_len(4096).map(|id| (id, self.mesh.bounds(id))).collect();
         let finish =
             |(number, ((owned, mut faces, bounds), (room, work))): (usize, (Claim, (Bounds, Vec<TriangleId>)))| {
                 let is_owned = |vertex: VertexId| owner(vertex) == number as u32;
@@ -173,24 +178,33 @@ impl Planner<'_> {
     }
 
     /// Those of the candidates that may lie near the editable triangles, which are within `bounds`.
-    fn halo(&self, editable: &[TriangleId], candidates: &[TriangleId], bounds: Bounds) -> Vec<TriangleId> {
-        let mut near: Vec<TriangleId> =
-            candidates.iter().copied().filter(|&id| bounds.overlaps(&self.mesh.bounds(id))).collect();
+    fn halo(&self, editable: &[TriangleId], candidates: &[(TriangleId, Bounds)], bounds: Bounds) -> Vec<TriangleId> {
+        let mut near: Vec<_> = candidates.iter().filter(|candidate| bounds.overlaps(&candidate.1)).collect();
         if 2 * near.len() > editable.len() {
-            let tree = PackedTree::new(editable.len(), |index| self.halo_bounds(editable[index]));
-            near.retain(|&id| tree.any_overlap(&self.mesh.bounds(id), |_| true));
+            // Triangles come vertex by vertex, and one box serves those of each.
+            let few =
+                |faces: &[TriangleId]| faces.iter().fold(Bounds::EMPTY, |all, &id| all.union(self.halo_bounds(id)));
+            let boxes: Vec<Bounds> = editable
+                .chunk_by(|&a, &b| self.mesh.face(a).vertices[0] == self.mesh.face(b).vertices[0])
+                .map(few)
+                .collect();
+            let tree = PackedTree::new(boxes.len(), |index| boxes[index]);
+            near.retain(|candidate| tree.any_overlap(&candidate.1, |_| true));
         }
-        near
+        near.into_iter().map(|candidate| candidate.0).collect()
     }
 
     /// Takes the vertices within the rings of some triangles that lie well inside a room.
     fn claim(&self, work: &[TriangleId], room: &Bounds, number: u32, owners: &[AtomicU32]) -> Vec<VertexId> {
         let mesh = self.mesh;
+        let widest = HALO_DEVIATIONS * self.setting.greatest_anywhere();
         let take = |&vertex: &VertexId| {
+            let point = mesh.point(vertex);
+            let has_room =
+                |margin: f64| (point - margin).cmpgt(room.low).all() && (point + margin).cmplt(room.high).all();
             let is_inside = || {
-                let margin = mesh.star(vertex).iter().map(|&id| self.halo_width(id)).fold(0.0, f64::max);
-                (mesh.point(vertex) - margin).cmpgt(room.low).all()
-                    && (mesh.point(vertex) + margin).cmplt(room.high).all()
+                has_room(widest)
+                    || has_room(mesh.star(vertex).iter().map(|&id| self.halo_width(id)).fold(0.0, f64::max))
             };
             let owner = &owners[vertex.index()];
             owner.load(Ordering::Relaxed) != number && is_inside() && owner.swap(number, Ordering::Relaxed) != number
@@ -209,7 +223,9 @@ impl Planner<'_> {
 
     /// Halves a room again and again. What one round leaves lies along its cuts, so the next round cuts elsewhere.
     fn divide(&self, work: Vec<TriangleId>, room: Bounds, load: usize) -> Vec<(Bounds, Vec<TriangleId>)> {
-        let Some((axis, level)) = (work.len() > load).then(|| self.best_cut(&work)).flatten() else {
+        let is_first = room == Bounds::EVERYTHING && work.len() > MUCH_WORK;
+        let most_straddling = if is_first { MOST_STRADDLING_AT_FIRST } else { MOST_STRADDLING };
+        let Some((axis, level)) = (work.len() > load).then(|| self.best_cut(&work, most_straddling)).flatten() else {
             return vec![(room, work)];
         };
         let (below, above): (Vec<_>, Vec<_>) =
@@ -222,7 +238,7 @@ impl Planner<'_> {
     }
 
     /// The plane near the middle of the work that the fewest of its triangles come close to.
-    fn best_cut(&self, work: &[TriangleId]) -> Option<(usize, f64)> {
+    fn best_cut(&self, work: &[TriangleId], most_straddling: f64) -> Option<(usize, f64)> {
         let widened = |&id: &TriangleId| {
             let Bounds { low, high } = self.halo_bounds(id);
             let margin: Point = 0.5 * (self.mesh.bounds(id).high - self.mesh.bounds(id).low);
@@ -240,6 +256,6 @@ impl Planner<'_> {
             }
         }
         let (straddling, axis, level) = cuts.into_iter().min_by_key(|cut| cut.0)?;
-        (straddling as f64 <= MOST_STRADDLING * jury.len() as f64).then_some((axis, level))
+        (straddling as f64 <= most_straddling * jury.len() as f64).then_some((axis, level))
     }
 }

@@ -1,10 +1,14 @@
 //! Whether an edit would run into another part of the surface or crowd it, or sweep over a wire, a point or a shell.
 
+use std::cell::OnceCell;
+
 use smallvec::SmallVec;
 
 use super::face_tree::FaceTree;
 use super::mesh::{Face, Mesh};
 use super::operations::Edit;
+use super::rules::rounding;
+use super::slabs::Slabs;
 use crate::geometry::meeting::{SegmentMeeting, cross_beyond_shared, segment_meeting};
 use crate::geometry::predicates::is_flat;
 use crate::geometry::triangle::{self, least_height, nearest_on_triangle, nearest_shares, point_along, solid_angle};
@@ -33,10 +37,22 @@ pub fn would_collide(tree: &mut FaceTree, mesh: &Mesh, edit: &Edit, clearance: f
         let may_cross = |&other: &usize| is_wary || !is_alike(other, &edit.new[index], normals[index]);
         (0..index).filter(may_cross).any(|other| new[index].crosses(&new[other]))
     };
+    let (slabs, margin) = (Slabs::around(new.iter().map(|shape| shape.corners)), clearance + rounding(reach));
+    let points: SmallVec<[Point; 30]> = new.iter().flat_map(|shape| shape.corners).collect();
+    let may_meet = |bounds: &Bounds, theirs: Option<&Slabs>| {
+        bounds.overlaps(&reach)
+            && !slabs.exclude_box(bounds, margin)
+            && !theirs.is_some_and(|theirs| theirs.exclude(&points, margin))
+    };
+    let own_slabs = OnceCell::<SmallVec<[Slabs; 10]>>::new();
     new.iter().any(|shape| is_flat(shape.corners))
         || (1..new.len()).any(crosses_earlier)
-        || tree.any_overlap(mesh, &reach, |id| {
-            let (face, other) = (mesh.face(id), Shape::new(mesh.face(id), mesh.corners(id)));
+        || tree.any_overlap(mesh, may_meet, |id| {
+            let (face, corners) = (mesh.face(id), mesh.corners(id));
+            if slabs.exclude(&corners, margin) {
+                return false;
+            }
+            let other = Shape::new(face, corners);
             if !other.bounds.overlaps(&reach) || edit.old.contains(&id) {
                 return false;
             }
@@ -52,7 +68,9 @@ pub fn would_collide(tree: &mut FaceTree, mesh: &Mesh, edit: &Edit, clearance: f
                                 && old.gap_within(&other, 1.01 * gap).is_none()
                         })
                     };
+                    let each = || new.iter().map(|shape| Slabs::around(std::iter::once(shape.corners))).collect();
                     shape.bounds.grown(clearance).overlaps(&other.bounds)
+                        && !own_slabs.get_or_init(each)[index].exclude(&corners, margin)
                         && (shape.crosses(&other) || shape.gap_within(&other, needed()).is_some_and(was_farther))
                 }
             })

@@ -9,6 +9,8 @@ use super::workpiece::{Progress, Workpiece};
 use crate::model::TriangleId;
 
 const MOST_SWEEPS: usize = 40;
+/// Flips may only pass the flatness on. The work stops after this many sweeps that leave about as many triangles.
+const MOST_IDLE_SWEEPS: usize = 3;
 /// A narrow triangle of better quality than this is small rather than flat; if it is noise, its neighbours show it.
 const FLAT_QUALITY: f64 = 0.05;
 
@@ -31,6 +33,7 @@ pub fn remove_all(work: &mut Workpiece) {
 fn remove(editor: &mut Editor) {
     let mut faces: Vec<TriangleId> = editor.mesh.face_ids().filter(|&id| !editor.mesh.is_settled(id)).collect();
     let is_wanted = |editor: &Editor, id| is_degenerate(&editor.mesh, &editor.rules, id) && editor.is_within_reach(id);
+    let (mut fewest, mut idle_sweeps) = (usize::MAX, 0);
     for _ in 0..MOST_SWEEPS {
         faces.append(&mut editor.changed);
         faces.retain(|&id| is_wanted(editor, id));
@@ -38,6 +41,11 @@ fn remove(editor: &mut Editor) {
         let longest = |id| editor.mesh.length(editor.mesh.edges_by_length(id)[2]);
         faces.sort_by_cached_key(|&id| (std::cmp::Reverse(longest(id).to_bits()), id));
         faces.dedup();
+        idle_sweeps = if faces.len() < fewest - fewest / 50 { 0 } else { idle_sweeps + 1 };
+        fewest = fewest.min(faces.len());
+        if idle_sweeps > MOST_IDLE_SWEEPS {
+            break;
+        }
         let before = editor.tally.edits;
         for remove in [collapse_needle, flip_cap] {
             for &id in &faces {

@@ -102,7 +102,7 @@ impl<'a> Editor<'a> {
     /// An editor with no samples, volume budget or bound on its room yet.
     pub(super) fn new(mesh: Mesh, rules: Rules, setting: &'a Setting, caution: &'a Caution, watch: Watch<'a>) -> Self {
         Self {
-            tree: FaceTree::new(&mesh),
+            tree: FaceTree::default(),
             mesh,
             rules,
             setting,
@@ -218,6 +218,8 @@ impl<'a> Editor<'a> {
 
     /// Starts a run of edits that [`end_trial`](Self::end_trial) keeps or takes back. Trials may nest.
     pub fn begin_trial(&mut self) -> Trial {
+        // Built within the trial, the tree would not hold for the state before it.
+        self.tree.build(&self.mesh);
         self.open_trials += 1;
         Trial {
             mesh: self.mesh.mark(),
@@ -255,9 +257,7 @@ impl<'a> Editor<'a> {
             self.samples.forget_history();
             self.transfers.clear();
             self.tally.gain = 0.0;
-            if self.tree.is_worn(&self.mesh) {
-                self.tree = FaceTree::new(&self.mesh);
-            }
+            self.tree.renew(&self.mesh);
         }
     }
 }

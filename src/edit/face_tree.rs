@@ -7,32 +7,39 @@
 use smallvec::SmallVec;
 
 use super::mesh::Mesh;
+use super::slabs::Slabs;
 use crate::geometry::Bounds;
 use crate::model::TriangleId;
-use crate::spatial::curve_order;
+use crate::spatial::{curve_order, is_askew_sliver};
 
 const LEAF_SIZE: usize = 4;
 const BRANCHING: usize = 4;
+/// One in so many triangles is looked at for slivers. With fewer of them than this, slabs do not pay.
+const SAMPLE_STRIDE: usize = 13;
+const LEAST_SLIVERS: usize = 400;
 const NO_LEAF: u32 = u32::MAX;
 /// Building costs about as much for each triangle as looking at this many boxes.
 const LOOKS_PER_BUILD: usize = 60;
 
+/// It is built when it is first asked: a stage whose edits keep the shape never does.
+#[derive(Default)]
 pub struct FaceTree {
     /// The boxes of the leaves, then of each level above.
     levels: Vec<Vec<Bounds>>,
+    /// The same in slabs, if many triangles are slivers that lie askew.
+    slabs: Vec<Vec<Slabs>>,
     leaves: Vec<SmallVec<[TriangleId; 6]>>,
     leaf_of: Vec<u32>,
     looks: usize,
 }
 
 impl FaceTree {
-    pub fn new(mesh: &Mesh) -> Self {
+    fn new(mesh: &Mesh) -> Self {
         let ids: Vec<TriangleId> = mesh.face_ids().collect();
         let boxes: Vec<Bounds> = ids.iter().map(|&id| mesh.bounds(id)).collect();
         let union = |boxes: &[Bounds]| boxes.iter().fold(Bounds::EMPTY, |all, &one| all.union(one));
         let order = curve_order(ids.len(), union(&boxes), |index| boxes[index].centre());
-        let mut tree =
-            Self { levels: vec![Vec::new()], leaves: Vec::new(), leaf_of: vec![NO_LEAF; mesh.face_slots()], looks: 0 };
+        let mut tree = Self { levels: vec![Vec::new()], leaf_of: vec![NO_LEAF; mesh.face_slots()], ..Self::default() };
         for members in order.chunks(LEAF_SIZE) {
             members.iter().for_each(|&index| tree.leaf_of[ids[index as usize].index()] = tree.leaves.len() as u32);
             tree.leaves.push(members.iter().map(|&index| ids[index as usize]).collect());
@@ -41,15 +48,38 @@ impl FaceTree {
         while let Some(below) = tree.levels.last().filter(|level| level.len() > BRANCHING) {
             tree.levels.push(below.chunks(BRANCHING).map(union).collect());
         }
+        let sample = ids.iter().step_by(SAMPLE_STRIDE).filter(|&&id| is_askew_sliver(mesh.corners(id)));
+        if SAMPLE_STRIDE * sample.count() > LEAST_SLIVERS.max(ids.len() / 4) {
+            let around =
+                |members: &[u32]| Slabs::around(members.iter().map(|&index| mesh.corners(ids[index as usize])));
+            let level = |level: usize| order.chunks(LEAF_SIZE * BRANCHING.pow(level as u32)).map(around).collect();
+            tree.slabs = (0..tree.levels.len()).map(level).collect();
+        }
         tree
     }
 
-    pub fn is_worn(&self, mesh: &Mesh) -> bool {
-        self.looks > LOOKS_PER_BUILD * (mesh.face_count() + 64)
+    /// Drops it if it is worn.
+    pub fn renew(&mut self, mesh: &Mesh) {
+        if self.looks > LOOKS_PER_BUILD * (mesh.face_count() + 64) {
+            *self = Self::default();
+        }
+    }
+
+    pub fn build(&mut self, mesh: &Mesh) {
+        if !self.is_built() {
+            *self = Self::new(mesh);
+        }
+    }
+
+    fn is_built(&self) -> bool {
+        !self.levels.is_empty()
     }
 
     /// Takes in a triangle that has changed, or that is new and lies where `replaced` did.
     pub fn update(&mut self, mesh: &Mesh, id: TriangleId, replaced: TriangleId) {
+        if !self.is_built() {
+            return;
+        }
         self.leaf_of.resize(self.leaf_of.len().max(mesh.face_slots()), NO_LEAF);
         let leaf = self.leaf_of[replaced.index()];
         let previous = std::mem::replace(&mut self.leaf_of[id.index()], leaf);
@@ -59,6 +89,9 @@ impl FaceTree {
                 members.retain(|member| *member != id);
             }
             self.leaves[leaf as usize].push(id);
+        }
+        for (level, slabs) in self.slabs.iter_mut().enumerate() {
+            slabs[leaf as usize / BRANCHING.pow(level as u32)].take_in(mesh.corners(id));
         }
         let (bounds, mut node) = (mesh.bounds(id), leaf as usize);
         for level in &mut self.levels {
@@ -70,12 +103,18 @@ impl FaceTree {
         }
     }
 
-    /// Whether `accept` holds for any triangle whose box may overlap the query.
-    pub fn any_overlap(&mut self, mesh: &Mesh, query: &Bounds, mut accept: impl FnMut(TriangleId) -> bool) -> bool {
+    /// Whether `accept` holds for any triangle in the boxes and slabs that `may_meet` accepts.
+    pub fn any_overlap(
+        &mut self,
+        mesh: &Mesh,
+        may_meet: impl Fn(&Bounds, Option<&Slabs>) -> bool,
+        mut accept: impl FnMut(TriangleId) -> bool,
+    ) -> bool {
+        self.build(mesh);
         let top = self.levels.len() - 1;
         let mut waiting: SmallVec<[(usize, usize); 64]> = (0..self.levels[top].len()).map(|node| (top, node)).collect();
         while let Some((level, node)) = waiting.pop() {
-            if !self.levels[level][node].overlaps(query) {
+            if !may_meet(&self.levels[level][node], self.slabs.get(level).map(|slabs| &slabs[node])) {
                 continue;
             }
             if level > 0 {

@@ -80,6 +80,14 @@ pub fn would_fold(mesh: &Mesh, edit: &Edit, thinnest: f64) -> bool {
     tightest[0] > SMOOTH_OPENING_COSINE.max(smooth.cos()) || tightest[1] > always_legal.max(crease.cos())
 }
 
+/// Whether the edit would leave a fold that meshers reject, however narrow its triangles.
+pub fn leaves_sharp_fold(mesh: &Mesh, edit: &Edit) -> bool {
+    let mut is_sharp = false;
+    let point = |vertex| edit.point(mesh, vertex);
+    for_each_opening(mesh, edit, &edit.new, 0.0, point, |_, cosine| is_sharp |= cosine > LEAST_OPENING.cos());
+    is_sharp
+}
+
 /// Whether the edit works where triangles face opposite ways: at the edge of a plate, a rib, a slot or a wedge.
 ///
 /// Shortening a knife edge is not meant, as that leaves the wall as thick as it was.

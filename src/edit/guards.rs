@@ -126,6 +126,7 @@ impl Editor<'_> {
         let barely_turns = |face: &Face| edit.shift < BARELY_A_TURN * least_height(edit.corners(&self.mesh, face));
         let is_harmless = is_slight && (is_exact || edit.new.iter().all(barely_turns));
         check(is_harmless || !folds::would_fold(&self.mesh, edit, thinnest), Refusal::Collision)?;
+        check(!(self.caution.bars_folds() && folds::leaves_sharp_fold(&self.mesh, edit)), Refusal::Collision)?;
         let mut transfers = Transfers::new();
         if !is_exact {
             // The volume of facets is not that of their true surface, so there the deviation alone holds it.

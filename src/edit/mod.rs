@@ -24,6 +24,7 @@ mod reference;
 pub mod rules;
 mod samples;
 pub mod setting;
+mod slabs;
 pub mod surfaces;
 #[cfg(test)]
 mod tests;

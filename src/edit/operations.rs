@@ -1,5 +1,6 @@
 //! The edits, as proposals: what they would change, if topology, labels and freedoms allow them at all.
 
+use rayon::prelude::*;
 use smallvec::{SmallVec, smallvec};
 
 use super::features::{Freedom, Licence, freedom};
@@ -419,14 +420,15 @@ pub fn put(mesh: &mut Mesh, simplex: &[VertexId], joint: VertexId) -> SmallVec<[
     pieces
 }
 
-/// Scores the triangles at creases anew, after the floor has changed.
+/// Scores the triangles anew, after the floor has changed.
 pub fn rescore(mesh: &mut Mesh, rules: &Rules) {
-    let is_creased = |vertex: &VertexId| !mesh.vertex(*vertex).creases.is_empty();
-    for id in mesh.faces_where(|id| mesh.face(id).vertices.iter().any(is_creased)) {
-        let is_sharp = |edge| mesh.crease(edge).is_some_and(|crease| crease.kind >= CreaseKind::Sharp);
-        let score = rules.score(mesh.face(id).vertices, mesh.corners(id), is_sharp);
-        mesh.set_face(id, Face { score, ..*mesh.face(id) });
-    }
+    let (vertices, points) = (&mesh.vertices, &mesh.points);
+    let is_sharp = |[near, far]: [VertexId; 2]| {
+        vertices[near.index()].creases.iter().any(|crease| crease.far == far && crease.kind >= CreaseKind::Sharp)
+    };
+    mesh.faces.par_iter_mut().with_min_len(4096).filter(|face| face.exists()).for_each(|face| {
+        face.score = rules.score(face.vertices, face.vertices.map(|vertex| points[vertex.index()]), is_sharp);
+    });
 }
 
 /// The most that a crease at a vertex has strayed.

@@ -76,6 +76,10 @@ impl Setting<'_> {
         self.lengths[zone.index()].greatest + self.lengths[zone.index()].slack
     }
 
+    pub(super) fn greatest_anywhere(&self) -> f64 {
+        self.lengths.iter().map(|own| own.greatest + own.slack).fold(0.0, f64::max)
+    }
+
     #[inline]
     pub fn surface(&self, zone: ZoneId) -> Option<&TrueSurface> {
         self.shells.zones.get(zone.index())?.surface.map(|id| &self.curved[id])

@@ -11,6 +11,7 @@ use super::setting::Setting;
 use super::volumes::Budget;
 use crate::geometry::triangle::{self, nearest_on_segment};
 use crate::geometry::{Bounds, Point};
+use crate::model::adjacency::Edges;
 use crate::model::validity::{self, Fault, FaultKind};
 use crate::model::{Model, TriangleId, TriangleIndex, VertexId};
 use crate::spatial::{Group, PackedTree};
@@ -18,6 +19,9 @@ use crate::watch::Watch;
 
 /// Care is taken within this many deviations of a place where an attempt failed.
 const CAREFUL_DEVIATIONS: f64 = 2.0;
+
+/// From this quality on, the way that a triangle faces is no accident of rounding.
+const SOUND_QUALITY: f64 = 1e-3;
 
 /// Whether a stage has done all that it can in a cell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -100,16 +104,37 @@ impl<'a> Transaction<'a> {
         let has_loose_parts = self.cell.is_whole && !self.setting.model.loose_spans().is_empty();
         let model = if has_loose_parts { edited.to_model(self.setting.model) } else { edited.to_surface() };
         let ids: Vec<TriangleId> = edited.face_ids().collect();
-        let is_changed: Vec<bool> = ids.iter().map(|id| changed.binary_search(id).is_ok()).collect();
+        let mut rest = changed.iter().peekable();
+        let is_changed: Vec<bool> = ids.iter().map(|id| rest.next_if_eq(&id).is_some()).collect();
         let deviation = |id: TriangleId| self.setting.greatest_deviation(edited.face(ids[id.index()]).zone);
         let group = |id: TriangleId| if is_changed[id.index()] { Group::NONE } else { Group(0) };
-        let (mut faults, index) = validity::flat_and_crossing(&model, model.triangle_ids().collect(), group);
+        // Neighbours that face one way and have not left their surface cannot have come to cross. They are most of the pairs.
+        let unmoved = |&id: &TriangleId| {
+            let face = edited.face(id);
+            (
+                face.zone,
+                if face.strayed <= self.rules.rounding && face.score > SOUND_QUALITY {
+                    edited.normal(id)
+                } else {
+                    Point::ZERO
+                },
+            )
+        };
+        let unmoved: Vec<_> = ids.iter().map(unmoved).collect();
+        let may_cross = |first: TriangleId, second: TriangleId| {
+            let [one, other] = [unmoved[first.index()], unmoved[second.index()]];
+            one.0 != other.0
+                || one.1.dot(other.1) <= 0.0
+                || !model.vertices(first).iter().any(|own| model.vertices(second).contains(own))
+        };
+        let (mut faults, index) = validity::flat_and_crossing(&model, model.triangle_ids().collect(), group, may_cross);
         if has_loose_parts {
             faults.extend(crate::model::loose_faults::loose_faults(&model, &index));
         }
-        let replaced = (0..self.cell.editable).filter(|&own| self.has_changed(edited, TriangleId::new(own)));
-        let replaced: Vec<TriangleId> = replaced.map(|own| self.cell.faces[own]).collect();
-        let mut folds = validity::sharp_folds(&model);
+        let mut is_touched = vec![false; model.points.len()];
+        changed.iter().flat_map(|&id| edited.face(id).vertices).for_each(|vertex| is_touched[vertex.index()] = true);
+        let edges = Edges::among(&model, model.triangle_ids(), |ends| ends.iter().all(|end| is_touched[end.index()]));
+        let mut folds = validity::sharp_folds_among(&model, &edges);
         folds.retain(|fold| fold.triangles.iter().any(|id| is_changed[id.index()]));
         faults.extend(self.new_folds(folds, |fold| deviation(fold.triangles[0])));
         let places = |fault: &Fault| {
@@ -121,6 +146,8 @@ impl<'a> Transaction<'a> {
         let mut finding = self.known.clone();
         if was_reshaped && faults.is_empty() {
             let own: Vec<TriangleId> = model.triangle_ids().filter(|id| is_changed[id.index()]).collect();
+            let replaced = (0..self.cell.editable).filter(|&own| self.has_changed(edited, TriangleId::new(own)));
+            let replaced: Vec<TriangleId> = replaced.map(|own| self.cell.faces[own]).collect();
             finding = self.prove(&model, &index, &own, deviation, &replaced);
         }
         (faults.iter().flat_map(places).collect(), finding)

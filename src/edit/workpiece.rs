@@ -163,8 +163,12 @@ impl<'a> Workpiece<'a> {
 
     /// Sets the quality to work towards.
     pub fn set_floor(&mut self, floor: f64, excuses_corners: bool) {
+        // Unless corners are excused, the score is the quality, whatever the floor.
+        let is_scored_alike = !excuses_corners && !self.rules.excuses_corners;
         self.rules.set_floor(floor, excuses_corners);
-        operations::rescore(&mut self.mesh, &self.rules);
+        if !is_scored_alike {
+            operations::rescore(&mut self.mesh, &self.rules);
+        }
     }
 
     pub fn is_bad(&self, face: TriangleId) -> bool {

@@ -11,7 +11,7 @@ use crate::edit::rules::best_in_corner;
 use crate::model::{TriangleId, VertexId};
 
 /// Features nearer to each other than this many deviations may be merged, if the guards allow it.
-const CROWDED_BORDERS: f64 = 5.0;
+pub const CROWDED_BORDERS: f64 = 5.0;
 const CROWDED_CREASES: f64 = 2.0;
 /// An edit has to take at least this share off the bad triangle's penalty, or edits could creep on for ever.
 pub const LEAST_GAIN: f64 = 0.05;
@@ -24,6 +24,15 @@ impl Editor<'_> {
             .is_some_and(|best| best < self.rules.aim)
     }
 
+    /// Whether a length is below a local one, which is measured only if the deviation of the whole zone cannot tell.
+    fn is_below(&self, length: f64, id: TriangleId, local: fn(&Self, TriangleId) -> f64) -> bool {
+        length < self.setting.zone_deviation(self.mesh.face(id).zone) && length < local(self, id)
+    }
+
+    fn is_narrow(&self, id: TriangleId) -> bool {
+        self.is_below(self.mesh.width(id) / CROWDED_CREASES, id, Self::deviation_at)
+    }
+
     /// The most that a bad triangle gives reason to alter: features go only where they crowd each other.
     pub fn licence_for(&self, id: TriangleId) -> Licence {
         let [shortest, _, longest] = self.mesh.edges_by_length(id);
@@ -32,9 +41,9 @@ impl Editor<'_> {
         if self.mesh.crease(longest).is_some() && is_held(self.mesh.face(id).apex(longest)) {
             gap = gap.min(self.mesh.width(id));
         }
-        if gap < CROWDED_CREASES * self.deviation_at(id) {
+        if self.is_below(gap / CROWDED_CREASES, id, Self::deviation_at) {
             Licence::Simplify
-        } else if gap < CROWDED_BORDERS * self.detail_at(id) || self.is_cornered(id, CreaseKind::Soft) {
+        } else if self.is_below(gap / CROWDED_BORDERS, id, Self::detail_at) || self.is_cornered(id, CreaseKind::Soft) {
             Licence::Soften
         } else {
             Licence::Keep
@@ -75,7 +84,7 @@ impl Editor<'_> {
         let most = self.licence_for(id);
         let is_strict = settle_for >= self.rules.floor;
         let is_far_off = self.mesh.score(id) < 0.25 * settle_for;
-        if is_far_off && most == Licence::Keep && self.mesh.width(id) > CROWDED_CREASES * self.deviation_at(id) {
+        if is_far_off && most == Licence::Keep && !self.is_narrow(id) {
             return false;
         }
         for licence in [Licence::Keep, Licence::Soften, Licence::Simplify].into_iter().filter(|&one| one <= most) {
@@ -110,21 +119,20 @@ impl Editor<'_> {
                 return true;
             }
         }
-        let is_pressed = self.mesh.width(id) < CROWDED_CREASES * self.deviation_at(id)
-            && self.mesh.crease(self.mesh.edges_by_length(id)[2]).is_some();
+        let is_pressed = self.mesh.crease(self.mesh.edges_by_length(id)[2]).is_some() && self.is_narrow(id);
         is_pressed && self.snap_apex(id, most, |editor, trial| editor.gain_in(trial) > least_gain)
     }
 
     /// Whether the edit thins out facets that are narrower than a detail, as those near the tip of a cone are.
     fn merges_facets(&self, id: TriangleId, edit: &Edit) -> bool {
         let Change::Collapse { gone, kept } = edit.change else { return false };
-        !self.is_free(edit) && self.mesh.length([gone, kept]) < self.detail_at(id)
+        !self.is_free(edit) && self.is_below(self.mesh.length([gone, kept]), id, Self::detail_at)
     }
 
     fn removes_detail(&self, id: TriangleId, edit: &Edit) -> bool {
         let Change::Collapse { gone, kept } = edit.change else { return false };
         let length = self.mesh.length([gone, kept]);
-        length < self.detail_at(id) && length < 0.2 * self.mesh.length(self.mesh.edges_by_length(id)[2])
+        length < 0.2 * self.mesh.length(self.mesh.edges_by_length(id)[2]) && self.is_below(length, id, Self::detail_at)
     }
 
     /// The bad ones among some triangles and those that have changed, each once, the worst first.

@@ -16,6 +16,7 @@ mod stages;
 mod strips;
 #[cfg(test)]
 mod tests;
+mod wedges;
 
 pub use limits::ImproveLimits;
 pub use shortfalls::{Shortfall, ShortfallCause};

@@ -4,6 +4,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::wedges;
 use crate::edit::editor::Editor;
 use crate::edit::features::Licence;
 use crate::edit::mesh::Mesh;
@@ -15,8 +16,8 @@ use crate::snap::elements;
 
 /// Edges graze within this share of the diagonal, which is twice what TetGen takes for one point.
 const GRAZING: f64 = 2e-8;
-/// One of them is bent away by this many details.
-const PARTING_DETAILS: f64 = 0.2;
+/// One of them is bent away by this share of a detail, or of the size of its triangles.
+const PARTING_SHARE: f64 = 0.2;
 /// An edge is bent at one place in each pass.
 const MOST_PASSES: usize = 4;
 
@@ -61,8 +62,16 @@ pub fn part_grazing_edges(work: &mut Workpiece) -> bool {
 
 /// Lifts a place of a triangle's edge to whichever side the guards allow, which is away from the other surface.
 fn bend_away(editor: &mut Editor, id: TriangleId, edge: [VertexId; 2], place: Point, reach: f64) -> bool {
+    // Lifting an end adds no vertex, and parts the edges around it too.
+    let is_near =
+        |editor: &Editor, end: VertexId| editor.mesh.point(end).distance(place) < 0.8 * editor.mesh.length(edge);
+    if edge.into_iter().any(|end| is_near(editor, end) && wedges::lift(editor, end, PARTING_SHARE)) {
+        return true;
+    }
     let normals = editor.mesh.faces_on(edge).into_iter().map(|id| editor.mesh.normal(id).normalize_or_zero());
-    let step = PARTING_DETAILS * editor.detail_at(id) * normals.sum::<Point>().normalize_or_zero();
+    // A step longer than the triangles are wide would raise a spike.
+    let widths = editor.mesh.faces_on(edge).into_iter().map(|id| editor.mesh.width(id));
+    let step = PARTING_SHARE * widths.fold(editor.detail_at(id), f64::min) * normals.sum::<Point>().normalize_or_zero();
     let end = edge.into_iter().find(|&end| editor.mesh.point(end).distance(place) < reach);
     [place + step, place - step].into_iter().any(|place| {
         let edit = match end {

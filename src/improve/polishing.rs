@@ -16,7 +16,7 @@ const MOST_WAVES: usize = 60;
 const EVENING_SWEEPS: usize = 3;
 /// A vertex whose triangles have this mean quality has little to gain by moving.
 const EVEN_ENOUGH: f64 = 0.96;
-const MOST_WAVES_IN_A_SHAKE: usize = 12;
+pub const MOST_WAVES_IN_A_SHAKE: usize = 12;
 const SETTLING_SWEEPS: usize = 4;
 const MOST_SETTLED_AT_ONCE: usize = 12;
 /// How many different ways to shake the mesh around a triangle are tried, and how often each is repeated.
@@ -138,7 +138,7 @@ fn is_worth_trying(editor: &Editor, id: TriangleId) -> bool {
 }
 
 /// Lifts triangles, and those that lifting leaves bad. Unlike the other stages it leaves the list of changes whole.
-fn run_waves(editor: &mut Editor, mut wave: Vec<TriangleId>, least: Licence, most_waves: usize) -> Vec<TriangleId> {
+pub fn run_waves(editor: &mut Editor, mut wave: Vec<TriangleId>, least: Licence, most_waves: usize) -> Vec<TriangleId> {
     let mut seen = Vec::new();
     for _ in 0..most_waves {
         editor.sort_worst_first(&mut wave);

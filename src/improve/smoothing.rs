@@ -11,7 +11,7 @@ use crate::edit::placing::Range;
 use crate::edit::rules::{Rules, export_noise};
 use crate::edit::{Progress, Workpiece};
 use crate::geometry::Point;
-use crate::geometry::triangle::scaled_normal;
+use crate::geometry::triangle::{nearest_on_segment, quality, scaled_normal};
 use crate::model::adjacency::triangles_at_vertices;
 use crate::model::{Model, VertexId};
 use crate::note::Note;
@@ -28,14 +28,24 @@ const NOMINAL_DEVIATION: f64 = 1e-4;
 /// The least bend that makes an edge a crease. Anything less is judged by distances from the plane.
 const CREASE_ANGLE: f64 = 0.01;
 
+/// With fewer vertices that can move, preparing the whole model costs far more than improving their triangles.
+const VERTICES_PER_FLAT_ONE: usize = 100;
+
+/// Improving replaces a triangle below this, so moving its corners first is wasted.
+const SLIVER_QUALITY: f64 = 0.01;
+
 /// Smooths the planar patches of a valid model. It never lowers the worst quality.
 ///
 /// A face that is flat only to single precision is smoothed if that takes little of the deviation.
-pub fn smooth(model: &mut Model, limit: DeviationLimit, watch: Watch) -> Vec<Note> {
+/// If it `is_optional`, slivers are left as they are, and so is a model with hardly anything flat.
+pub fn smooth(model: &mut Model, limit: DeviationLimit, is_optional: bool, watch: Watch) -> Vec<Note> {
     let bounds = model.bounds();
     let deviation = limit.greatest().min(NOMINAL_DEVIATION * bounds.diagonal());
-    let seeds = may_move(model, export_noise(bounds, deviation).max(crate::edit::rules::rounding(bounds)));
-    if !seeds.contains(&true) {
+    let least_quality = if is_optional { SLIVER_QUALITY } else { 0.0 };
+    let seeds =
+        may_move(model, export_noise(bounds, deviation).max(crate::edit::rules::rounding(bounds)), least_quality);
+    let fewest = if is_optional { model.points.len() / VERTICES_PER_FLAT_ONE } else { 0 };
+    if seeds.iter().filter(|&&is_seed| is_seed).count() <= fewest {
         return Vec::new();
     }
     let limit = if let DeviationLimit::Local(_) = limit {
@@ -50,7 +60,7 @@ pub fn smooth(model: &mut Model, limit: DeviationLimit, watch: Watch) -> Vec<Not
         "smoothing",
         |work, id| work.mesh.face(id).vertices.iter().any(is_seed),
         |editor| {
-            relax_all(editor);
+            relax_all(editor, least_quality);
             Progress::Done
         },
     );
@@ -62,10 +72,13 @@ pub fn smooth(model: &mut Model, limit: DeviationLimit, watch: Watch) -> Vec<Not
 }
 
 /// For each vertex, whether its triangles lie in few enough planes for it to be in a flat face or on a straight crease.
-fn may_move(model: &Model, flatness: f64) -> Vec<bool> {
+fn may_move(model: &Model, flatness: f64, least_quality: f64) -> Vec<bool> {
     let stars = triangles_at_vertices(model);
     let may_move = |vertex: usize| {
         let (star, hub) = (stars.get(vertex), model.points[vertex]);
+        if star.iter().any(|&id| quality(model.corners(id)) < least_quality) {
+            return false;
+        }
         let mut planes: SmallVec<[Point; 8]> = SmallVec::new();
         for &id in star.iter().take(64) {
             let corners = model.corners(id);
@@ -75,13 +88,22 @@ fn may_move(model: &Model, flatness: f64) -> Vec<bool> {
                 planes.push(scaled_normal(corners).normalize_or_zero());
             }
         }
+        let is_straight = || {
+            let ends = star.iter().take(64).flat_map(|&id| model.corners(id)).filter(|&far| far != hub);
+            let ring: SmallVec<[Point; 24]> = ends.collect();
+            let passes = |first: Point, second: Point| {
+                (first - hub).dot(second - hub) < 0.0
+                    && nearest_on_segment(hub, [first, second]).distance(hub) <= flatness
+            };
+            (1..ring.len()).any(|last| ring[..last].iter().any(|&first| passes(first, ring[last])))
+        };
         // On a crease, each plane but for those of slivers has two triangles or more.
-        !star.is_empty() && (planes.len() <= 2 || 3 * planes.len() <= 2 * star.len())
+        planes.len() == 1 || ((planes.len() == 2 || 3 * planes.len() <= 2 * star.len()) && is_straight())
     };
     (0..model.points.len()).into_par_iter().with_min_len(1024).map(may_move).collect()
 }
 
-fn relax_all(editor: &mut Editor) {
+fn relax_all(editor: &mut Editor, least_quality: f64) {
     let mut is_waiting: Vec<bool> =
         editor.mesh.vertex_ids().map(|vertex| !editor.mesh.vertex(vertex).is_settled).collect();
     let mut waiting: Vec<VertexId> = editor.mesh.vertex_ids().filter(|vertex| is_waiting[vertex.index()]).collect();
@@ -89,6 +111,7 @@ fn relax_all(editor: &mut Editor) {
         for vertex in std::mem::take(&mut waiting) {
             is_waiting[vertex.index()] = false;
             if editor.mesh.access(vertex) == Access::Free
+                && editor.mesh.star(vertex).iter().all(|&id| editor.mesh.score(id) >= least_quality)
                 && move_to_centroid(&editor.mesh, &editor.rules, vertex).is_some_and(|edit| editor.attempt(&edit))
             {
                 editor.changed.clear();

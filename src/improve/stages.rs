@@ -2,7 +2,7 @@
 
 use super::limits::ImproveLimits;
 use super::sizes::Sizes;
-use super::{budget, debris, following, parting, polishing, refining, remeshing, strips};
+use super::{budget, debris, following, parting, polishing, refining, remeshing, strips, wedges};
 use crate::edit::{Progress, Workpiece, degenerate, features};
 use crate::error::Result;
 use crate::model::TriangleId;
@@ -19,10 +19,11 @@ const MENDING_THRIFT: f64 = 0.7;
 const REFINING_THRIFT: f64 = 0.85;
 /// A cell that is being refined is cut again once it has doubled, and gained at least this many triangles.
 const LEAST_GROWTH: usize = 6000;
-/// With automatic sizes, the triangles below this are worked on until the mean quality is that of a good CAD mesher.
-const EVEN_FLOOR: f64 = 0.85;
-const WANTED_MEAN: f64 = 0.915;
-/// Once refining has added this many triangles, thinning them out again saves the mesher more time than it takes.
+/// With automatic sizes, the triangles below each of these are worked on in turn, by moves alone or thoroughly, until the
+/// mean quality is that of a good CAD mesher.
+const EVENINGS: [(f64, bool); 4] = [(0.85, false), (0.8, true), (0.85, true), (0.85, true)];
+const WANTED_MEAN: f64 = 0.903;
+/// Once refining has doubled the triangles and added this many, thinning them out again saves the mesher more time than it takes.
 const MANY_ADDED: usize = 100_000;
 const MOST_CLEARINGS: usize = 4;
 
@@ -78,8 +79,9 @@ impl Stages<'_, '_> {
         if self.work.tally.edits > edits {
             self.clear_causes(floor, room, true);
         }
-        if !sizes.is_any() && self.work.mesh.face_count() > self.work.setting.model.triangles.len() + MANY_ADDED {
+        if !sizes.is_any() && self.has_added_many() {
             self.thin_out(floor);
+            self.clear_causes(floor, room, true);
         }
         if self.limits.auto_size {
             self.even_out(floor);
@@ -91,9 +93,11 @@ impl Stages<'_, '_> {
 
     /// Does what flips, collapses and moves can do by themselves.
     fn mend(&mut self, thrift: f64, is_frugal: bool, is_refined: bool) {
-        self.work.run("mending", Workpiece::is_bad, |editor| {
+        let needs_work = |work: &Workpiece, id| work.is_bad(id) && !strips::is_wide(&work.mesh, &work.setting, id);
+        self.work.run("mending", needs_work, |editor| {
             (editor.thrift, editor.is_frugal, editor.is_refined) = (thrift, is_frugal, is_refined);
-            let bad = editor.bad_faces();
+            let mut bad = editor.bad_faces();
+            bad.retain(|&id| !strips::is_wide(&editor.mesh, editor.setting, id));
             editor.flip_outward(bad.iter().flat_map(|&id| editor.mesh.face(id).edges()).collect(), false);
             editor.mend_all(bad, 0.0);
             Progress::Done
@@ -106,13 +110,17 @@ impl Stages<'_, '_> {
         self.refine(room, false);
     }
 
-    fn refine(&mut self, room: usize, is_frugal: bool) {
+    /// `is_first` says that the triangles have not been refined or remeshed before.
+    fn refine(&mut self, room: usize, is_first: bool) {
         let (most_faces, narrowest) = (self.work.mesh.face_count() + 2 * room, self.narrowest_strip);
         refining::record_finest_scales(self.work);
         let needs_work = |work: &Workpiece, id| work.is_bad(id) && work.mesh.face_count() < most_faces;
         self.work.run("refining", needs_work, |editor| {
-            (editor.thrift, editor.is_frugal, editor.is_refined) = (REFINING_THRIFT, is_frugal, true);
+            (editor.thrift, editor.is_frugal, editor.is_refined) = (REFINING_THRIFT, is_first, true);
             editor.narrowest_strip = narrowest;
+            if is_first {
+                strips::divide(editor);
+            }
             let (first_new, count) = (editor.mesh.next_vertex(), editor.mesh.face_count());
             let progress = refining::refine(editor, editor.bad_faces(), count + count.max(LEAST_GROWTH));
             refining::tidy_vertices_from(editor, first_new);
@@ -156,8 +164,16 @@ impl Stages<'_, '_> {
             self.work.set_floor(floor.min(REFINED_FLOOR), true);
             self.refine(room / 8, false);
             self.polish(floor);
+            self.clear_causes(floor, room, true);
         }
         parting::part_grazing_edges(self.work);
+    }
+
+    /// Vertices on creases do not count, as those of strips are as few as can be.
+    fn has_added_many(&self) -> bool {
+        let vertices = self.work.mesh.vertex_ids().map(|id| self.work.mesh.vertex(id));
+        let added = vertices.filter(|vertex| vertex.is_added && vertex.creases.is_empty() && !vertex.star.is_empty());
+        2 * added.count() > self.work.setting.model.triangles.len().max(MANY_ADDED)
     }
 
     fn thin_out(&mut self, floor: f64) {
@@ -171,14 +187,14 @@ impl Stages<'_, '_> {
     }
 
     fn even_out(&mut self, floor: f64) {
-        self.work.set_floor(EVEN_FLOOR.max(floor), false);
-        for is_thorough in [false, true, true] {
+        for (aim, is_thorough) in EVENINGS {
             let mesh = &self.work.mesh;
             if is_thorough
                 && mesh.face_ids().map(|id| mesh.score(id)).sum::<f64>() > WANTED_MEAN * mesh.face_count() as f64
             {
                 break;
             }
+            self.work.set_floor(aim.max(floor), false);
             let count = self.count(|work, id| work.is_bad(id));
             self.work.run("evening out", Workpiece::is_bad, |editor| {
                 (editor.is_refined, editor.attained) = (true, floor.max(REFINED_FLOOR));
@@ -200,6 +216,16 @@ impl Stages<'_, '_> {
         self.work.run("removing debris", is_debris, |editor| {
             editor.most_work = budget::work_on_debris(count, editor.share);
             debris::remove(editor, details);
+            Progress::Done
+        });
+    }
+
+    fn open_wedges(&mut self) {
+        let needs_work = |work: &Workpiece, id| work.is_bad(id) && wedges::is_at_knife_edge(&work.mesh, id);
+        let count = self.count(needs_work);
+        self.work.run("opening wedges", needs_work, |editor| {
+            (editor.is_refined, editor.most_work) = (true, budget::work_to_blunt(count, editor.share));
+            wedges::open(editor);
             Progress::Done
         });
     }
@@ -232,6 +258,7 @@ impl Stages<'_, '_> {
             self.refine(room / 8, false);
             if polishes {
                 self.polish(floor.min(STEPS[0]));
+                self.open_wedges();
             }
         }
     }
@@ -240,9 +267,12 @@ impl Stages<'_, '_> {
     fn count_unexplained(&mut self, floor: f64) -> usize {
         let narrowest = self.narrowest_strip;
         self.work.set_floor(floor.min(STEPS[0]), false);
-        for id in self.work.mesh.faces_where(|id| self.work.is_bad(id) && self.work.setting.period.is_none()) {
+        for id in self.work.mesh.faces_where(|id| self.work.is_bad(id)) {
             for edge in self.work.mesh.face(id).edges() {
-                features::refresh(&mut self.work.mesh, edge, self.work.rules.corner_cosine);
+                // An edge in a periodic side has to stay like its partners.
+                if !self.work.setting.period.as_ref().is_some_and(|period| period.holds(self.work.mesh.ends(edge))) {
+                    features::refresh(&mut self.work.mesh, edge, self.work.rules.corner_cosine);
+                }
             }
         }
         self.work.set_floor(floor.min(REFINED_FLOOR), true);

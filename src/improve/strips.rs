@@ -3,13 +3,15 @@
 //! Grading away from a small feature takes a few triangles for each halving. A strip takes as many as it is longer than
 //! wide, so strips are what decides whether a floor can be afforded.
 
+use super::mending::CROWDED_BORDERS;
 use crate::edit::editor::Editor;
 use crate::edit::features::Licence;
-use crate::edit::mesh::Mesh;
+use crate::edit::mesh::{Access, Mesh};
 use crate::edit::rules::Rules;
 use crate::edit::setting::Setting;
 use crate::edit::{Workpiece, operations};
 use crate::geometry::{Point, triangle};
+use crate::model::adjacency::undirected;
 use crate::model::{TriangleId, VertexId};
 
 /// A triangle less slender than this is cheap whatever surrounds it.
@@ -20,6 +22,9 @@ const TAPER: f64 = 6.0;
 
 /// The share of those triangles that lie in the strip itself.
 const UNGRADED_SHARE: f64 = 0.25;
+
+/// A longer strip is left to halving, which shares it among the cores and does not pile a fan onto one vertex.
+const MOST_PIECES: f64 = 200.0;
 
 /// What the strips of a mesh would cost.
 #[derive(Default)]
@@ -60,6 +65,62 @@ pub fn survey(work: &Workpiece, floor: f64, room: usize) -> Strips {
         }
     }
     strips
+}
+
+/// Divides the creases along each strip into equal pieces, as long as the floor allows for the strip's width.
+///
+/// Halving would make a third more triangles, and take several rounds to find them.
+pub fn divide(editor: &mut Editor) {
+    let longest_piece = longest_piece(editor.rules.floor);
+    let mut widths: Vec<([VertexId; 2], f64)> = Vec::new();
+    for id in editor.bad_faces().into_iter().filter(|&id| !is_set_aside(editor, id)) {
+        widths.extend(between_creases(&editor.mesh, id));
+    }
+    widths.sort_unstable_by(|first, second| first.0.cmp(&second.0).then(first.1.total_cmp(&second.1)));
+    widths.dedup_by_key(|own| own.0);
+    for ([mut tail, head], width) in widths {
+        let pieces = (editor.mesh.length([tail, head]) / (longest_piece * width)).ceil();
+        let is_open = |id: TriangleId| editor.mesh.face_access(id) == Access::Free && !is_set_aside(editor, id);
+        if pieces > MOST_PIECES || !editor.mesh.faces_on([tail, head]).into_iter().all(is_open) {
+            continue;
+        }
+        for left in (2..=pieces as u32).rev() {
+            let Some(middle) = editor.insert([tail, head], 1.0 / f64::from(left), false) else { break };
+            tail = middle;
+        }
+        editor.changed.clear();
+    }
+}
+
+/// Whether a triangle lies between two creases that are too far apart to be merged, so that only splits can lift it.
+pub fn is_wide(mesh: &Mesh, setting: &Setting, id: TriangleId) -> bool {
+    between_creases(mesh, id)
+        .is_some_and(|(_, width)| width > CROWDED_BORDERS * setting.zone_deviation(mesh.face(id).zone))
+}
+
+/// The length, in widths, of the longest right triangle that reaches a little over the floor.
+fn longest_piece(floor: f64) -> f64 {
+    let quality = |length: f64| triangle::quality([Point::ZERO, Point::X, length * Point::Y]);
+    (10..80).rev().map(|tenths| 0.1 * f64::from(tenths)).find(|&length| quality(length) > 1.03 * floor).unwrap_or(1.0)
+}
+
+/// The crease that a triangle lies along, and the width of its strip, if the triangle across its other long side lies
+/// along a second crease that keeps about that distance.
+pub fn between_creases(mesh: &Mesh, id: TriangleId) -> Option<([VertexId; 2], f64)> {
+    let long_sides = |id: TriangleId| {
+        let [_, middle, longest] = mesh.edges_by_length(id);
+        [[middle, longest], [longest, middle]]
+            .into_iter()
+            .find(|pair| mesh.crease(pair[0]).is_some() && mesh.crease(pair[1]).is_none())
+    };
+    let [crease, open] = long_sides(id)?;
+    let other = mesh.faces_on(open).into_iter().find(|&other| other != id)?;
+    let [far_crease, _] = long_sides(other).filter(|pair| undirected(pair[1]) == undirected(open))?;
+    let [width, far_width] =
+        [(id, crease), (other, far_crease)].map(|(id, edge)| mesh.normal(id).length() / mesh.length(edge));
+    let is_parallel =
+        !far_crease.iter().any(|end| crease.contains(end)) && width.max(far_width) < 1.5 * width.min(far_width);
+    (is_parallel && mesh.length(crease) > LEAST_ASPECT * width).then(|| (undirected(crease), width.min(far_width)))
 }
 
 /// Whether a triangle is so narrow that refining it is not tried.

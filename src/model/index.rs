@@ -69,15 +69,6 @@ impl TriangleIndex {
         self.tree.first_along(origin, direction, limit, hit).map(|(item, distance)| (self.triangles[item], distance))
     }
 
-    /// The pairs that meet other than in shared vertices and edges. No indexed triangle may be flat.
-    pub fn crossing_pairs(&self, model: &Model, meter: &Meter) -> Vec<[TriangleId; 2]> {
-        self.metered_pairs(model, meter, |first, second, found| {
-            if model.triangles_cross(first, second) {
-                found.push([first, second]);
-            }
-        })
-    }
-
     /// As [`TriangleTree::pairs_while`], until the meter says to stop.
     pub fn metered_pairs<T: Send>(
         &self,

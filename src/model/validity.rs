@@ -37,7 +37,8 @@ fn faults_until_stopped(model: &Model, watch: Watch) -> Vec<Fault> {
     let edges = Edges::new(model);
     let mut found = unclosed_edges(model, &edges);
     let meter = Meter::new(watch, "checking", [0.2, 0.9]);
-    let (crossings, index) = metered_crossings(model, model.triangle_ids().collect(), |_| Group::NONE, &meter);
+    let (crossings, index) =
+        metered_crossings(model, model.triangle_ids().collect(), |_| Group::NONE, |_, _| true, &meter);
     found.extend(crossings);
     found.extend(loose_faults(model, &index));
     if found.is_empty() && !watch.should_stop() {
@@ -74,8 +75,15 @@ pub fn crossings_near(model: &Model, suspects: &[TriangleId]) -> Vec<Fault> {
             };
             near = near.into_par_iter().with_min_len(1024).filter(is_near).collect();
         }
-        found
-            .extend(flat_and_crossing(model, near, |id| if is_suspect[id.index()] { Group::NONE } else { Group(0) }).0);
+        found.extend(
+            flat_and_crossing(
+                model,
+                near,
+                |id| if is_suspect[id.index()] { Group::NONE } else { Group(0) },
+                |_, _| true,
+            )
+            .0,
+        );
     }
     found
 }
@@ -109,26 +117,32 @@ fn closure_fault(model: &Model, uses: &[EdgeUse]) -> Option<FaultKind> {
 
 /// The flat, repeated and crossing ones among some triangles, and an index of those that are not flat.
 ///
-/// Triangles of one group are known not to cross each other.
+/// Triangles of one group are known not to cross each other, and so are the pairs that `may_cross` refuses.
 pub fn flat_and_crossing(
     model: &Model,
     triangles: Vec<TriangleId>,
     group_of: impl Fn(TriangleId) -> Group + Sync,
+    may_cross: impl Fn(TriangleId, TriangleId) -> bool + Sync,
 ) -> (Vec<Fault>, TriangleIndex) {
-    metered_crossings(model, triangles, group_of, &Meter::new(Watch::default(), "checking", [0.0, 1.0]))
+    metered_crossings(model, triangles, group_of, may_cross, &Meter::new(Watch::default(), "checking", [0.0, 1.0]))
 }
 
 fn metered_crossings(
     model: &Model,
     mut triangles: Vec<TriangleId>,
     group_of: impl Fn(TriangleId) -> Group + Sync,
+    may_cross: impl Fn(TriangleId, TriangleId) -> bool + Sync,
     meter: &Meter,
 ) -> (Vec<Fault>, TriangleIndex) {
     let flat: Vec<TriangleId> =
         triangles.par_iter().with_min_len(4096).copied().filter(|&id| is_flat(model.corners(id))).collect();
     triangles.retain(|id| flat.binary_search(id).is_err());
     let index = TriangleIndex::new(model, triangles, group_of);
-    let mut pairs = index.crossing_pairs(model, meter);
+    let mut pairs = index.metered_pairs(model, meter, |first, second, found| {
+        if may_cross(first, second) && model.triangles_cross(first, second) {
+            found.push([first, second]);
+        }
+    });
     pairs.sort_unstable();
     let pair_faults = pairs.into_iter().map(|[first, second]| {
         let is_repeated = model.vertices(first).iter().all(|vertex| model.vertices(second).contains(vertex));

@@ -54,9 +54,11 @@ impl Facets {
         let (facets, count) = facets.into_numbers();
         let facet = |id: TriangleId| facets[id.index()] as usize;
         let (mut areas, mut perimeters) = (vec![0.0; count], vec![0.0; count]);
-        model.triangle_ids().for_each(|id| areas[facet(id)] += triangle::area(model.corners(id)));
         let outlines = bends.iter().filter(|edge| edge.1 > LEAST_BEND).flat_map(|edge| edge.0);
-        outlines.for_each(|edge| perimeters[facet(edge.triangle)] += length(edge));
+        rayon::join(
+            || model.triangle_ids().for_each(|id| areas[facet(id)] += triangle::area(model.corners(id))),
+            || outlines.for_each(|edge| perimeters[facet(edge.triangle)] += length(edge)),
+        );
         let facet_width = |id: TriangleId| 2.0 * areas[facet(id)] / perimeters[facet(id)];
 
         let (mut sags, mut is_narrow) = (vec![0.0; model.triangles.len()], vec![false; count]);

@@ -14,4 +14,5 @@ pub use curve::curve_order;
 pub use grid::{CellBits, CellRange, Grid, Row};
 pub use packed_tree::PackedTree;
 pub use search::Group;
+pub use sweep::is_askew_sliver;
 pub use triangle_tree::{Element, TriangleTree};

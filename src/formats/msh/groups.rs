@@ -152,7 +152,7 @@ impl Groups {
     /// surface is to leave or enter the volumes that it bounds. The model's patches are still the parts' numbers.
     fn sides_by_volumes(&self, model: &Model, of_volume: &dyn Fn(i64) -> i64) -> Option<Vec<[i64; 2]>> {
         if self.volumes.len() < 2
-            || !flat_and_crossing(model, model.triangle_ids().collect(), |_| Group::NONE).0.is_empty()
+            || !flat_and_crossing(model, model.triangle_ids().collect(), |_| Group::NONE, |_, _| true).0.is_empty()
         {
             return None;
         }

@@ -147,3 +147,11 @@ fn one_thread_and_two_give_the_same_result() {
     });
     assert!(one == two);
 }
+
+#[test]
+fn the_facets_of_a_long_prism_are_divided_as_coarsely_as_the_floor_allows() {
+    // Each is 17 times as long as wide, so six pairs of triangles will do where halving would make eight.
+    let original = rod(1.0, 0.0, 17.0 * 2.0 * (std::f64::consts::PI / 12.0).sin(), 12);
+    let (model, _) = improved(&original, &defaults(&original));
+    assert!(model.worst_quality() >= 0.5 && model.triangles.len() < 12 * 16, "{}", model.triangles.len());
+}

@@ -13,7 +13,7 @@ fn skewed_cube() -> Model {
 #[test]
 fn vertices_return_to_the_middle_of_their_face_or_edge() {
     let mut model = skewed_cube();
-    assert_eq!(smooth(&mut model, Everywhere(f64::INFINITY), Watch::default()).len(), 1);
+    assert_eq!(smooth(&mut model, Everywhere(f64::INFINITY), false, Watch::default()).len(), 1);
     let even = subdivided(&cuboid([0, 0, 0], [2, 2, 2]));
     assert!(model.points.iter().zip(&even.points).all(|(found, expected)| found.distance(*expected) < 0.02));
     assert_near(model.volume(), 8.0, 1e-14);
@@ -23,7 +23,7 @@ fn vertices_return_to_the_middle_of_their_face_or_edge() {
 #[test]
 fn faces_that_are_flat_only_to_single_precision_are_smoothed() {
     let mut model = mapped(turned(skewed_cube(), 17.0), |point| point.as_vec3().as_dvec3());
-    smooth(&mut model, Everywhere(f64::INFINITY), Watch::default());
+    smooth(&mut model, Everywhere(f64::INFINITY), false, Watch::default());
     assert!(model.worst_quality() > 0.8);
     assert_near(model.volume(), 8.0, 1e-6);
 }
@@ -32,7 +32,7 @@ fn faces_that_are_flat_only_to_single_precision_are_smoothed() {
 fn curved_surfaces_and_their_rims_stay() {
     for original in [ball([0, 0, 0], 1.0, 3), rod(1.0, 0.0, 2.0, 100)] {
         let mut model = original.clone();
-        assert!(smooth(&mut model, Everywhere(f64::INFINITY), Watch::default()).is_empty() && model == original);
+        assert!(smooth(&mut model, Everywhere(f64::INFINITY), false, Watch::default()).is_empty() && model == original);
     }
 }
 
@@ -46,7 +46,7 @@ fn the_worst_quality_never_falls() {
             *point = Point::new(shake(point.x).powi(2), shake(point.y), shake(point.z));
         }
         let before = model.worst_quality();
-        smooth(&mut model, Everywhere(f64::INFINITY), Watch::default());
+        smooth(&mut model, Everywhere(f64::INFINITY), false, Watch::default());
         assert_valid(&model);
         assert!(model.worst_quality() >= before);
         assert_near(model.volume(), 256.0, 1e-13);

@@ -72,8 +72,8 @@ fn corners_stay() {
 fn two_cubes_get_good_triangles_from_joining_and_smoothing_alone() {
     let cubes = [cuboid([0; 3], [100; 3]), cuboid([53, 53, 0], [153, 153, 100])];
     let (mut plain, mut joined, _) = unions([subdivided(&cubes[0]), subdivided(&cubes[1])], 0.1);
-    improve::smooth(&mut plain, Everywhere(f64::INFINITY), Default::default());
-    improve::smooth(&mut joined, Everywhere(f64::INFINITY), Default::default());
+    improve::smooth(&mut plain, Everywhere(f64::INFINITY), false, Default::default());
+    improve::smooth(&mut joined, Everywhere(f64::INFINITY), false, Default::default());
     assert!(joined.worst_quality() >= 0.75, "{}", joined.worst_quality());
     assert!(joined.worst_quality() > plain.worst_quality());
     assert_near(joined.volume(), 2e6 - 47.0 * 47.0 * 100.0, 1e-14);
