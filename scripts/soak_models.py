@@ -56,7 +56,10 @@ def air_box(program: str, seed: int, folder: Path) -> None:
 
 
 def open_surfaces(program: str, seed: int, folder: Path) -> None:
-    """Walls and partitions, each with triangles and a winding of its own, whose rims meet, miss or overshoot."""
+    """Walls and partitions, each with triangles and a winding of its own, whose rims meet, miss or overshoot.
+
+    At times the walls are a solid, which the partitions split.
+    """
     dice, rims = random.Random(seed), ("meet", "miss", "overshoot", "mixed")[seed % 4]
     steps = [[dice.uniform(0.3, 1) for _ in range(dice.randint(1, 3))] for _ in range(3)]
     levels = [list(itertools.accumulate(lengths, initial=0.0)) for lengths in steps]
@@ -66,8 +69,10 @@ def open_surfaces(program: str, seed: int, folder: Path) -> None:
         choices = {"meet": 0, "miss": -dice.uniform(0, 1e-7), "overshoot": dice.uniform(0.01, 0.2)}
         return choices[dice.choice(list(choices)) if rims == "mixed" else rims]
 
-    surfaces = []
-    for axis, level in [(across, at) for across in range(3) for at in levels[across]]:
+    is_in_solid, size = dice.random() < 0.25, (levels[0][-1], levels[1][-1], levels[2][-1])
+    surfaces = [box((0, 0, 0), size)] if is_in_solid else []
+    inner = slice(1, -1) if is_in_solid else slice(None)
+    for axis, level in [(across, at) for across in range(3) for at in levels[across][inner]]:
         low, high = (-excess(), -excess()), (levels[axis - 2][-1] + excess(), levels[axis - 1][-1] + excess())
         surface = sheet(axis, level, low, high, (dice.randint(1, 4), dice.randint(1, 4)))
         surfaces.append(surface.flipped() if dice.random() < 0.5 else surface)
@@ -75,22 +80,29 @@ def open_surfaces(program: str, seed: int, folder: Path) -> None:
     surfaces = [surface.turned(degrees).scaled(unit) for surface in surfaces]
     surfaces = [surface.in_single_precision() if is_single else surface for surface in surfaces]
     x, y, z = Solid([(0.1, 0.15, 0.2)], []).turned(degrees).scaled(unit).points[0]
-    found = region_volumes(program, "enclose", surfaces, [f"--region=first={x!r},{y!r},{z!r}"], folder)
+    flags = [f"--region=first={x!r},{y!r},{z!r}"]
+    flags += [f"--sheet=part{number}" for number in range(1, len(surfaces)) if is_in_solid]
+    found = region_volumes(program, "assemble" if is_in_solid else "enclose", surfaces, flags, folder)
     expected = [math.prod(lengths) * unit**3 for lengths in itertools.product(*steps)]
     expect(list(found.values()), expected, 1e-4)
     expect([found.get("first", 0)], expected[:1], 1e-4)
 
 
 def periodic_cell(program: str, seed: int, folder: Path) -> None:
-    """A unit cube less a ball and those of its images that reach in."""
+    """A unit cube less a ball and those of its images that reach in, at times each with facets of its own."""
     dice = random.Random(seed)
     radius, centre = dice.uniform(0.15, 0.35), [dice.choice((0, 0.5, dice.uniform(-0.1, 0.1))) for _ in range(3)]
-    pore = globe(radius, 2 * dice.randint(8, 14)).turned(dice.choice((0, dice.uniform(0, 360))))
-    images = itertools.product(*([at] if at == 0.5 else [at, at + 1] for at in centre))
-    solids = [box((0, 0, 0), (1, 1, 1)), *(pore.moved((x, y, z)) for x, y, z in images)]
+
+    def pore() -> Solid:
+        return globe(radius, 2 * dice.randint(8, 14)).turned(dice.choice((0, dice.uniform(0, 360))))
+
+    images = list(itertools.product(*([at] if at == 0.5 else [at, at + 1] for at in centre)))
+    pores = [pore() for _ in images] if dice.random() < 0.5 else [pore()] * len(images)
+    solids = [box((0, 0, 0), (1, 1, 1)), *(own.moved((x, y, z)) for own, (x, y, z) in zip(pores, images, strict=True))]
     axes, surface = dice.choice(("x", "yz", "xyz")), folder / "result.obj"
     found = region_volumes(program, "difference", solids, ["--periodic", axes, "-o", str(surface)], folder)
-    expect(list(found.values()), [1 - pore.volume()], VOLUME_ALLOWANCE)
+    least, most = (1 - pick(own.volume() for own in pores) for pick in (max, min))
+    expect(list(found.values()), [(least + most) / 2], VOLUME_ALLOWANCE + (most - least) / (2 * least))
     result = read_obj(surface)
 
     def side(axis: int, level: int) -> set[frozenset[tuple[float, float]]]:

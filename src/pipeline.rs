@@ -153,7 +153,7 @@ impl<'a> Run<'a> {
         let mut operands = gather(parts);
         let edited = self.make_contact(&mut operands, &mut limits)?;
         let (mut model, exact) = self.cut(operands, edited, recipe, &limits)?;
-        self.smooth(&mut model, &limits)?;
+        self.smooth(&mut model, &limits, limits.join.is_optional)?;
         self.improve(&mut model, Some(&exact), &limits)?;
         self.journal.record.before = Some(exact.model);
         self.verify(model)
@@ -206,7 +206,7 @@ impl<'a> Run<'a> {
         self.journal.add(naming::name_patches(&mut model, &operands, &self.options.patches, &naming)?);
         self.journal.record.before = (operation != Operation::Repair).then(|| model.clone());
         if operation == Operation::Smooth {
-            self.smooth(&mut model, &limits)?;
+            self.smooth(&mut model, &limits, false)?;
         }
         if operation == Operation::Improve {
             self.improve(&mut model, None, &limits)?;
@@ -220,6 +220,7 @@ impl<'a> Run<'a> {
             trusted: self.options.trust_input || parts.iter().all(|part| part.is_sound),
             non_regular: self.options.non_regular || has_loose_parts,
             tells_folds: self.options.exact && self.options.trust_input,
+            splits_later: !self.options.exact,
         }
     }
 
@@ -227,8 +228,9 @@ impl<'a> Run<'a> {
         self.journal.lift_time_limit();
         let watch = self.journal.watch;
         self.journal.stage("verify", |notes| {
-            checks::verify(&model, watch)?;
-            notes.extend(checks::cautions(&model));
+            let (verdict, cautions) = rayon::join(|| checks::verify(&model, watch), || checks::cautions(&model));
+            verdict?;
+            notes.extend(cautions);
             Ok(())
         })?;
         self.journal.record.verified = true;

@@ -16,6 +16,7 @@ pub use seeds::{Failure, Seed};
 
 use crate::boolean::{self, Expression, Outcome, Rules};
 use crate::model::{Model, OperandId, Operands};
+use crate::note::Note;
 use crate::watch::Watch;
 
 /// Makes an operand a surface whose sides and winding mean nothing. It comes before repair, which would close it.
@@ -25,11 +26,19 @@ pub fn as_surface(model: &mut Model) {
 
 /// The regions that the operands enclose together, exactly. Each operand has been through [`as_surface`].
 ///
-/// With `rules.non_regular`, what lies outside all regions stays.
-pub fn enclose(operands: &Operands, seeds: &[Seed], rules: &Rules, watch: Watch) -> Result<Outcome, Failure> {
+/// With `rules.non_regular`, what lies outside all regions stays. `seal` gets the cut surfaces before their cells are
+/// told apart, since the least gap would make one cell of two.
+pub fn enclose(
+    operands: &Operands,
+    seeds: &[Seed],
+    rules: &Rules,
+    seal: impl FnOnce(&mut Model) -> crate::Result<Vec<Note>>,
+    watch: Watch,
+) -> Result<Outcome, Failure> {
     debug_assert!(operands.model.region_names.is_empty());
     let all = Expression::Union((0..operands.names.len()).map(OperandId::new).map(Expression::Operand).collect());
     let mut outcome = boolean::evaluate_watched(operands, &all, &Rules { non_regular: true, ..*rules }, watch)?;
+    outcome.notes.extend(seal(&mut outcome.model)?);
     outcome.notes.extend(label::label_cells(&mut outcome.model, seeds, rules.non_regular, watch)?);
     Ok(outcome)
 }

@@ -28,7 +28,7 @@ fn seed(name: &str, point: [f64; 3]) -> Seed {
 fn enclosed(models: &[Model], seeds: &[Seed]) -> Result<Outcome, Failure> {
     let mut surfaces = operands(models);
     surfaces.iter_mut().for_each(|operand| as_surface(&mut operand.model));
-    let outcome = enclose(&Operands::gather(surfaces), seeds, &Rules::default(), Watch::default())?;
+    let outcome = enclose(&Operands::gather(surfaces), seeds, &Rules::default(), |_| Ok(Vec::new()), Watch::default())?;
     assert_valid(&outcome.model);
     Ok(outcome)
 }
@@ -232,4 +232,19 @@ fn an_unnamed_volume_that_leaks_is_warned_of_but_a_deep_slot_is_not() {
     surfaces[5] = sheet([[-0.25, -0.25, 1.0], [0.999, -0.25, 1.0], [0.999, 1.25, 1.0], [-0.25, 1.25, 1.0]]);
     let note = leaks(&surfaces).unwrap();
     assert!((note.distance.unwrap() - 0.001).abs() < 1e-9 && note.place.unwrap()[0] == 0.999, "{note:?}");
+}
+
+#[test]
+fn turned_partitions_whose_rims_only_meet_the_walls_part_all_their_cells() {
+    for degrees in (0..12).map(|step| 7.0 + 29.0 * f64::from(step)) {
+        let across = |axis: usize, at: f64| {
+            let corner = |[u, v]: [f64; 2]| [[at, u, v], [v, at, u], [u, v, at]][axis];
+            subdivided(&sheet([[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]].map(corner)))
+        };
+        let surfaces = walls(0.0).into_iter().chain([across(0, 0.3), across(1, 0.45), across(2, 0.6)]);
+        let inputs = surfaces.map(|surface| crate::Input::model(turned(surface, degrees)));
+        let model = crate::Job::new(crate::Operation::Enclose, inputs).run().unwrap().into_model();
+        assert_eq!(model.region_names.len(), 8, "turned by {degrees}°");
+        assert!((model.volume() - 1.0).abs() < 1e-6);
+    }
 }

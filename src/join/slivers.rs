@@ -8,6 +8,7 @@ use crate::edit::{Workpiece, degenerate};
 use crate::error::Result;
 use crate::geometry::Bounds;
 use crate::geometry::triangle::{self, least_height};
+use crate::model::adjacency::{EdgeUse, Edges};
 use crate::model::{Model, TriangleId, TriangleIndex, validity};
 use crate::note::Note;
 use crate::scale::Tolerance;
@@ -30,7 +31,12 @@ pub fn absorb_slivers(model: &mut Model, tolerance: impl Into<Tolerance>, watch:
         return Ok(Vec::new());
     }
     let (mut changes, region_names) = (Changes::default(), model.region_names.clone());
-    absorb(model, &tolerance, true, &mut changes, watch)?;
+    let leaks = absorb(model, &tolerance, true, &mut changes, watch)?;
+    let leak = leaks.first().map(|&id| {
+        let message = "the edge of a sheet could not be joined to the surface that it lies on, so two volumes may have \
+                       run together; try a larger --tolerance";
+        Note::warning("sheet_unsealed", leaks.len(), message).at(triangle::centroid(model.corners(id)))
+    });
     let note = changes.note("slivers_absorbed", |count, distance| {
         format!("removed slivers at {}, none thicker than {distance}", words::counted(count, "place"))
     });
@@ -38,26 +44,28 @@ pub fn absorb_slivers(model: &mut Model, tolerance: impl Into<Tolerance>, watch:
         Note::warning("region_absorbed", 1, format!("{name} is thinner than the tolerance, and was absorbed"))
             .by(tolerance.greatest)
     });
-    Ok(note.into_iter().chain(lost).collect())
+    Ok(note.into_iter().chain(lost).chain(leak).collect())
 }
 
 /// Closes the films that end in sharp folds, and with `takes_slivers` whatever else is thinner than the tolerance.
+///
+/// Returns the triangles whose free edge is left within the tolerance of another surface.
 pub fn absorb(
     model: &mut Model,
     tolerance: &Tolerance,
     takes_slivers: bool,
     changes: &mut Changes,
     watch: Watch,
-) -> Result<()> {
+) -> Result<Vec<TriangleId>> {
     let find_flaws = |model: &mut Model, changes: &mut Changes| {
         let flaws = Flaws::new(model, tolerance);
         let flaws = if flaws.remove_needles(model, changes, watch) { Flaws::new(model, tolerance) } else { flaws };
-        if takes_slivers { flaws } else { Flaws { slivers: Vec::new(), ..flaws } }
+        if takes_slivers { flaws } else { Flaws { slivers: Vec::new(), unsealed: Vec::new(), ..flaws } }
     };
     let mut flaws = find_flaws(model, changes);
     for _ in 0..ROUNDS {
         watch.check()?;
-        if flaws.counts() == (0, 0) {
+        if flaws.counts() == [0; 3] {
             break;
         }
         let (mut mended, mut tally) = (model.clone(), *changes);
@@ -75,7 +83,7 @@ pub fn absorb(
         }
         (*model, *changes, flaws) = (mended, tally, left);
     }
-    watch.check()
+    watch.check().map(|()| flaws.unsealed)
 }
 
 /// Joins whatever lies within the tolerance of some triangles, and of the films that go on from them.
@@ -98,23 +106,26 @@ struct Flaws {
     slivers: Vec<TriangleId>,
     /// A film of well-shaped triangles shows only in the sharp folds along its edge.
     folded: Vec<TriangleId>,
+    /// Those whose free edge lies on another surface without being joined to it, so that a volume leaks there.
+    unsealed: Vec<TriangleId>,
 }
 
 impl Flaws {
     fn new(model: &Model, tolerance: &Tolerance) -> Self {
-        let (reach, folds) =
-            rayon::join(|| Reach::new(model, tolerance.at_vertices_of_result(model)), || validity::sharp_folds(model));
+        let (reach, edges) =
+            rayon::join(|| Reach::new(model, tolerance.at_vertices_of_result(model)), || Edges::new(model));
+        let (folds, unsealed) = (validity::sharp_folds_among(model, &edges), unsealed(model, &edges, &reach));
         let is_sliver = |&id: &TriangleId| {
             let height = least_height(model.corners(id));
             height <= tolerance.greatest && model.vertices(id).iter().all(|&vertex| height <= reach.at(vertex))
         };
         let slivers = model.triangles_where(|id, _| is_sliver(&id));
-        Self { reach, slivers, folded: folds.into_iter().flat_map(|fold| fold.triangles).collect() }
+        Self { reach, slivers, unsealed, folded: folds.into_iter().flat_map(|fold| fold.triangles).collect() }
     }
 
-    /// Folds come first, because a mesher rejects them.
-    fn counts(&self) -> (usize, usize) {
-        (self.folded.len(), self.slivers.len())
+    /// Leaks come first, because they change the regions; then folds, because a mesher rejects them.
+    fn counts(&self) -> [usize; 3] {
+        [self.unsealed.len(), self.folded.len(), self.slivers.len()]
     }
 
     /// Says whether it changed the model.
@@ -137,8 +148,26 @@ impl Flaws {
     }
 
     fn zone(&self, model: &Model) -> Vec<usize> {
-        zone_around(model, [&self.slivers[..], &self.folded].concat(), &self.reach)
+        zone_around(model, [&self.slivers[..], &self.folded, &self.unsealed].concat(), &self.reach)
     }
+}
+
+/// The triangles with a free edge whose middle is within reach of another triangle.
+fn unsealed(model: &Model, edges: &Edges, reach: &Reach) -> Vec<TriangleId> {
+    let free: Vec<&EdgeUse> = edges.iter().filter(|uses| uses.len() == 1).map(|uses| &uses[0]).collect();
+    if free.is_empty() {
+        return Vec::new();
+    }
+    let index = TriangleIndex::of_all(model);
+    let lies_on_another = |edge: &&&EdgeUse| {
+        let (middle, margin, mut is_near) = (model.span_bounds(edge.ends).centre(), reach.across(&edge.ends), false);
+        index.for_each_overlap(&Bounds::around([middle]).grown(margin), |other| {
+            is_near |= other != edge.triangle
+                && triangle::nearest_on_triangle(middle, model.corners(other)).distance(middle) <= margin;
+        });
+        is_near
+    };
+    free.par_iter().filter(lies_on_another).map(|edge| edge.triangle).collect()
 }
 
 /// The elements within reach of some triangles, and of every film that goes on from those.

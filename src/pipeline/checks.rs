@@ -57,7 +57,11 @@ pub fn accept_joined(
     limits: &ImproveLimits,
 ) -> std::result::Result<(Model, Deviation), &'static str> {
     let joined = joined.map_err(|_| "the joined operands gave no valid result")?;
-    if joined.region_names != exact.region_names || region_topologies(&joined) != region_topologies(exact) {
+    let ((own_topology, topology), deviation) = rayon::join(
+        || rayon::join(|| region_topologies(&joined), || region_topologies(exact)),
+        || improve::deviation_within(&joined, exact, limits.deviation),
+    );
+    if joined.region_names != exact.region_names || own_topology != topology {
         return Err("it would have changed the regions, shells or genus");
     }
     if let Some(share) = limits.max_volume_change {
@@ -67,7 +71,6 @@ pub fn accept_joined(
             return Err("it would have changed a region's volume too much");
         }
     }
-    let deviation = improve::deviation_within(&joined, exact, limits.deviation);
     Ok((joined, deviation.ok_or("it would have passed --max-deviation")?))
 }
 

@@ -7,9 +7,11 @@ use super::skins::SkinNames;
 use crate::boolean::{self, Expression, Outcome, Rules};
 use crate::enclose::{self, Failure, Seed};
 use crate::error::{Error, Result};
+use crate::join;
 use crate::model::{Model, Operands, TriangleId};
 use crate::naming::{self, NamingLimits};
 use crate::note::Note;
+use crate::scale::Tolerance;
 use crate::selector::Selector;
 use crate::watch::Watch;
 
@@ -44,17 +46,31 @@ impl Recipe {
 
     /// The exact result, whose names are not yet complete.
     pub fn evaluate(&self, operands: &Operands, watch: Watch) -> Result<Outcome> {
-        self.evaluate_by(&self.rules, operands, &[], watch)
+        self.evaluate_by(&self.rules, operands, &[], 0.0.into(), watch)
     }
 
     /// The same for operands that were each valid before the triangles in `edited` were.
-    pub fn evaluate_edited(&self, operands: &Operands, edited: &[TriangleId], watch: Watch) -> Result<Outcome> {
-        self.evaluate_by(&Rules { trusted: edited.is_empty(), ..self.rules }, operands, edited, watch)
+    pub fn evaluate_edited(
+        &self,
+        operands: &Operands,
+        edited: &[TriangleId],
+        tolerance: Tolerance,
+        watch: Watch,
+    ) -> Result<Outcome> {
+        self.evaluate_by(&Rules { trusted: edited.is_empty(), ..self.rules }, operands, edited, tolerance, watch)
     }
 
-    fn evaluate_by(&self, rules: &Rules, operands: &Operands, edited: &[TriangleId], watch: Watch) -> Result<Outcome> {
+    fn evaluate_by(
+        &self,
+        rules: &Rules,
+        operands: &Operands,
+        edited: &[TriangleId],
+        tolerance: Tolerance,
+        watch: Watch,
+    ) -> Result<Outcome> {
         if self.encloses {
-            enclose::enclose(operands, &self.seeds, rules, watch).map_err(|failure| self.keep_leak(failure))
+            let seal = |model: &mut Model| join::absorb_slivers(model, tolerance, watch);
+            enclose::enclose(operands, &self.seeds, rules, seal, watch).map_err(|failure| self.keep_leak(failure))
         } else if edited.is_empty() {
             boolean::evaluate_watched(operands, &self.expression, rules, watch)
         } else {

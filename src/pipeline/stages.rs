@@ -1,5 +1,7 @@
 //! The stages that edit the surface, each with its entry in the journal.
 
+use std::hash::BuildHasher;
+
 use rayon::prelude::*;
 
 use super::journal::about;
@@ -11,7 +13,7 @@ use crate::model::adjacency::Edges;
 use crate::model::{Model, Operands, TriangleId, point_key, validity};
 use crate::note::Note;
 use crate::watch::Watch;
-use crate::{improve, join, repair};
+use crate::{boolean, improve, join, repair};
 
 /// The exact result, and how far joining has taken the model from it.
 pub(super) struct Exact {
@@ -133,12 +135,13 @@ impl Run<'_> {
         Ok(joined)
     }
 
-    pub(super) fn smooth(&mut self, model: &mut Model, limits: &Limits) -> Result<()> {
+    /// `is_optional` says that improving follows.
+    pub(super) fn smooth(&mut self, model: &mut Model, limits: &Limits, is_optional: bool) -> Result<()> {
         let watch = self.journal.watch;
         self.journal.stage("smooth", |notes| {
             // Smoothing would move opposite sides apart, and improving does as well for them.
             if !limits.improve.periodic.contains(&true) {
-                notes.extend(improve::smooth(model, limits.improve.deviation, watch));
+                notes.extend(improve::smooth(model, limits.improve.deviation, is_optional, watch));
             }
             Ok(())
         })
@@ -181,16 +184,25 @@ fn evaluate(
     watch: Watch,
     notes: &mut Vec<Note>,
 ) -> Result<Model> {
-    let mut outcome = recipe.evaluate_edited(operands, edited, watch)?;
+    let mut outcome = recipe.evaluate_edited(operands, edited, limits.tolerance.clone(), watch)?;
     // Where solids touch is told once, of the final result. The operands were valid, so what is inside out after
     // editing is only a sliver thinner than the tolerance.
     outcome.notes.retain(|note| note.kind != "solids_touch" && (edited.is_empty() || note.kind != "inside_out"));
     notes.extend(outcome.notes);
     let model = &mut outcome.model;
-    let (edges, is_improved) = (Edges::new(model), limits.improve.min_quality > 0.0);
-    // Improving removes needles anyway. It cannot close a film, a ledge between regions, or what a wider tolerance asks.
+    let (mut edges, is_improved) = (Edges::new(model), limits.improve.min_quality > 0.0);
+    if !edited.is_empty()
+        && model.region_names.len() > 1
+        && let Some(note) = join::close_pockets(model, &edges, limits.improve.deviation)
+    {
+        notes.push(note);
+        edges = Edges::new(model);
+    }
+    // Improving removes needles anyway. It cannot close a film, a ledge between regions, or what a wider tolerance asks,
+    // and it comes too late for matching periodic sides.
     let is_plain = is_improved
         && limits.tolerance.is_local()
+        && !limits.improve.periodic.contains(&true)
         && edges.iter().all(|uses| uses.len() == 2)
         && validity::sharp_folds_among(model, &edges).is_empty();
     if is_improved {
@@ -213,6 +225,12 @@ fn evaluate(
             )
         }));
     }
+    if recipe.expression.has_assembly()
+        && let Some(note) = boolean::split_regions(model)
+    {
+        notes.push(note);
+        model.drop_unused_labels();
+    }
     notes.extend(recipe.name(model, operands, limits.tolerance.greatest, watch)?);
     Ok(outcome.model)
 }
@@ -224,6 +242,10 @@ fn edited_triangles(before: &Model, after: &Model) -> Vec<TriangleId> {
         let ids = (0..own.triangles.len()).into_par_iter().with_min_len(4096).map(TriangleId::new);
         ids.filter(|&id| id.index() >= other.triangles.len() || key(own, id) != key(other, id)).collect()
     };
-    let known: rustc_hash::FxHashSet<_> = moved(before, after).into_iter().map(|id| key(before, id)).collect();
-    moved(after, before).into_iter().filter(|&id| !known.contains(&key(after, id))).collect()
+    let hash = |model: &Model, id: TriangleId| rustc_hash::FxBuildHasher.hash_one(key(model, id));
+    // Of two with one hash, one then counts as edited, which only costs a test.
+    let hashes: Vec<_> = moved(before, after).into_par_iter().map(|id| (hash(before, id), id)).collect();
+    let known: rustc_hash::FxHashMap<u64, TriangleId> = hashes.into_iter().collect();
+    let is_known = |id: TriangleId| known.get(&hash(after, id)).is_some_and(|&old| key(before, old) == key(after, id));
+    moved(after, before).into_par_iter().filter(|&id| !is_known(id)).collect()
 }

@@ -78,7 +78,7 @@ impl Builder<'_> {
             let (non_regular, watch) = (part.is_loose(), self.watch);
             let flattened = Flattened::new(part).map_err(|error| span.blame(error))?;
             let label = format!("the solid at {}", self.sources.line(span));
-            self.one_mesh((flattened, bounds), label, span, context, |operands, expression, rules| {
+            self.one_mesh((flattened, bounds), label, span, context, |operands, expression, rules, _| {
                 let mut outcome =
                     boolean::evaluate_watched(operands, expression, &Rules { non_regular, ..*rules }, watch)?;
                 outcome.model.region_names.iter_mut().for_each(String::clear);
@@ -96,7 +96,7 @@ impl Builder<'_> {
         label: String,
         span: Span,
         context: &Context,
-        cut: impl FnOnce(&Operands, &Expression, &Rules) -> Result<Outcome>,
+        cut: impl FnOnce(&Operands, &Expression, &Rules, f64) -> Result<Outcome>,
     ) -> Checked<Part> {
         let (precision, curved) = (flattened.precision, flattened.curved());
         let tolerance = self.tolerance(context, bounds.diagonal(), precision).unwrap_or(0.0);
@@ -115,7 +115,7 @@ impl Builder<'_> {
         &self,
         mut flattened: Flattened,
         tolerance: f64,
-        cut: impl FnOnce(&Operands, &Expression, &Rules) -> Result<Outcome>,
+        cut: impl FnOnce(&Operands, &Expression, &Rules, f64) -> Result<Outcome>,
     ) -> Result<Outcome> {
         let mut rules = Rules {
             overlap: self.settings.overlap,
@@ -125,7 +125,7 @@ impl Builder<'_> {
         };
         if self.settings.exact {
             let (operands, expression) = flattened.gathered();
-            return cut(&operands, &expression, &rules);
+            return cut(&operands, &expression, &rules, tolerance);
         }
         let mut notes = Vec::new();
         for (operand, _) in flattened.operands.iter_mut().zip(&flattened.sound).filter(|(_, is_sound)| !**is_sound) {
@@ -137,7 +137,7 @@ impl Builder<'_> {
         let (mut operands, expression) = flattened.gathered();
         let contacts = join::make_contact(&mut operands, tolerance)?;
         rules.trusted = contacts.is_empty();
-        let mut outcome = cut(&operands, &expression, &rules)?;
+        let mut outcome = cut(&operands, &expression, &rules, tolerance)?;
         let absorbed = join::absorb_slivers(&mut outcome.model, tolerance, self.watch)?;
         outcome.notes = [notes, contacts, outcome.notes, absorbed].concat();
         Ok(outcome)

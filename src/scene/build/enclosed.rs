@@ -24,8 +24,9 @@ impl<'a> Builder<'a> {
             |NamedPoint { name, point }: &NamedPoint| Seed { name: name.as_deref().map(str::to_owned), point: point.0 };
         let (seeds, watch): (Vec<Seed>, _) = (points.iter().map(seed).collect(), self.watch);
         let label = format!("enclose at {}", self.sources.line(span));
-        let mut part = self.one_mesh((flattened, bounds), label, span, context, |operands, _, rules| {
-            enclose::enclose(operands, &seeds, rules, watch).map_err(|failure| failure.error)
+        let mut part = self.one_mesh((flattened, bounds), label, span, context, |operands, _, rules, tolerance| {
+            let seal = |model: &mut _| crate::join::absorb_slivers(model, tolerance, watch);
+            enclose::enclose(operands, &seeds, rules, seal, watch).map_err(|failure| failure.error)
         })?;
         self.placed = before;
         let Part::Leaf(leaf) = &mut part else { return Ok(part) };
