@@ -23,7 +23,7 @@ const MOST_STRADDLING: f64 = 0.1;
 const MOST_STRADDLING_AT_FIRST: f64 = 0.3;
 const MUCH_WORK: usize = 2000;
 /// Work is cut into about this many cells, which is enough to keep eight cores busy,
-const WANTED_CELLS: usize = 24;
+const WANTED_CELLS: usize = 12;
 /// with no fewer and no more triangles to work on than this.
 const LOADS: [usize; 2] = [48, 16_000];
 /// A cut is chosen on about this many triangles.
@@ -57,7 +57,8 @@ impl Cell {
             self.vertices.iter().map(|own| own.0).zip((0..).map(VertexId)).collect();
         let vertex = |&(id, _): &(VertexId, bool)| {
             let old = mesh.vertex(id);
-            let creases = old.creases.iter().filter_map(|crease| Some(crease.to(*numbers.get(&crease.far)?))).collect();
+            let mut creases = Vec::with_capacity(old.creases.len());
+            creases.extend(old.creases.iter().filter_map(|crease| Some(crease.to(*numbers.get(&crease.far)?))));
             Vertex { star: Default::default(), creases, ..*old }
         };
         let face =

@@ -56,7 +56,8 @@ impl Editor<'_> {
                     image.worst_after()
                         >= 0.99 * image.worst_before(&self.mesh).min(edit.worst_after()).min(self.rules.aim)
                 };
-                let image = operations::propose(&self.mesh, &self.rules, change, edit.licence);
+                let image = operations::propose(&self.mesh, &self.rules, change, edit.licence)
+                    .filter(|image| period.sides_of(&self.mesh, image).is_some());
                 let image = image.filter(|image| {
                     matches!(change, Change::Split { .. }) || edit.licence == Licence::Degenerate || is_no_worse(image)
                 });

@@ -38,8 +38,8 @@ impl Period {
         point
     }
 
-    /// The changes that have to go with an edit: none away from the sides. `None` if it would spoil their match.
-    pub fn images(&self, mesh: &Mesh, tree: &mut FaceTree, edit: &Edit) -> Option<SmallVec<[Change; 7]>> {
+    /// The sides that an edit works in; `None` if it would take something into or out of a side.
+    pub fn sides_of(&self, mesh: &Mesh, edit: &Edit) -> Option<u32> {
         let common =
             |vertices: &[VertexId]| vertices.iter().fold(u32::MAX, |all, &vertex| all & self.sides(mesh.point(vertex)));
         let (sides, afterwards) = match edit.change {
@@ -57,7 +57,12 @@ impl Period {
         });
         let lies_in_other_side =
             |face| edit.corners(mesh, face).iter().fold(!sides, |all, &corner| all & self.sides(corner)) != 0;
-        (sides == afterwards && stays_inside && !edit.new.iter().any(lies_in_other_side)).then_some(())?;
+        (sides == afterwards && stays_inside && !edit.new.iter().any(lies_in_other_side)).then_some(sides)
+    }
+
+    /// The changes that have to go with an edit: none away from the sides. `None` if it would spoil their match.
+    pub fn images(&self, mesh: &Mesh, tree: &mut FaceTree, edit: &Edit) -> Option<SmallVec<[Change; 7]>> {
+        let sides = self.sides_of(mesh, edit)?;
         let own_axes = (sides | sides >> 3) & 7;
         let image = |axes: u32| {
             let mut partner = |vertex: VertexId| {

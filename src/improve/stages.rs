@@ -64,6 +64,7 @@ impl Stages<'_, '_> {
                 self.remesh(sizes, room);
             }
         } else {
+            self.divide_strips();
             self.refine(room, true);
         }
         following::project_vertices(self.work);
@@ -110,17 +111,25 @@ impl Stages<'_, '_> {
         self.refine(room, false);
     }
 
-    /// `is_first` says that the triangles have not been refined or remeshed before.
-    fn refine(&mut self, room: usize, is_first: bool) {
+    /// It is done everywhere before refining starts, which would halve the strips at the edges of its cells.
+    fn divide_strips(&mut self) {
+        let narrowest = self.narrowest_strip;
+        let needs_work = |work: &Workpiece, id| work.is_bad(id) && strips::between_creases(&work.mesh, id).is_some();
+        self.work.run("dividing strips", needs_work, |editor| {
+            (editor.thrift, editor.is_frugal, editor.is_refined) = (REFINING_THRIFT, true, true);
+            editor.narrowest_strip = narrowest;
+            strips::divide(editor);
+            Progress::Done
+        });
+    }
+
+    fn refine(&mut self, room: usize, is_frugal: bool) {
         let (most_faces, narrowest) = (self.work.mesh.face_count() + 2 * room, self.narrowest_strip);
         refining::record_finest_scales(self.work);
         let needs_work = |work: &Workpiece, id| work.is_bad(id) && work.mesh.face_count() < most_faces;
         self.work.run("refining", needs_work, |editor| {
-            (editor.thrift, editor.is_frugal, editor.is_refined) = (REFINING_THRIFT, is_first, true);
+            (editor.thrift, editor.is_frugal, editor.is_refined) = (REFINING_THRIFT, is_frugal, true);
             editor.narrowest_strip = narrowest;
-            if is_first {
-                strips::divide(editor);
-            }
             let (first_new, count) = (editor.mesh.next_vertex(), editor.mesh.face_count());
             let progress = refining::refine(editor, editor.bad_faces(), count + count.max(LEAST_GROWTH));
             refining::tidy_vertices_from(editor, first_new);

@@ -10,6 +10,7 @@ mod fits;
 mod folds;
 mod joints;
 mod locus;
+mod matching;
 mod near_miss;
 mod outlines;
 mod periodic;

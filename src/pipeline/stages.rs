@@ -13,7 +13,7 @@ use crate::model::adjacency::Edges;
 use crate::model::{Model, Operands, TriangleId, point_key, validity};
 use crate::note::Note;
 use crate::watch::Watch;
-use crate::{boolean, improve, join, repair};
+use crate::{boolean, formats, improve, join, repair};
 
 /// The exact result, and how far joining has taken the model from it.
 pub(super) struct Exact {
@@ -171,7 +171,8 @@ impl Run<'_> {
         let (watch, exact) = (self.journal.watch, exact.map(|exact| (&exact.model, exact.deviation)));
         let improvement = self.journal.stage("improve", |_| improve::improve(model, exact, limits, watch))?;
         self.journal.add_improvement(improvement, limits);
-        Ok(())
+        // Not every format pairs the nodes, and so would notice sides that differ.
+        formats::opposite_sides(formats::Elements::of_surface(model), limits.periodic).map(drop)
     }
 }
 
