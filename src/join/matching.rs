@@ -20,6 +20,9 @@ use crate::spatial::PackedTree;
 /// A vertex that comes this near an end of an edge, as a share of the shorter edge, goes to that end.
 const END_SHARE: f64 = 0.05;
 
+/// A vertex that has to keep off an end stays as far from it as it was, up to this share of the edge there.
+const END_ROOM: f64 = 0.3;
+
 /// The move of an outline fades out over this many times its length.
 const EASED_GAPS: f64 = 6.0;
 
@@ -188,6 +191,21 @@ impl<'a> Matcher<'a> {
         vertex
     }
 
+    /// The place on a low stretch for a vertex of the high one, kept off an end that lies in a further side of the box.
+    /// Going there could lay one of its triangles into that side.
+    fn short_of_ends(&self, nearest: (usize, Point), [low, high]: [&[VertexId]; 2], slot: usize) -> (usize, Point) {
+        let at = |vertex: VertexId| self.model.point(vertex);
+        let sides = |point: Point| (point.cmpeq(self.bounds.low) | point.cmpeq(self.bounds.high)).bitmask();
+        let (point, last) = (at(high[slot]), low.len() - 1);
+        let ends = [(0, [low[0], low[1]], high[0]), (last - 1, [low[last], low[last - 1]], high[high.len() - 1])];
+        let kept_off = ends.into_iter().find_map(|(edge, [end, next], own_end)| {
+            let step = (END_ROOM * (at(next) - at(end))).clamp_length_max(point.distance(at(own_end)));
+            let is_at_risk = sides(at(end)) & !sides(point) != 0 && nearest.1.distance(at(end)) < step.length();
+            is_at_risk.then(|| (edge, at(end) + step))
+        });
+        kept_off.unwrap_or(nearest)
+    }
+
     /// Plans that a low and a high stretch, whose ends are partners, each take the other's vertices.
     fn match_stretch(&mut self, [low, high]: [&[VertexId]; 2], sides: [Side; 2], plan: &mut Plan) -> Matched<()> {
         let around = |path: &[VertexId], slot: usize| path[slot.saturating_sub(1)..path.len().min(slot + 2)].to_vec();
@@ -215,7 +233,7 @@ impl<'a> Matcher<'a> {
             let is_last = slot + 1 == high.len();
             let (edge, closest) = match is_last {
                 true => (low.len() - 2, self.model.point(low[low.len() - 1])),
-                false => lines[0].nearest(flat(self.model, high[slot])),
+                false => self.short_of_ends(lines[0].nearest(flat(self.model, high[slot])), [low, high], slot),
             };
             let along = closest.distance(self.model.point(low[edge]));
             // A vertex that would go back along the stretch joins the one before it.
