@@ -60,6 +60,9 @@ def _is_arrays(given: Any) -> bool:
     if hasattr(points, "__array__") and not hasattr(points, "points"):
         return True
     first = points[0] if isinstance(points, list | tuple) and points else None
+    # A row of points is short. If this is a whole array of them instead, going through it would take long.
+    if getattr(first, "ndim", 0) > 1:
+        return False
     return isinstance(first, numbers.Number) or any(isinstance(item, numbers.Number) for item in listed(first))
 
 
