@@ -155,13 +155,13 @@ impl Planner<'_> {
                 let (editable, mut halo) = (faces.len(), self.halo(&faces, &unowned, bounds));
                 let stars = owned.iter().flat_map(|&vertex| self.mesh.star(vertex));
                 halo.extend(stars.filter(|&&id| !self.mesh.face(id).vertices.into_iter().all(is_owned)));
-                halo.sort_unstable();
+                halo.par_sort_unstable();
                 halo.dedup();
                 let mut vertices = owned;
                 vertices.extend(
                     halo.iter().flat_map(|&id| self.mesh.face(id).vertices).filter(|&vertex| !is_owned(vertex)),
                 );
-                vertices.sort_unstable();
+                vertices.par_sort_unstable();
                 vertices.dedup();
                 faces.extend(halo);
                 let vertices = vertices.into_iter().map(|vertex| (vertex, is_owned(vertex))).collect();
@@ -186,11 +186,11 @@ impl Planner<'_> {
             let few =
                 |faces: &[TriangleId]| faces.iter().fold(Bounds::EMPTY, |all, &id| all.union(self.halo_bounds(id)));
             let boxes: Vec<Bounds> = editable
-                .chunk_by(|&a, &b| self.mesh.face(a).vertices[0] == self.mesh.face(b).vertices[0])
+                .par_chunk_by(|&a, &b| self.mesh.face(a).vertices[0] == self.mesh.face(b).vertices[0])
                 .map(few)
                 .collect();
             let tree = PackedTree::new(boxes.len(), |index| boxes[index]);
-            near.retain(|candidate| tree.any_overlap(&candidate.1, |_| true));
+            near = near.into_par_iter().with_min_len(2048).filter(|own| tree.any_overlap(&own.1, |_| true)).collect();
         }
         near.into_iter().map(|candidate| candidate.0).collect()
     }
@@ -218,7 +218,7 @@ impl Planner<'_> {
             start = owned.len();
             owned.extend(ring);
         }
-        owned.sort_unstable();
+        owned.par_sort_unstable();
         owned
     }
 

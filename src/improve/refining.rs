@@ -3,6 +3,7 @@
 //! This is Delaunay refinement by longest-edge paths (Rivara, 1997). It needs only splits of edges, which cost no
 //! deviation, and treats creases and junctions like any other edge.
 
+use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use super::strips;
@@ -112,7 +113,7 @@ fn remove(editor: &mut Editor, vertex: VertexId, least: f64) -> bool {
 /// Notes at each vertex the length below which splitting would only chase a corner or a spike without end.
 pub fn record_finest_scales(work: &mut Workpiece) {
     let (mesh, rules, least) = (&work.mesh, &work.rules, RESOLUTION * work.setting.model.bounds().diagonal());
-    let finest = |&id: &TriangleId| {
+    let finest = |id: TriangleId| {
         let (zone, width) = (mesh.face(id).zone, mesh.width(id));
         // Widths are measured only where there is work.
         let detail =
@@ -122,7 +123,10 @@ pub fn record_finest_scales(work: &mut Workpiece) {
             .max(rules.thinnest(zone))
             .max(least)
     };
-    let scales = mesh.map_vertices(|vertex| mesh.star(vertex).iter().map(finest).fold(f64::INFINITY, f64::min));
+    let ids = (0..mesh.face_slots()).into_par_iter().with_min_len(1024).map(TriangleId::new);
+    let finest: Vec<f64> = ids.map(|id| if mesh.face(id).exists() { finest(id) } else { f64::INFINITY }).collect();
+    let scales =
+        mesh.map_vertices(|vertex| mesh.star(vertex).iter().map(|id| finest[id.index()]).fold(f64::INFINITY, f64::min));
     work.mesh.set_scales(scales);
 }
 

@@ -3,6 +3,8 @@
 //! Grading away from a small feature takes a few triangles for each halving. A strip takes as many as it is longer than
 //! wide, so strips are what decides whether a floor can be afforded.
 
+use rayon::prelude::*;
+
 use super::mending::CROWDED_BORDERS;
 use crate::edit::editor::Editor;
 use crate::edit::features::Licence;
@@ -50,7 +52,7 @@ pub fn survey(work: &Workpiece, floor: f64, room: usize) -> Strips {
         let share = if is_alone { 1.0 } else { UNGRADED_SHARE };
         Some((mesh.width(id), share * triangles_per_aspect * aspect(mesh, &work.rules, &work.setting, id)?, id))
     };
-    let mut costs: Vec<_> = work.mesh.faces_where(|id| work.is_bad(id)).into_iter().filter_map(cost).collect();
+    let mut costs: Vec<_> = work.mesh.faces_where(|id| work.is_bad(id)).into_par_iter().filter_map(cost).collect();
     costs.sort_by(|first, second| second.0.total_cmp(&first.0));
     let (mut strips, mut most) = (Strips::default(), 0.0);
     for (width, cost, id) in costs {
