@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::mesh::{Access, Crease, Face, Mesh, Vertex};
+use super::placing::HEAVY_STAR;
 use super::setting::Setting;
 use crate::geometry::{Bounds, Point};
 use crate::model::{TriangleId, VertexId};
@@ -22,6 +23,8 @@ const MOST_STRADDLING: f64 = 0.1;
 /// The first cut through much work may leave more, as without it all but one core would idle.
 const MOST_STRADDLING_AT_FIRST: f64 = 0.3;
 const MUCH_WORK: usize = 2000;
+/// No cut may pass through the neighbours of this share of the work.
+const MOST_FROZEN: f64 = 0.7;
 /// Work is cut into about this many cells, which is enough to keep eight cores busy,
 const WANTED_CELLS: usize = 12;
 /// with no fewer and no more triangles to work on than this.
@@ -246,6 +249,17 @@ impl Planner<'_> {
             Bounds { low: low - margin, high: high + margin }
         };
         let jury: Vec<Bounds> = work.iter().step_by(work.len() / JURY + 1).map(widened).collect();
+        // A cut between the two faces of a plate meets none of the work, and yet freezes all of it.
+        let stars = |&id: &TriangleId| {
+            let around = self
+                .mesh
+                .face(id)
+                .vertices
+                .into_iter()
+                .flat_map(|vertex| self.mesh.star(vertex).iter().take(HEAVY_STAR));
+            around.fold(Bounds::EMPTY, |all, &other| all.union(self.mesh.bounds(other)))
+        };
+        let stars: Vec<Bounds> = work.iter().step_by(work.len() / JURY + 1).map(stars).collect();
         let mut cuts = Vec::new();
         for axis in 0..3 {
             let mut centres: Vec<f64> = jury.iter().map(|bounds| bounds.centre()[axis]).collect();
@@ -253,7 +267,9 @@ impl Planner<'_> {
             for position in [0.5, 0.44, 0.56, 0.37, 0.63].map(|share| (share * (centres.len() - 1) as f64) as usize) {
                 let level = centres[position].midpoint(centres[position + 1]);
                 let straddles = |bounds: &&Bounds| (bounds.low[axis]..=bounds.high[axis]).contains(&level);
-                cuts.push((jury.iter().filter(straddles).count(), axis, level));
+                if (stars.iter().filter(straddles).count() as f64) < MOST_FROZEN * stars.len() as f64 {
+                    cuts.push((jury.iter().filter(straddles).count(), axis, level));
+                }
             }
         }
         let (straddling, axis, level) = cuts.into_iter().min_by_key(|cut| cut.0)?;
