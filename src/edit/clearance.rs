@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use smallvec::SmallVec;
 
-use super::face_tree::FaceTree;
+use super::face_tree::{FaceTree, Node};
 use super::mesh::{Face, Mesh};
 use super::operations::Edit;
 use super::rules::rounding;
@@ -14,8 +14,8 @@ use crate::geometry::predicates::is_flat;
 use crate::geometry::triangle::{self, least_height, nearest_on_triangle, nearest_shares, point_along, solid_angle};
 use crate::geometry::{Bounds, Point, sides};
 use crate::model::{Model, VertexId};
-use crate::scale::Shells;
-use crate::spatial::PackedTree;
+use crate::scale::{Shells, ZoneId};
+use crate::spatial::{PackedTree, is_askew_sliver};
 
 /// Triangles of one zone whose normals are within about 70° cannot cross unless one that faces them does too.
 const SAME_WAY_COSINE: f64 = 0.35;
@@ -27,54 +27,88 @@ const CLEARANCE_PER_WIDTH: f64 = 0.02;
 ///
 /// Unless it `is_wary`, it passes over the triangles that face the same way as the new ones.
 pub fn would_collide(tree: &mut FaceTree, mesh: &Mesh, edit: &Edit, clearance: f64, is_wary: bool) -> bool {
-    let new: SmallVec<[Shape; 10]> = edit.new.iter().map(|face| Shape::new(face, edit.corners(mesh, face))).collect();
-    let normals: SmallVec<[Point; 10]> = new.iter().map(Shape::normal).collect();
-    let reach = new.iter().fold(Bounds::EMPTY, |reach, shape| reach.union(shape.bounds)).grown(clearance);
-    let is_alike = |index: usize, face: &Face, normal: Point| {
-        face.zone == edit.new[index].zone && normals[index].dot(normal) > SAME_WAY_COSINE
-    };
+    let new: SmallVec<[NewShape; 10]> =
+        edit.new.iter().map(|face| NewShape::new(mesh, edit, face, clearance)).collect();
     let crosses_earlier = |index: usize| {
-        let may_cross = |&other: &usize| is_wary || !is_alike(other, &edit.new[index], normals[index]);
-        (0..index).filter(may_cross).any(|other| new[index].crosses(&new[other]))
+        let own = &new[index];
+        let may_cross = |other: &&NewShape| is_wary || !other.is_like(own.zone, own.normal);
+        new[..index].iter().filter(may_cross).any(|other| own.shape.crosses(&other.shape))
     };
-    let (slabs, margin) = (Slabs::around(new.iter().map(|shape| shape.corners)), clearance + rounding(reach));
-    let points: SmallVec<[Point; 30]> = new.iter().flat_map(|shape| shape.corners).collect();
-    let may_meet = |bounds: &Bounds, theirs: Option<&Slabs>| {
-        bounds.overlaps(&reach)
-            && !slabs.exclude_box(bounds, margin)
-            && !theirs.is_some_and(|theirs| theirs.exclude(&points, margin))
+    // A sliver is searched for alone, as the bounds of two that point different ways hold all that lies between them.
+    let mut bundles = new.chunk_by(|first, second| first.zone == second.zone && !first.is_sliver && !second.is_sliver);
+    new.iter().any(|own| is_flat(own.shape.corners))
+        || (1..new.len()).any(crosses_earlier)
+        || bundles.any(|bundle| meets_others(tree, mesh, edit, bundle, is_wary))
+}
+
+/// Whether some new triangles of one zone cross or crowd a triangle that the edit leaves alone.
+fn meets_others(tree: &mut FaceTree, mesh: &Mesh, edit: &Edit, bundle: &[NewShape], is_wary: bool) -> bool {
+    let clearance = bundle.iter().map(|own| own.clearance).fold(0.0, f64::max);
+    let reach = bundle.iter().fold(Bounds::EMPTY, |reach, own| reach.union(own.shape.bounds)).grown(clearance);
+    let (slabs, margin) = (Slabs::around(bundle.iter().map(|own| own.shape.corners)), clearance + rounding(reach));
+    let mean = bundle.iter().map(|own| own.normal).sum::<Point>() / bundle.len() as f64;
+    let spread = bundle.iter().map(|own| own.normal.distance_squared(mean)).fold(0.0, f64::max).sqrt();
+    let may_meet = |node: &Node, theirs: Option<&Slabs>| {
+        node.bounds.overlaps(&reach)
+            && (is_wary || !node.faces(bundle[0].zone, mean, SAME_WAY_COSINE + spread))
+            && !slabs.exclude_box(&node.bounds, margin)
+            && !theirs.is_some_and(|theirs| bundle.iter().all(|own| theirs.exclude(&own.shape.corners, margin)))
     };
     let own_slabs = OnceCell::<SmallVec<[Slabs; 10]>>::new();
-    new.iter().any(|shape| is_flat(shape.corners))
-        || (1..new.len()).any(crosses_earlier)
-        || tree.any_overlap(mesh, may_meet, |id| {
-            let (face, corners) = (mesh.face(id), mesh.corners(id));
-            if slabs.exclude(&corners, margin) {
-                return false;
-            }
-            let other = Shape::new(face, corners);
-            if !other.bounds.overlaps(&reach) || edit.old.contains(&id) {
-                return false;
-            }
-            let normal = other.normal();
-            new.iter().enumerate().any(|(index, shape)| match is_alike(index, face, normal) {
-                true => is_wary && shape.crosses(&other),
-                false => {
-                    let needed = || clearance.min(CLEARANCE_PER_WIDTH * least_height(shape.corners));
-                    let old = edit.old.iter().map(|&id| Shape::new(mesh.face(id), mesh.corners(id)));
-                    let was_farther = |gap: f64| {
-                        old.clone().all(|old| {
-                            !old.vertices.iter().any(|own| face.has(*own))
-                                && old.gap_within(&other, 1.01 * gap).is_none()
-                        })
-                    };
-                    let each = || new.iter().map(|shape| Slabs::around(std::iter::once(shape.corners))).collect();
-                    shape.bounds.grown(clearance).overlaps(&other.bounds)
-                        && !own_slabs.get_or_init(each)[index].exclude(&corners, margin)
-                        && (shape.crosses(&other) || shape.gap_within(&other, needed()).is_some_and(was_farther))
-                }
+    let each = || bundle.iter().map(|own| Slabs::around(std::iter::once(own.shape.corners))).collect();
+    tree.any_overlap(mesh, may_meet, |id| {
+        let (face, corners) = (mesh.face(id), mesh.corners(id));
+        if slabs.exclude(&corners, margin) {
+            return false;
+        }
+        let other = Shape::new(face, corners);
+        if !other.bounds.overlaps(&reach) || edit.old.contains(&id) {
+            return false;
+        }
+        let was_farther = |gap: f64| {
+            edit.old.iter().map(|&id| Shape::new(mesh.face(id), mesh.corners(id))).all(|old| {
+                !old.vertices.iter().any(|own| face.has(*own)) && old.gap_within(&other, 1.01 * gap).is_none()
             })
+        };
+        let normal = other.normal();
+        bundle.iter().enumerate().any(|(index, own @ NewShape { shape, .. })| match own.is_like(face.zone, normal) {
+            true => is_wary && shape.crosses(&other),
+            false => {
+                shape.bounds.grown(own.clearance).overlaps(&other.bounds)
+                    && !own_slabs.get_or_init(each)[index].exclude(&corners, margin)
+                    && (shape.crosses(&other)
+                        || (own.clearance > 0.0 && shape.gap_within(&other, own.clearance).is_some_and(was_farther)))
+            }
         })
+    })
+}
+
+/// A triangle that an edit would make.
+struct NewShape {
+    shape: Shape,
+    zone: ZoneId,
+    normal: Point,
+    clearance: f64,
+    is_sliver: bool,
+}
+
+impl NewShape {
+    #[inline]
+    fn new(mesh: &Mesh, edit: &Edit, face: &Face, clearance: f64) -> Self {
+        let shape = Shape::new(face, edit.corners(mesh, face));
+        Self {
+            zone: face.zone,
+            normal: shape.normal(),
+            clearance: clearance.min(CLEARANCE_PER_WIDTH * least_height(shape.corners)),
+            is_sliver: is_askew_sliver(shape.corners),
+            shape,
+        }
+    }
+
+    #[inline]
+    fn is_like(&self, zone: ZoneId, normal: Point) -> bool {
+        zone == self.zone && self.normal.dot(normal) > SAME_WAY_COSINE
+    }
 }
 
 struct Shape {

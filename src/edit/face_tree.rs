@@ -8,24 +8,54 @@ use smallvec::SmallVec;
 
 use super::mesh::Mesh;
 use super::slabs::Slabs;
-use crate::geometry::Bounds;
+use crate::geometry::{Bounds, Point};
 use crate::model::TriangleId;
-use crate::spatial::{curve_order, is_askew_sliver};
+use crate::scale::ZoneId;
+use crate::spatial::{bundle_order, curve_order, has_askew_slivers};
 
 const LEAF_SIZE: usize = 4;
 const BRANCHING: usize = 4;
-/// One in so many triangles is looked at for slivers. With fewer of them than this, slabs do not pay.
-const SAMPLE_STRIDE: usize = 13;
+/// With fewer slivers than this, slabs do not pay.
 const LEAST_SLIVERS: usize = 400;
 const NO_LEAF: u32 = u32::MAX;
 /// Building costs about as much for each triangle as looking at this many boxes.
 const LOOKS_PER_BUILD: usize = 60;
 
+/// Where some triangles lie, and which way they face.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Node {
+    pub bounds: Bounds,
+    /// Their zone and the box around their unit normals, if they have but one zone.
+    facing: Option<(ZoneId, Bounds)>,
+}
+
+impl Node {
+    #[inline]
+    fn of(mesh: &Mesh, id: TriangleId) -> Self {
+        let normal = mesh.normal(id).normalize_or_zero();
+        Self { bounds: mesh.bounds(id), facing: Some((mesh.face(id).zone, Bounds { low: normal, high: normal })) }
+    }
+
+    #[inline]
+    fn union(self, other: Self) -> Self {
+        let both = self.facing.zip(other.facing).filter(|(own, other)| own.0 == other.0);
+        Self { bounds: self.bounds.union(other.bounds), facing: both.map(|(own, other)| (own.0, own.1.union(other.1))) }
+    }
+
+    /// Whether all are of one zone, and the cosine of each normal with a direction is above `least`.
+    #[inline]
+    pub fn faces(&self, zone: ZoneId, direction: Point, least: f64) -> bool {
+        self.facing.is_some_and(|(own, Bounds { low, high })| {
+            own == zone && (low * direction).min(high * direction).element_sum() > least
+        })
+    }
+}
+
 /// It is built when it is first asked: a stage whose edits keep the shape never does.
 #[derive(Default)]
 pub struct FaceTree {
-    /// The boxes of the leaves, then of each level above.
-    levels: Vec<Vec<Bounds>>,
+    /// The leaves, then each level above.
+    levels: Vec<Vec<Node>>,
     /// The same in slabs, if many triangles are slivers that lie askew.
     slabs: Vec<Vec<Slabs>>,
     leaves: Vec<SmallVec<[TriangleId; 6]>>,
@@ -36,20 +66,26 @@ pub struct FaceTree {
 impl FaceTree {
     fn new(mesh: &Mesh) -> Self {
         let ids: Vec<TriangleId> = mesh.face_ids().collect();
-        let boxes: Vec<Bounds> = ids.iter().map(|&id| mesh.bounds(id)).collect();
-        let union = |boxes: &[Bounds]| boxes.iter().fold(Bounds::EMPTY, |all, &one| all.union(one));
-        let order = curve_order(ids.len(), union(&boxes), |index| boxes[index].centre());
+        let nodes: Vec<Node> = ids.iter().map(|&id| Node::of(mesh, id)).collect();
+        let has_slivers =
+            has_askew_slivers(LEAST_SLIVERS.max(ids.len() / 8), ids.len(), |index| mesh.corners(ids[index]));
+        let order = if has_slivers {
+            bundle_order(ids.len(), |index| mesh.ends(mesh.edges_by_length(ids[index])[2]))
+        } else {
+            let all = nodes.iter().fold(Bounds::EMPTY, |all, node| all.union(node.bounds));
+            curve_order(ids.len(), all, |index| nodes[index].bounds.centre())
+        };
         let mut tree = Self { levels: vec![Vec::new()], leaf_of: vec![NO_LEAF; mesh.face_slots()], ..Self::default() };
         for members in order.chunks(LEAF_SIZE) {
             members.iter().for_each(|&index| tree.leaf_of[ids[index as usize].index()] = tree.leaves.len() as u32);
             tree.leaves.push(members.iter().map(|&index| ids[index as usize]).collect());
-            tree.levels[0].push(members.iter().fold(Bounds::EMPTY, |all, &index| all.union(boxes[index as usize])));
+            tree.levels[0].extend(members.iter().map(|&index| nodes[index as usize]).reduce(Node::union));
         }
         while let Some(below) = tree.levels.last().filter(|level| level.len() > BRANCHING) {
-            tree.levels.push(below.chunks(BRANCHING).map(union).collect());
+            let parents = below.chunks(BRANCHING).filter_map(|children| children.iter().copied().reduce(Node::union));
+            tree.levels.push(parents.collect());
         }
-        let sample = ids.iter().step_by(SAMPLE_STRIDE).filter(|&&id| is_askew_sliver(mesh.corners(id)));
-        if SAMPLE_STRIDE * sample.count() > LEAST_SLIVERS.max(ids.len() / 4) {
+        if has_slivers {
             let around =
                 |members: &[u32]| Slabs::around(members.iter().map(|&index| mesh.corners(ids[index as usize])));
             let level = |level: usize| order.chunks(LEAF_SIZE * BRANCHING.pow(level as u32)).map(around).collect();
@@ -93,9 +129,9 @@ impl FaceTree {
         for (level, slabs) in self.slabs.iter_mut().enumerate() {
             slabs[leaf as usize / BRANCHING.pow(level as u32)].take_in(mesh.corners(id));
         }
-        let (bounds, mut node) = (mesh.bounds(id), leaf as usize);
+        let (own, mut node) = (Node::of(mesh, id), leaf as usize);
         for level in &mut self.levels {
-            let grown = level[node].union(bounds);
+            let grown = level[node].union(own);
             if std::mem::replace(&mut level[node], grown) == grown {
                 break;
             }
@@ -103,23 +139,27 @@ impl FaceTree {
         }
     }
 
-    /// Whether `accept` holds for any triangle in the boxes and slabs that `may_meet` accepts.
+    /// Whether `accept` holds for any triangle in the nodes and slabs that `may_meet` accepts.
     pub fn any_overlap(
         &mut self,
         mesh: &Mesh,
-        may_meet: impl Fn(&Bounds, Option<&Slabs>) -> bool,
+        may_meet: impl Fn(&Node, Option<&Slabs>) -> bool,
         mut accept: impl FnMut(TriangleId) -> bool,
     ) -> bool {
         self.build(mesh);
         let top = self.levels.len() - 1;
-        let mut waiting: SmallVec<[(usize, usize); 64]> = (0..self.levels[top].len()).map(|node| (top, node)).collect();
+        let is_met = |level: usize, node: usize| {
+            may_meet(&self.levels[level][node], self.slabs.get(level).map(|slabs| &slabs[node]))
+        };
+        let mut waiting: SmallVec<[(usize, usize); 64]> =
+            (0..self.levels[top].len()).filter(|&node| is_met(top, node)).map(|node| (top, node)).collect();
         while let Some((level, node)) = waiting.pop() {
-            if !may_meet(&self.levels[level][node], self.slabs.get(level).map(|slabs| &slabs[node])) {
-                continue;
-            }
             if level > 0 {
-                let children = node * BRANCHING..self.levels[level - 1].len().min((node + 1) * BRANCHING);
-                waiting.extend(children.map(|child| (level - 1, child)));
+                for child in node * BRANCHING..self.levels[level - 1].len().min((node + 1) * BRANCHING) {
+                    if is_met(level - 1, child) {
+                        waiting.push((level - 1, child));
+                    }
+                }
                 continue;
             }
             self.looks += self.leaves[node].len();

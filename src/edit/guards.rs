@@ -83,7 +83,7 @@ impl Editor<'_> {
         // Edits that simplify are few, so they need not keep to what the volumes could afford everywhere.
         let allowed = |&id: &TriangleId| match edit.licence >= Licence::Simplify && self.setting.curved.is_empty() {
             true => self.setting.bound(self.mesh.face(id)),
-            false => self.deviation_at(id),
+            false => self.setting.allowance(self.mesh.face(id)),
         };
         let deviation = edit.old.iter().map(allowed).reduce(f64::min);
         let deviation = deviation.unwrap_or(self.setting.wire_deviation);

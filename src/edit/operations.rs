@@ -422,13 +422,12 @@ pub fn put(mesh: &mut Mesh, simplex: &[VertexId], joint: VertexId) -> SmallVec<[
 
 /// Scores the triangles anew, after the floor has changed.
 pub fn rescore(mesh: &mut Mesh, rules: &Rules) {
-    let (vertices, points) = (&mesh.vertices, &mesh.points);
-    let is_sharp = |[near, far]: [VertexId; 2]| {
-        vertices[near.index()].creases.iter().any(|crease| crease.far == far && crease.kind >= CreaseKind::Sharp)
-    };
-    mesh.faces.par_iter_mut().with_min_len(4096).filter(|face| face.exists()).for_each(|face| {
-        face.score = rules.score(face.vertices, face.vertices.map(|vertex| points[vertex.index()]), is_sharp);
+    let (mut faces, rest) = (std::mem::take(&mut mesh.faces), &*mesh);
+    let is_sharp = |edge| rest.crease(edge).is_some_and(|crease| crease.kind >= CreaseKind::Sharp);
+    faces.par_iter_mut().with_min_len(4096).filter(|face| face.exists()).for_each(|face| {
+        face.score = rules.score(face.vertices, face.vertices.map(|vertex| rest.point(vertex)), is_sharp);
     });
+    mesh.faces = faces;
 }
 
 /// The most that a crease at a vertex has strayed.

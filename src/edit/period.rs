@@ -18,10 +18,9 @@ impl Period {
         axes.contains(&true).then_some(Self { bounds, axes })
     }
 
-    /// A bit for each low side that a point lies in, and above those, one for each high side.
+    /// As [`Bounds::sides_at`], for the periodic sides only.
     fn sides(&self, point: Point) -> u32 {
-        let bits = |corner: Point| point.cmpeq(corner).bitmask() & glam::BVec3::from_array(self.axes).bitmask();
-        bits(self.bounds.low) | bits(self.bounds.high) << 3
+        self.bounds.sides_at(point) & (0b001_001 * glam::BVec3::from_array(self.axes).bitmask())
     }
 
     /// Whether an edge lies in one of the sides.
@@ -69,7 +68,7 @@ impl Period {
                 let (place, mut found) = (self.image(mesh.point(vertex), axes), None);
                 tree.any_overlap(
                     mesh,
-                    |bounds, _| bounds.overlaps(&Bounds { low: place, high: place }),
+                    |node, _| node.bounds.overlaps(&Bounds { low: place, high: place }),
                     |id| {
                         found = mesh.face(id).vertices.into_iter().find(|&corner| mesh.point(corner) == place);
                         found.is_some()

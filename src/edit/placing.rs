@@ -159,7 +159,7 @@ impl Editor<'_> {
             let deviation = self.mesh.star(vertex).first().map_or(0.0, |&id| self.deviation_at(id));
             let reach = deviation + 0.5 * step.length();
             place = if range.is_line {
-                self.setting.curves.nearest(place, reach)?
+                self.setting.curves.nearest(place, reach)?.1
             } else {
                 let reference = self.setting.reference?;
                 let closest = reference.closest_from(place, self.mesh.vertex(vertex).near, reach)?;

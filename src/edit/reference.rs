@@ -3,13 +3,11 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::features::{NO_NEIGHBOUR, neighbours_across};
-use super::mesh::Mesh;
 use crate::geometry::triangle::{nearest_on_segment, nearest_on_triangle, scaled_normal};
 use crate::geometry::{Point, next_corner, previous_corner};
 use crate::model::adjacency::triangles_at_vertices;
 use crate::model::{Model, TriangleId};
 use crate::scale::{DeviationLimit, LocalScale};
-use crate::spatial::PackedTree;
 
 /// A walk that takes longer than this is slower than asking the tree.
 const LONGEST_DESCENT: usize = 12;
@@ -173,24 +171,5 @@ impl<'a> Reference<'a> {
                 self.covers([middle, head], closest.triangle, limit, halvings - 1)
                     && self.covers([middle, tail], closest.triangle, limit, halvings - 1)
             })
-    }
-}
-
-/// The creases as they were found, for vertices to slide along.
-pub struct FeatureCurves {
-    segments: Vec<[Point; 2]>,
-    tree: PackedTree,
-}
-
-impl FeatureCurves {
-    pub fn new(mesh: &Mesh) -> Self {
-        let segments: Vec<[Point; 2]> = mesh.crease_edges().map(|edge| edge.map(|end| mesh.point(end))).collect();
-        let tree = PackedTree::new(segments.len(), |index| crate::geometry::Bounds::around(segments[index]));
-        Self { segments, tree }
-    }
-
-    pub fn nearest(&self, point: Point, limit: f64) -> Option<Point> {
-        let on = |index: usize| nearest_on_segment(point, self.segments[index]);
-        self.tree.nearest(point, limit, |index| on(index).distance_squared(point)).map(|(index, _)| on(index))
     }
 }

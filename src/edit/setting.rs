@@ -3,10 +3,11 @@
 use super::clearance::Obstacles;
 use super::mesh::Face;
 use super::period::Period;
-use super::reference::{FeatureCurves, Reference};
+use super::reference::Reference;
 use crate::curved::{CurvedSurfaces, TrueSurface};
 use crate::model::Model;
 use crate::scale::{Shells, ZoneId};
+use crate::spatial::SegmentTree;
 
 pub struct Setting<'a> {
     /// The model as it was given.
@@ -17,7 +18,10 @@ pub struct Setting<'a> {
     pub curved: CurvedSurfaces,
     /// Opposite sides of this box are edited alike.
     pub period: Option<Period>,
-    pub(super) curves: FeatureCurves,
+    /// How many times farther than the volumes could afford everywhere an edit may stray, within its bound.
+    pub leeway: f64,
+    /// The creases as they were found, for vertices to slide along.
+    pub(super) curves: SegmentTree,
     pub(super) obstacles: Option<Obstacles>,
     pub(super) lengths: Vec<ZoneLengths>,
     /// How far a wire that lies on no triangle may stray.
@@ -48,6 +52,12 @@ impl Setting<'_> {
     #[inline]
     pub fn deviation(&self, face: &Face) -> f64 {
         self.zone_deviation(face.zone).min(self.bound(face))
+    }
+
+    /// How far an ordinary edit may take a triangle.
+    #[inline]
+    pub(super) fn allowance(&self, face: &Face) -> f64 {
+        (self.leeway * self.zone_deviation(face.zone)).min(self.bound(face))
     }
 
     #[inline]

@@ -29,13 +29,13 @@ impl Slabs {
         }
     }
 
-    /// Whether all that lies among some points is farther away than `margin`.
+    /// Whether a triangle is farther away than `margin`.
     #[inline]
-    pub fn exclude(&self, points: &[Point], margin: f64) -> bool {
+    pub fn exclude(&self, &[a, b, c]: &[Point; 3], margin: f64) -> bool {
+        let (a, b, c) = (a - self.origin, b - self.origin, c - self.origin);
         self.slabs.iter().any(|&(direction, low, high)| {
-            let height = |point: &Point| (*point - self.origin).dot(direction);
-            points.iter().all(|point| height(point) < low - margin)
-                || points.iter().all(|point| height(point) > high + margin)
+            let heights = Point::new(a.dot(direction), b.dot(direction), c.dot(direction));
+            heights.max_element() < low - margin || heights.min_element() > high + margin
         })
     }
 

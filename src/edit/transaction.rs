@@ -9,12 +9,11 @@ use super::rules::Rules;
 use super::samples::DistanceSamples;
 use super::setting::Setting;
 use super::volumes::Budget;
-use crate::geometry::triangle::{self, nearest_on_segment};
-use crate::geometry::{Bounds, Point};
+use crate::geometry::{Point, triangle};
 use crate::model::adjacency::Edges;
 use crate::model::validity::{self, Fault, FaultKind};
 use crate::model::{Model, TriangleId, TriangleIndex, VertexId};
-use crate::spatial::{Group, PackedTree};
+use crate::spatial::{Group, PackedTree, SegmentTree};
 use crate::watch::Watch;
 
 /// Care is taken within this many deviations of a place where an attempt failed.
@@ -158,12 +157,8 @@ impl<'a> Transaction<'a> {
         if !folds.is_empty() {
             let before = self.cell.excerpt(self.mesh).to_surface();
             let ends = |fold: &Fault| Some(fold.edge?.map(|end| before.point(end)));
-            let old: Vec<[Point; 2]> = validity::sharp_folds(&before).iter().filter_map(ends).collect();
-            let tree = PackedTree::new(old.len(), |index| Bounds::around(old[index]));
-            folds.retain(|fold| {
-                let distance = |index: usize| nearest_on_segment(fold.place, old[index]).distance_squared(fold.place);
-                tree.nearest(fold.place, reach(fold), distance).is_none()
-            });
+            let old = SegmentTree::new(validity::sharp_folds(&before).iter().filter_map(ends));
+            folds.retain(|fold| old.nearest(fold.place, reach(fold)).is_none());
         }
         folds
     }

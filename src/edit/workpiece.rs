@@ -13,7 +13,7 @@ use super::features::{self, FeatureSizes};
 use super::mesh::{Face, Mesh};
 use super::operations;
 use super::period::Period;
-use super::reference::{FeatureCurves, Reference};
+use super::reference::Reference;
 use super::rules::{Rules, THINNEST_PER_FLATNESS, export_noise};
 use super::samples::DistanceSamples;
 use super::setting::{Setting, ZoneLengths};
@@ -24,6 +24,7 @@ use crate::curved::CurvedSurfaces;
 use crate::geometry::{Bounds, triangle};
 use crate::model::{Model, TriangleId};
 use crate::scale::{DEVIATION_SHARE, DeviationLimit, Shells, Zone};
+use crate::spatial::SegmentTree;
 use crate::watch::Watch;
 
 /// A flat face is a feature if it is this many details wide.
@@ -89,7 +90,8 @@ impl<'a> Workpiece<'a> {
                 reference: None,
                 curved: curved.clone(),
                 period: None,
-                curves: FeatureCurves::new(&Mesh::default()),
+                leeway: 1.0,
+                curves: SegmentTree::new([]),
                 obstacles: Obstacles::new(model, &mesh, &shells, limit.greatest()),
                 lengths: shells.zones.iter().map(lengths).collect(),
                 wire_deviation: limit.on_shell(wires.diagonal()),
@@ -147,7 +149,7 @@ impl<'a> Workpiece<'a> {
         let long_wire = BROAD_IN_DETAILS * self.setting.wire_deviation;
         let sizes = FeatureSizes { angle, rules: &self.rules, broad: &broad, long_wire };
         let curved_areas = features::mark_shaped(&mut self.mesh, &sizes);
-        self.setting.curves = FeatureCurves::new(&self.mesh);
+        self.record_curves();
         let affordable = self.accounts.iter().flat_map(|accounts| accounts.affordable_deviations(&curved_areas));
         self.setting.lengths.iter_mut().zip(affordable).for_each(|(own, cap)| own.deviation = own.deviation.min(cap));
     }
@@ -158,7 +160,11 @@ impl<'a> Workpiece<'a> {
         let deviation =
             |zone| if setting.surface(zone).is_some() { f64::INFINITY } else { setting.zone_deviation(zone) };
         features::mark_ridges(&mut self.mesh, deviation);
-        self.setting.curves = FeatureCurves::new(&self.mesh);
+        self.record_curves();
+    }
+
+    fn record_curves(&mut self) {
+        self.setting.curves = SegmentTree::new(self.mesh.crease_edges().map(|edge| self.mesh.ends(edge)));
     }
 
     /// Sets the quality to work towards.

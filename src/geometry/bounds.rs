@@ -43,6 +43,12 @@ impl Bounds {
         (self.low.cmple(other.high) & other.low.cmple(self.high)).all()
     }
 
+    /// A bit for each side that a point lies in: the low ones along x, y and z, then the high ones.
+    #[inline]
+    pub fn sides_at(&self, point: Point) -> u32 {
+        point.cmpeq(self.low).bitmask() | point.cmpeq(self.high).bitmask() << 3
+    }
+
     #[inline]
     pub fn centre(&self) -> Point {
         0.5 * (self.low + self.high)

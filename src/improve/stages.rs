@@ -23,8 +23,13 @@ const LEAST_GROWTH: usize = 6000;
 /// mean quality is that of a good CAD mesher.
 const EVENINGS: [(f64, bool); 4] = [(0.85, false), (0.8, true), (0.85, true), (0.85, true)];
 const WANTED_MEAN: f64 = 0.903;
+/// Automatic sizes spread each volume's allowance by themselves. Held to its mean as well, the edges that cross the ridges
+/// between coarse facets would be refused, and the triangles would stay uneven.
+const AUTOMATIC_LEEWAY: f64 = 2.0;
 /// Once refining has doubled the triangles and added this many, thinning them out again saves the mesher more time than it takes.
 const MANY_ADDED: usize = 100_000;
+/// Facets narrower than this many details are merged by mending.
+const MERGED_DETAILS: f64 = 0.5;
 const MOST_CLEARINGS: usize = 4;
 
 /// One improvement of one model.
@@ -59,6 +64,9 @@ impl Stages<'_, '_> {
         self.notes.extend(budget::growth(self.work, &strips).inspect(self.work.watch.on_note));
         if sizes.is_any() {
             sizes.add_shape(self.work, self.limits);
+            if self.limits.auto_size {
+                self.work.setting.leeway = AUTOMATIC_LEEWAY;
+            }
             self.remesh(sizes, room);
             if sizes.add_crowded_places(self.work) {
                 self.remesh(sizes, room);
@@ -99,7 +107,9 @@ impl Stages<'_, '_> {
             (editor.thrift, editor.is_frugal, editor.is_refined) = (thrift, is_frugal, is_refined);
             let mut bad = editor.bad_faces();
             bad.retain(|&id| !strips::is_wide(&editor.mesh, editor.setting, id));
-            editor.flip_outward(bad.iter().flat_map(|&id| editor.mesh.face(id).edges()).collect(), false);
+            // Among thousands of slivers flips take quadratic time, which is wasted on those that are about to go.
+            let stays = |id: &&TriangleId| editor.mesh.width(**id) > MERGED_DETAILS * editor.detail_at(**id);
+            editor.flip_outward(bad.iter().filter(stays).flat_map(|&id| editor.mesh.face(id).edges()).collect(), false);
             editor.mend_all(bad, 0.0);
             Progress::Done
         });

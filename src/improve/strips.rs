@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::mending::CROWDED_BORDERS;
 use crate::edit::editor::Editor;
 use crate::edit::features::Licence;
-use crate::edit::mesh::{Access, Mesh};
+use crate::edit::mesh::Mesh;
 use crate::edit::rules::Rules;
 use crate::edit::setting::Setting;
 use crate::edit::{Workpiece, operations};
@@ -82,7 +82,7 @@ pub fn divide(editor: &mut Editor) {
     widths.dedup_by_key(|own| own.0);
     for ([mut tail, head], width) in widths {
         let pieces = (editor.mesh.length([tail, head]) / (longest_piece * width)).ceil();
-        let is_open = |id: TriangleId| editor.mesh.face_access(id) == Access::Free && !is_set_aside(editor, id);
+        let is_open = |id: TriangleId| editor.is_within_reach(id) && !is_set_aside(editor, id);
         if pieces > MOST_PIECES || !editor.mesh.faces_on([tail, head]).into_iter().all(is_open) {
             continue;
         }

@@ -16,10 +16,13 @@ const LIFTS: [f64; 3] = [0.1, 0.3, 0.03];
 /// A tip is cut off this far along its shortest edge, which leaves good triangles behind the cut.
 const CUT_SHARE: f64 = 0.6;
 
+fn are_knife_sides(mesh: &Mesh, first: TriangleId, second: TriangleId) -> bool {
+    mesh.normal(first).normalize_or_zero().dot(mesh.normal(second).normalize_or_zero()) < KNIFE_COSINE
+}
+
 pub fn is_at_knife_edge(mesh: &Mesh, id: TriangleId) -> bool {
-    let normal = mesh.normal(id).normalize_or_zero();
     let mut around = mesh.face(id).vertices.into_iter().flat_map(|vertex| mesh.star(vertex).iter().take(32));
-    around.any(|&other| mesh.normal(other).normalize_or_zero().dot(normal) < KNIFE_COSINE)
+    around.any(|&other| are_knife_sides(mesh, other, id))
 }
 
 /// Tries one opening after another on each such triangle, and keeps it if polishing then gains by it.
@@ -48,12 +51,7 @@ pub fn open(editor: &mut Editor) {
 /// halve the angle, or both sides would be one triangle.
 fn cut_tip(editor: &mut Editor, tip: VertexId) -> bool {
     let mesh = &editor.mesh;
-    let is_knife = |&far: &VertexId| match mesh.faces_on([tip, far])[..] {
-        [first, second] => {
-            mesh.normal(first).normalize_or_zero().dot(mesh.normal(second).normalize_or_zero()) < KNIFE_COSINE
-        }
-        _ => false,
-    };
+    let is_knife = |&far: &VertexId| matches!(mesh.faces_on([tip, far])[..], [first, second] if are_knife_sides(mesh, first, second));
     let ends: Vec<VertexId> = mesh.neighbours(tip).into_iter().filter(is_knife).collect();
     let depth = (CUT_SHARE * shortest_edge(mesh, tip)).min(0.5 * editor.deviation_at(mesh.star(tip)[0]));
     let last = VertexId::new(mesh.next_vertex().index() + 1);

@@ -6,7 +6,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::fits::SAG_MARGIN;
-use super::outlines::{Outline, Polyline, Side, pair_corners};
+use super::outlines::{Outline, Side, pair_corners};
 use crate::geometry::{Bounds, Point, triangle};
 use crate::model::adjacency::undirected;
 use crate::model::{Model, VertexId};
@@ -15,7 +15,7 @@ use crate::snap::edge_splits::{Edge, EdgeSplits};
 use crate::snap::elements::distinct;
 use crate::snap::imprint::Changes;
 use crate::snap::repeats::{cancel_repeats, drop_collapsed};
-use crate::spatial::PackedTree;
+use crate::spatial::SegmentTree;
 
 /// A vertex that comes this near an end of an edge, as a share of the shorter edge, goes to that end.
 const END_SHARE: f64 = 0.05;
@@ -84,8 +84,8 @@ impl<'a> Matcher<'a> {
         2.0 * SAG_MARGIN * (self.sag(vertices[0]) + self.sag(vertices[1])) + self.tolerance
     }
 
-    fn polyline(&self, path: &[VertexId], side: Side) -> Polyline {
-        Polyline::new(path.iter().map(|&vertex| side.image(self.model.point(vertex))).collect())
+    fn polyline(&self, path: &[VertexId], side: Side) -> SegmentTree {
+        SegmentTree::new(path.windows(2).map(|step| [step[0], step[1]].map(|end| side.image(self.model.point(end)))))
     }
 
     /// Gives the low and the high side along one axis the same outline.
@@ -130,9 +130,8 @@ impl<'a> Matcher<'a> {
             gap <= 2.0 * self.allowed_gap([&[own], &[other]])
         });
         let stops: Vec<VertexId> = anchors.iter().map(|pair| pair[0]).collect();
-        let (tree, mut splits) =
-            (PackedTree::new(low.edges.len(), |slot| model.span_bounds(low.edges[slot])), Vec::new());
-        let mut wanted = Vec::new();
+        let tree = SegmentTree::new(low.edges.iter().map(|edge| edge.map(|end| model.point(end))));
+        let (mut wanted, mut splits) = (Vec::new(), Vec::new());
         for path in high.stretches(&stops) {
             let starts_freely = stops.binary_search(&path[0]).is_err();
             if path.last() == path.first() {
@@ -144,9 +143,8 @@ impl<'a> Matcher<'a> {
         }
         for own @ [vertex, _] in wanted {
             let (place, wish) = (self.model.point(vertex), sides[0].image(self.model.point(vertex)));
-            let on = |slot: usize| triangle::nearest_on_segment(wish, low.edges[slot].map(|end| self.model.point(end)));
-            let (slot, _) = tree.nearest(wish, f64::INFINITY, |slot| on(slot).distance_squared(wish)).ok_or(place)?;
-            let (edge, closest) = (low.edges[slot], on(slot));
+            let (slot, closest) = tree.nearest(wish, f64::INFINITY).ok_or(place)?;
+            let edge = low.edges[slot];
             (closest.distance(wish) <= self.allowed_gap([&edge, &own])).then_some(()).ok_or(place)?;
             anchors.push([vertex, self.vertex_at(closest, edge, &own, &mut splits)]);
         }
@@ -195,7 +193,7 @@ impl<'a> Matcher<'a> {
     /// Going there could lay one of its triangles into that side.
     fn short_of_ends(&self, nearest: (usize, Point), [low, high]: [&[VertexId]; 2], slot: usize) -> (usize, Point) {
         let at = |vertex: VertexId| self.model.point(vertex);
-        let sides = |point: Point| (point.cmpeq(self.bounds.low) | point.cmpeq(self.bounds.high)).bitmask();
+        let sides = |point: Point| self.bounds.sides_at(point);
         let (point, last) = (at(high[slot]), low.len() - 1);
         let ends = [(0, [low[0], low[1]], high[0]), (last - 1, [low[last], low[last - 1]], high[high.len() - 1])];
         let kept_off = ends.into_iter().find_map(|(edge, [end, next], own_end)| {
@@ -210,13 +208,14 @@ impl<'a> Matcher<'a> {
     fn match_stretch(&mut self, [low, high]: [&[VertexId]; 2], sides: [Side; 2], plan: &mut Plan) -> Matched<()> {
         let around = |path: &[VertexId], slot: usize| path[slot.saturating_sub(1)..path.len().min(slot + 2)].to_vec();
         let lines = [low, high].map(|path| self.polyline(path, sides[0]));
+        let nearest = |line: usize, place: Point| lines[line].nearest(place, f64::INFINITY).ok_or(place);
         let flat = |model: &Model, vertex| sides[0].image(model.point(vertex));
         let ends = [[low[0], high[0]], [low[low.len() - 1], high[high.len() - 1]]];
         for (own, other) in [(0, 1), (1, 0)] {
             let [path, far] = [[low, high][own], [low, high][other]];
             for (slot, &vertex) in path.iter().enumerate() {
                 let place = flat(self.model, vertex);
-                let (edge, closest) = lines[other].nearest(place);
+                let (edge, closest) = nearest(other, place)?;
                 // What lies between a corner and its partner is as far off as they are.
                 let is_by_corner = ends.iter().any(|pair| {
                     let [first, second] = pair.map(|end| flat(self.model, end));
@@ -233,7 +232,7 @@ impl<'a> Matcher<'a> {
             let is_last = slot + 1 == high.len();
             let (edge, closest) = match is_last {
                 true => (low.len() - 2, self.model.point(low[low.len() - 1])),
-                false => self.short_of_ends(lines[0].nearest(flat(self.model, high[slot])), [low, high], slot),
+                false => self.short_of_ends(nearest(0, flat(self.model, high[slot]))?, [low, high], slot),
             };
             let along = closest.distance(self.model.point(low[edge]));
             // A vertex that would go back along the stretch joins the one before it.
@@ -260,13 +259,9 @@ impl<'a> Matcher<'a> {
     /// Takes the vertices that lie close behind the high outline part of its way along, lest ledges form between them.
     fn ease(&mut self, outlines: [&Outline; 2], sides: [Side; 2], anchors: &[[VertexId; 2]]) {
         let (model, bounds) = (&*self.model, self.bounds);
-        let ends = |side: usize, slot: usize| outlines[side].edges[slot].map(|end| sides[1].image(model.point(end)));
-        let trees =
-            [0, 1].map(|side| PackedTree::new(outlines[side].edges.len(), |slot| Bounds::around(ends(side, slot))));
-        let nearest = |side: usize, point: Point| {
-            let on = |slot: usize| triangle::nearest_on_segment(point, ends(side, slot));
-            trees[side].nearest(point, f64::INFINITY, |slot| on(slot).distance_squared(point)).map(|found| on(found.0))
-        };
+        let ends = |edge: &Edge| edge.map(|end| sides[1].image(model.point(end)));
+        let trees = outlines.map(|outline| SegmentTree::new(outline.edges.iter().map(ends)));
+        let nearest = |side: usize, point: Point| trees[side].nearest(point, f64::INFINITY).map(|found| found.1);
         let farthest = EASED_GAPS * 2.0 * self.allowed_gap([&outlines[0].vertices(), &outlines[1].vertices()]);
         let eased = |&point: &Point| {
             let depth = sides[1].level - point[sides[1].axis];

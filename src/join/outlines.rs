@@ -68,10 +68,7 @@ impl Outline {
 
     /// Where it branches, turns by more than `angle`, or leaves an edge of the box.
     pub fn corners(&self, model: &Model, bounds: Bounds, side: Side, angle: f64) -> Vec<(VertexId, CornerKind)> {
-        let walls = |vertex: VertexId| {
-            let bits = |corner: Point| model.point(vertex).cmpeq(corner).bitmask() & !(1 << side.axis);
-            bits(bounds.low) | bits(bounds.high) << 3
-        };
+        let walls = |vertex: VertexId| bounds.sides_at(model.point(vertex)) & !(0b001_001 << side.axis);
         let corner = |vertex: VertexId| {
             let around = &self.neighbours[&vertex];
             let along = |far: &VertexId| walls(vertex) & walls(*far);
@@ -133,33 +130,4 @@ pub fn pair_corners(model: &Model, low_side: Side, corners: [&[(VertexId, Corner
         Some([corners[1][high].0, corners[0][low].0])
     };
     (0..corners[1].len()).filter_map(pair).collect()
-}
-
-/// A run of edges, and the way to the nearest point of it.
-pub struct Polyline {
-    points: Vec<Point>,
-    tree: PackedTree,
-}
-
-impl Polyline {
-    pub fn new(points: Vec<Point>) -> Self {
-        let tree = PackedTree::new(points.len() - 1, |edge| Bounds::around([points[edge], points[edge + 1]]));
-        Self { points, tree }
-    }
-
-    /// The nearest edge, and the nearest point on it.
-    pub fn nearest(&self, point: Point) -> (usize, Point) {
-        let found = self.tree.nearest(point, f64::INFINITY, |edge| self.on(edge, point).distance_squared(point));
-        let edge = found.map_or(0, |found| found.0);
-        (edge, self.on(edge, point))
-    }
-
-    /// Along an edge of the box nothing is rounded, so that all copies of that edge stay alike.
-    fn on(&self, edge: usize, point: Point) -> Point {
-        let [tail, head] = [self.points[edge], self.points[edge + 1]];
-        match tail.cmpne(head).bitmask().count_ones() {
-            1 => point.clamp(tail.min(head), tail.max(head)),
-            _ => triangle::nearest_on_segment(point, [tail, head]),
-        }
-    }
 }

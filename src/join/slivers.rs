@@ -6,8 +6,8 @@ use rayon::prelude::*;
 use crate::boolean;
 use crate::edit::{Workpiece, degenerate};
 use crate::error::Result;
-use crate::geometry::Bounds;
 use crate::geometry::triangle::{self, least_height};
+use crate::geometry::{Bounds, Point};
 use crate::model::adjacency::{EdgeUse, Edges};
 use crate::model::{Model, TriangleId, TriangleIndex, validity};
 use crate::note::Note;
@@ -89,12 +89,7 @@ pub fn absorb(
 /// Joins whatever lies within the tolerance of some triangles, and of the films that go on from them.
 ///
 /// Closed regions stay closed, but triangles may cross afterwards. Returns the places of the triangles that cancelled.
-pub fn snap_together(
-    model: &mut Model,
-    seeds: Vec<TriangleId>,
-    tolerance: f64,
-    changes: &mut Changes,
-) -> Vec<crate::geometry::Point> {
+pub fn snap_together(model: &mut Model, seeds: Vec<TriangleId>, tolerance: f64, changes: &mut Changes) -> Vec<Point> {
     let reach = Reach::new(model, vec![tolerance; model.points.len()]);
     imprint(model, &members(model, &zone_around(model, seeds, &reach)), None, &reach, changes);
     cancel_repeats(model)
@@ -159,41 +154,41 @@ fn unsealed(model: &Model, edges: &Edges, reach: &Reach) -> Vec<TriangleId> {
         return Vec::new();
     }
     let index = TriangleIndex::of_all(model);
-    let lies_on_another = |edge: &&&EdgeUse| {
-        let (middle, margin, mut is_near) = (model.span_bounds(edge.ends).centre(), reach.across(&edge.ends), false);
-        index.for_each_overlap(&Bounds::around([middle]).grown(margin), |other| {
-            is_near |= other != edge.triangle
-                && triangle::nearest_on_triangle(middle, model.corners(other)).distance(middle) <= margin;
-        });
-        is_near
+    let is_unsealed = |edge: &&&EdgeUse| {
+        lies_on_another(model, &index, edge.triangle, model.span_bounds(edge.ends).centre(), reach.across(&edge.ends))
     };
-    free.par_iter().filter(lies_on_another).map(|edge| edge.triangle).collect()
+    free.par_iter().filter(is_unsealed).map(|edge| edge.triangle).collect()
+}
+
+/// Whether a point of one triangle is within a margin of another.
+fn lies_on_another(model: &Model, index: &TriangleIndex, own: TriangleId, point: Point, margin: f64) -> bool {
+    let mut is_near = false;
+    index.for_each_overlap(&Bounds::around([point]).grown(margin), |other| {
+        is_near = is_near
+            || (other != own && triangle::nearest_on_triangle(point, model.corners(other)).distance(point) <= margin);
+    });
+    is_near
 }
 
 /// The elements within reach of some triangles, and of every film that goes on from those.
 fn zone_around(model: &Model, mut front: Vec<TriangleId>, reach: &Reach) -> Vec<usize> {
     let index = TriangleIndex::of_all(model);
     let margin = |id: TriangleId| 2.0 * reach.tolerance(model.vertices(id)[0]);
-    let near = |&id: &TriangleId| {
-        let (corners, mut found) = (model.corners(id), Vec::new());
-        index.for_each_near(corners, margin(id), |other| {
-            found.extend(elements::may_be_near(corners, model.corners(other), margin(id)).then_some(other));
-        });
-        found
-    };
-    let is_film = |&id: &TriangleId| {
-        let (centre, mut is_covered) = (triangle::centroid(model.corners(id)), false);
-        index.for_each_overlap(&Bounds::around([centre]).grown(margin(id)), |other| {
-            is_covered |= other != id
-                && triangle::nearest_on_triangle(centre, model.corners(other)).distance(centre) <= margin(id);
-        });
-        is_covered
-    };
+    let is_film =
+        |&id: &TriangleId| lies_on_another(model, &index, id, triangle::centroid(model.corners(id)), margin(id));
     let mut is_taken = vec![false; model.triangles.len()];
     front = elements::distinct(front);
     front.iter().for_each(|id| is_taken[id.index()] = true);
     // Each round takes at least one more triangle, or is the last.
     while !front.is_empty() {
+        let near = |&id: &TriangleId| {
+            let (corners, margin, mut found) = (model.corners(id), margin(id), Vec::new());
+            index.for_each_near(corners, margin, |other| {
+                let is_new = !is_taken[other.index()] && elements::may_be_near(corners, model.corners(other), margin);
+                found.extend(is_new.then_some(other));
+            });
+            found
+        };
         let mut reached: Vec<TriangleId> = front.par_iter().flat_map_iter(near).collect();
         reached.retain(|id| !std::mem::replace(&mut is_taken[id.index()], true));
         front = reached.into_par_iter().filter(is_film).collect();

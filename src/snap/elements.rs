@@ -7,7 +7,7 @@ use crate::geometry::sides;
 use crate::geometry::{Bounds, Point};
 use crate::model::adjacency::Buckets;
 use crate::model::{Model, VertexId};
-use crate::spatial::{self, Group, PackedTree, TriangleTree};
+use crate::spatial::{PackedTree, TriangleTree};
 
 /// The corners of an element. A wire edge repeats its head, and a loose point itself.
 pub type Element = [VertexId; 3];
@@ -50,7 +50,9 @@ pub fn may_be_near(first: [Point; 3], second: [Point; 3], margin: f64) -> bool {
         let Some(plane) = Plane::of(own) else { return false };
         // Measuring both keeps the test sound for a needle, whose normal is mostly noise.
         let is_clear_along = |direction: Point| {
-            let [own, other] = [own, other].map(|set| Point::from(set.map(|at| (at - plane.origin).dot(direction))));
+            let height = |at: Point| (at - plane.origin).dot(direction);
+            let heights = |[a, b, c]: [Point; 3]| Point::new(height(a), height(b), height(c));
+            let (own, other) = (heights(own), heights(other));
             let gap = (other.min_element() - own.max_element()).max(own.min_element() - other.max_element());
             gap > 0.0 && gap * gap > margin * margin * direction.length_squared()
         };
@@ -85,16 +87,9 @@ pub fn pairs_across<T: Send>(
             }
         });
         let items: Vec<usize> = members_of(occupied[slot]).filter(|&item| bounds(item).overlaps(&later)).collect();
-        let element = |position: usize| {
-            let (corners, margin) = shape(items[position]);
-            spatial::Element {
-                corners,
-                vertices: [0, 1, 2].map(|corner| (3 * position + corner) as u32),
-                margin,
-                group: Group::NONE,
-            }
-        };
-        (!items.is_empty()).then(|| TriangleTree::new(items.len(), element)).map(|tree| (tree, items))
+        let tree =
+            (!items.is_empty()).then(|| TriangleTree::of_shapes(items.len(), &|position| shape(items[position])));
+        tree.map(|tree| (tree, items))
     };
     let indexes: Vec<_> = (0..occupied.len()).into_par_iter().map(index).collect();
     let search = |item: usize| {

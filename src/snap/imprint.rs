@@ -17,12 +17,12 @@ use super::weld::{near_pairs, weld};
 use crate::geometry::predicates::{is_flat, orient3d};
 use crate::geometry::sides;
 use crate::geometry::triangle::{nearest_shares, point_along, share_along, weights};
-use crate::geometry::{Bounds, Point, Sign, triangle};
+use crate::geometry::{Point, Sign, triangle};
 use crate::model::adjacency::Buckets;
 use crate::model::adjacency::undirected;
 use crate::model::{Model, TriangleId, VertexId};
 use crate::note::Note;
-use crate::spatial::PackedTree;
+use crate::spatial::TriangleTree;
 use crate::words;
 
 /// Faces at an angle with a smaller sine, about 15°, count as one: their common line is too uncertain to project onto.
@@ -169,7 +169,7 @@ struct Imprint<'a> {
     reach: &'a Reach,
     /// The elements of the zone after merging, each with its part.
     members: Vec<(Element, u32)>,
-    tree: PackedTree,
+    tree: TriangleTree,
     edge_parts: FxHashMap<[VertexId; 2], u32>,
     on_edges: FxHashSet<([VertexId; 2], VertexId)>,
     marks: Marks,
@@ -203,8 +203,8 @@ impl<'a> Imprint<'a> {
         let members: Vec<(Element, u32)> = (zone.iter().map(|member| member.0))
             .map(|old| (old.map(|vertex| survivors[vertex.index()]), parts.map_or(SHARED, |parts| parts.of(old[0]))))
             .collect();
-        let tree = PackedTree::new(members.len(), |slot| {
-            Bounds::around(members[slot].0.map(|vertex| model.point(vertex))).grown(reach.across(&members[slot].0))
+        let tree = TriangleTree::of_shapes(members.len(), &|slot| {
+            (members[slot].0.map(|vertex| model.point(vertex)), reach.across(&members[slot].0))
         });
         let mut edge_parts = FxHashMap::default();
         for &(element, part) in &members {
@@ -298,12 +298,13 @@ impl<'a> Imprint<'a> {
         let mut edges: Vec<_> = self.marks.edges.iter().map(|edge| (self.edge_parts[edge], *edge)).collect();
         edges.par_sort_unstable();
         let ends = |edge: [VertexId; 2]| edge.map(|end| model.point(end));
-        let tree = PackedTree::new(edges.len(), |slot| Bounds::around(ends(edges[slot].1)));
+        let corners = |[tail, head]: [VertexId; 2]| [tail, head, head].map(|end| model.point(end));
+        let tree = TriangleTree::of_shapes(edges.len(), &|slot| (corners(edges[slot].1), 0.0));
         let crossings_of = |slot: usize| {
             let ((part, first), mut found) = (edges[slot], Vec::new());
             let (radius, slack) = (self.reach.across(&first), first.map(|end| self.reach.slack_at(end)));
             let margin = radius + slack[0].length().max(slack[1].length());
-            tree.for_each_overlap(&Bounds::around(ends(first)).grown(margin), |other| {
+            tree.for_each_near(corners(first), margin, |other| {
                 let (other_part, second) = edges[other];
                 if slot < other
                     && self.may_meet(part, other_part)

@@ -148,16 +148,24 @@ impl CellBits {
 
     /// Replaces each row that both sets cover by `combine(own, other's)`.
     pub fn combine(&mut self, other: &Self, combine: impl Fn(Row, Row) -> Row) {
-        for row in self.range.intersection(other.range).rows() {
-            *self.row_mut(row) = combine(self.row(row), other.row(row));
+        let common = self.range.intersection(other.range);
+        if common.length(1) > 0 && common.length(2) > 0 {
+            for (own, theirs) in self.layers(common).zip(other.layers(common)) {
+                self.rows[own]
+                    .iter_mut()
+                    .zip(&other.rows[theirs])
+                    .for_each(|(own, &other)| *own = combine(*own, other));
+            }
         }
     }
 
     /// Adds cells that lie within the set's range; those that it held already go into `contested`, of the same range.
     pub fn claim(&mut self, cells: &Self, contested: &mut Self) {
-        for row in cells.range.rows() {
-            *contested.row_mut(row) |= self.row(row) & cells.row(row);
-            *self.row_mut(row) |= cells.row(row);
+        if !cells.rows.is_empty() {
+            for (row, new) in self.layers(cells.range).flatten().zip(&cells.rows) {
+                contested.rows[row] |= self.rows[row] & new;
+                self.rows[row] |= new;
+            }
         }
     }
 

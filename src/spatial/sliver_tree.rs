@@ -165,17 +165,45 @@ impl Node {
     }
 }
 
-/// Reorders at least two slivers into two parts, across the coordinate in which their ends differ most.
-fn bisect(keyed: &mut [Keyed], by_extent: bool) -> usize {
+/// The coordinate in which the ends of some slivers differ most, and the middle of its range.
+fn widest_spread(keyed: &[Keyed]) -> (usize, f32) {
     let (mut low, mut high) = (keyed[0].key, keyed[0].key);
-    for entry in &*keyed {
+    for entry in keyed {
         for (axis, value) in entry.key.into_iter().enumerate() {
             low[axis] = if value < low[axis] { value } else { low[axis] };
             high[axis] = if value > high[axis] { value } else { high[axis] };
         }
     }
     let axis = (0..6).max_by_key(|&axis| (high[axis] - low[axis]).to_bits()).unwrap_or(0);
-    let (middle, mut count) = (0.5 * (low[axis] + high[axis]), 0);
+    (axis, 0.5 * (low[axis] + high[axis]))
+}
+
+/// Puts the slivers with the `count` least values of a coordinate first.
+fn put_least_first(keyed: &mut [Keyed], axis: usize, count: usize) {
+    keyed.select_nth_unstable_by(count, |a, b| a.key[axis].total_cmp(&b.key[axis]).then(a.item.cmp(&b.item)));
+}
+
+/// An order of some segments in which each aligned run of a power of two lies close together at both ends.
+pub fn bundle_order(count: usize, ends_of: impl Fn(usize) -> [Point; 2]) -> Vec<u32> {
+    let origin = if count > 0 { ends_of(0)[0] } else { Point::ZERO };
+    let keyed = |item: usize| {
+        let [tail, head] = ends_of(item);
+        let axis = (head - tail).abs().max_position();
+        let ends = if tail[axis] < head[axis] { [tail, head] } else { [head, tail] };
+        Keyed { key: bytemuck::cast(ends.map(|end| (end - origin).as_vec3())), item: item as u32 }
+    };
+    let mut keyed: Vec<Keyed> = (0..count).map(keyed).collect();
+    for half in (1..count.next_power_of_two().ilog2()).rev().map(|power| 1 << power) {
+        for run in keyed.chunks_mut(2 * half).filter(|run| run.len() > half) {
+            put_least_first(run, widest_spread(run).0, half);
+        }
+    }
+    keyed.into_iter().map(|entry| entry.item).collect()
+}
+
+/// Reorders at least two slivers into two parts, across their widest spread.
+fn bisect(keyed: &mut [Keyed], by_extent: bool) -> usize {
+    let ((axis, middle), mut count) = (widest_spread(keyed), 0);
     for position in 0..keyed.len() {
         let is_low = keyed[position].key[axis] < middle;
         keyed.swap(count, position);
@@ -184,7 +212,7 @@ fn bisect(keyed: &mut [Keyed], by_extent: bool) -> usize {
     if by_extent && count > 0 && count < keyed.len() {
         return count;
     }
-    keyed.select_nth_unstable_by(keyed.len() / 2, |a, b| a.key[axis].total_cmp(&b.key[axis]).then(a.item.cmp(&b.item)));
+    put_least_first(keyed, axis, keyed.len() / 2);
     keyed.len() / 2
 }
 

@@ -27,6 +27,13 @@ pub fn is_askew_sliver([a, b, c]: [Point; 3]) -> bool {
     LEAST_WASTE * triangle::scaled_normal([a, b, c]).abs().max_element() < middle * size.max_element()
 }
 
+/// Whether a sample of some triangles suggests that at least so many are such slivers.
+pub fn has_askew_slivers(least: usize, count: usize, corners_of: impl Fn(usize) -> [Point; 3]) -> bool {
+    /// A prime, so as not to fall into step with a grid.
+    const STRIDE: usize = 13;
+    (0..count).step_by(STRIDE).filter(|&item| is_askew_sliver(corners_of(item))).nth(least / STRIDE).is_some()
+}
+
 impl Sweep {
     /// The sweep of a triangle, which may be flat, and the corner that is its apex: the one opposite the shortest side.
     pub fn around(corners: [Point; 3]) -> (Self, usize) {

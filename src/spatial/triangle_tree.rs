@@ -7,14 +7,11 @@ use rayon::prelude::*;
 use super::packed_tree::PackedTree;
 use super::search::{Group, Proceed, joined};
 use super::sliver_tree::{Sliver, SliverTree};
-use super::sweep::{Sweep, is_askew_sliver};
+use super::sweep::{Sweep, has_askew_slivers, is_askew_sliver};
 use crate::geometry::{Bounds, Point};
 
-/// One in so many triangles is looked at to see if there are slivers; a prime, so as not to fall into step with a grid.
-const SAMPLE_STRIDE: usize = 13;
-
-/// With fewer slivers in the sample, their pairs cost less than a second tree.
-const LEAST_SLIVERS_IN_SAMPLE: usize = 8;
+/// With fewer slivers, their pairs cost less than a second tree.
+const LEAST_SLIVERS: usize = 100;
 
 /// A triangle as the tree sees it. A segment or a point repeats a corner.
 #[derive(Clone, Copy, Debug)]
@@ -52,8 +49,7 @@ pub struct TriangleTree {
 impl TriangleTree {
     pub fn new(count: usize, element_of: impl Fn(usize) -> Element + Sync) -> Self {
         let is_sliver = |item: usize| is_askew_sliver(element_of(item).corners);
-        let sample = (0..count).step_by(SAMPLE_STRIDE).filter(|&item| is_sliver(item));
-        if sample.take(LEAST_SLIVERS_IN_SAMPLE).count() < LEAST_SLIVERS_IN_SAMPLE {
+        if !has_askew_slivers(LEAST_SLIVERS, count, |item| element_of(item).corners) {
             let compact = PackedTree::grouped(count, |item| element_of(item).bounds(), |item| element_of(item).group);
             return Self { compact, slivers: None, count };
         }
@@ -65,6 +61,14 @@ impl TriangleTree {
             || PackedTree::grouped(others.len(), |position| other(position).bounds(), |position| other(position).group),
         );
         Self { compact: compact.renumbered(&others), slivers: Some(slivers), count }
+    }
+
+    /// A tree that is only searched, of corners with their margins.
+    pub fn of_shapes(count: usize, shape_of: &(dyn Fn(usize) -> ([Point; 3], f64) + Sync)) -> Self {
+        Self::new(count, |item| {
+            let ((corners, margin), vertices) = (shape_of(item), [0, 1, 2].map(|corner| (3 * item + corner) as u32));
+            Element { corners, vertices, margin, group: Group::NONE }
+        })
     }
 
     /// A box around all items.

@@ -1,0 +1,35 @@
+//! Finds the nearest point of a set of segments.
+
+use super::packed_tree::PackedTree;
+use crate::geometry::triangle::nearest_on_segment;
+use crate::geometry::{Bounds, Point};
+
+pub struct SegmentTree {
+    segments: Vec<[Point; 2]>,
+    tree: PackedTree,
+}
+
+impl SegmentTree {
+    pub fn new(segments: impl IntoIterator<Item = [Point; 2]>) -> Self {
+        Self::of(segments.into_iter().collect())
+    }
+
+    fn of(segments: Vec<[Point; 2]>) -> Self {
+        Self { tree: PackedTree::new(segments.len(), |index| Bounds::around(segments[index])), segments }
+    }
+
+    /// The nearest segment and the nearest point on it, if that is within `limit`, which may be infinite.
+    pub fn nearest(&self, point: Point, limit: f64) -> Option<(usize, Point)> {
+        let (index, _) = self.tree.nearest(point, limit, |index| self.on(index, point).distance_squared(point))?;
+        Some((index, self.on(index, point)))
+    }
+
+    /// Along an axis nothing is rounded, so that all copies of an edge of a periodic cell stay alike.
+    fn on(&self, index: usize, point: Point) -> Point {
+        let [tail, head] = self.segments[index];
+        match tail.cmpne(head).bitmask().count_ones() {
+            1 => point.clamp(tail.min(head), tail.max(head)),
+            _ => nearest_on_segment(point, [tail, head]),
+        }
+    }
+}
