@@ -27,8 +27,7 @@ impl Zones {
         let (mut open, mut contested) = (CellBits::new(whole), CellBits::new(whole));
         traces.iter().for_each(|trace| open.claim(&trace.surface, &mut contested));
         if let Some(expression) = expression {
-            let fill = |operand: OperandId| traces[operand.index()].fill(operands, operand);
-            let result = Fill::of(expression, &fill);
+            let result = Fill::of(expression, operands, &traces);
             for row in whole.rows() {
                 *open.row_mut(row) &= result.possible.row(row) & !result.uniform.row(row);
             }
@@ -50,15 +49,16 @@ impl Fill {
         Self { possible: CellBits::new(range), certain: CellBits::new(range), uniform: CellBits::new(range) }
     }
 
-    fn of(expression: &Expression, of_operand: &impl Fn(OperandId) -> Self) -> Self {
+    /// A part is dropped as soon as it is taken in, since each may be as large as the whole grid.
+    fn of(expression: &Expression, operands: &Operands, traces: &[Trace]) -> Self {
         if let Expression::Operand(operand) = expression {
-            return of_operand(*operand);
+            return traces[operand.index()].fill(operands, *operand);
         }
-        let parts: Vec<Self> = expression.children().iter().map(|child| Self::of(child, of_operand)).collect();
+        let mut parts = expression.children().iter().map(|child| Self::of(child, operands, traces));
         if !matches!(expression, Expression::Intersection(_) | Expression::Difference(_)) {
-            let mut all =
-                Self::empty(parts.iter().map(|part| part.possible.range()).fold(CellRange::EMPTY, CellRange::union));
-            for part in &parts {
+            let ranges = expression.operands().into_iter().map(|operand| traces[operand.index()].surface.range());
+            let mut all = Self::empty(ranges.fold(CellRange::EMPTY, CellRange::union));
+            for part in parts {
                 all.possible.combine(&part.possible, |own, other| own | other);
                 all.certain.combine(&part.certain, |own, other| own | other);
             }
@@ -67,7 +67,6 @@ impl Fill {
             }
             return all;
         }
-        let mut parts = parts.into_iter();
         let mut first = parts.next().unwrap_or_else(|| Self::empty(CellRange::EMPTY));
         for part in parts {
             if matches!(expression, Expression::Difference(_)) {
@@ -86,11 +85,19 @@ impl Fill {
 }
 
 /// Where the line along a row's far edge enters or leaves a solid, and in which cell the triangle starts.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy)]
 struct Passage {
     row: [u8; 2],
     cell: u8,
     entering: i8,
+}
+
+impl Passage {
+    /// Row by row, and along each. One word compares much faster than four bytes.
+    #[inline]
+    fn rank(&self) -> u32 {
+        u32::from_le_bytes([self.entering as u8, self.cell, self.row[0], self.row[1]])
+    }
 }
 
 /// The cells that a surface may touch, and where it crosses the rows.
@@ -110,7 +117,7 @@ impl Trace {
             all.surface.combine(&part.surface, |own, other| own | other);
             all.passages.extend(part.passages);
         }
-        all.passages.sort_unstable();
+        all.passages.sort_unstable_by_key(Passage::rank);
         all
     }
 
@@ -182,7 +189,7 @@ fn trace_run(operands: &Operands, footprints: &Footprints, run: Range<usize>, li
             }
         }
     }
-    passages.sort_unstable();
+    passages.sort_unstable_by_key(Passage::rank);
     Trace { surface, passages }
 }
 

@@ -106,9 +106,19 @@ impl Edges {
         is_wanted: impl Fn([VertexId; 2]) -> bool,
     ) -> Self {
         let uses = triangles.flat_map(|id| [0, 1, 2].map(|side| EdgeUse::new(id, model.vertices(id), side)));
-        let uses = uses.filter(|edge| is_wanted(edge.ends));
-        let mut uses = Buckets::new(model.points.len(), uses.map(|edge| (edge.ends[0].index(), edge)));
-        uses.sort_each_by_key(|edge| (edge.ends[1], edge.triangle));
+        let corners = uses.filter(|edge| is_wanted(edge.ends));
+        let corners = corners.map(|edge| (edge.ends[0].index(), 3 * edge.triangle.0 + u32::from(edge.side)));
+        Self::leaving(model, Buckets::new(model.points.len(), corners))
+    }
+
+    /// The edges that leave some corners. Counting is serial, so it moves only these numbers.
+    fn leaving(model: &Model, Buckets { starts, items: corners }: Buckets<u32>) -> Self {
+        let edge = |&corner: &u32| {
+            let id = TriangleId(corner / 3);
+            EdgeUse::new(id, model.vertices(id), corner as usize % 3)
+        };
+        let mut uses = Buckets { starts, items: corners.par_iter().with_min_len(1 << 14).map(edge).collect() };
+        uses.sort_each_by_key(|edge| u64::from(edge.ends[1].0) << 32 | u64::from(edge.triangle.0));
         Self { uses }
     }
 

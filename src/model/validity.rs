@@ -181,8 +181,12 @@ pub fn sharp_folds_among(model: &Model, edges: &Edges) -> Vec<Fault> {
     let folds = |uses: &[EdgeUse]| {
         let mut found = Vec::new();
         let [tail, head] = uses[0].ends.map(|end| model.point(end));
-        let wing =
-            |edge: &EdgeUse| triangle::scaled_normal([tail, head, model.point(edge.apex(model))]).normalize_or_zero();
+        let wing = |edge: &EdgeUse| triangle::scaled_normal([tail, head, model.point(edge.apex(model))]);
+        // Nearly all edges open by more than a right angle, which needs no lengths.
+        if matches!(uses, [first, second] if wing(first).dot(wing(second)) < 0.0) {
+            return found;
+        }
+        let wing = |edge: &EdgeUse| wing(edge).normalize_or_zero();
         for (position, first) in uses.iter().enumerate() {
             for second in &uses[position + 1..] {
                 let (one, other) = (wing(first), wing(second));
@@ -193,7 +197,7 @@ pub fn sharp_folds_among(model: &Model, edges: &Edges) -> Vec<Fault> {
         }
         found
     };
-    edges.par_iter().flat_map_iter(folds).collect()
+    edges.par_iter().map(folds).filter(|found| !found.is_empty()).flatten_iter().collect()
 }
 
 #[cfg(test)]

@@ -3,6 +3,8 @@
 use crate::boolean;
 use crate::error::{Error, Result};
 use crate::improve::{self, Deviation, ImproveLimits};
+use crate::model::adjacency::Edges;
+use crate::model::pinches::pinches_among;
 use crate::model::validity::{self, FaultKind};
 use crate::model::{Model, RegionId};
 use crate::note::Note;
@@ -35,11 +37,10 @@ pub fn verify(model: &Model, watch: Watch) -> Result<()> {
 
 /// What the user should know of a valid result.
 pub fn cautions(model: &Model) -> Vec<Note> {
-    emptiness(model)
-        .into_iter()
-        .chain(folds(model))
-        .chain(boolean::on_pinches(model, &validity::pinches(model)))
-        .collect()
+    let (edges, triangles) = (Edges::new(model), Vec::from_iter(model.triangle_ids()));
+    let folds = boolean::on_folds(&validity::sharp_folds_among(model, &edges));
+    let pinches = boolean::on_pinches(model, &pinches_among(model, &triangles, &edges, |_| true));
+    [emptiness(model), folds, pinches].into_iter().flatten().collect()
 }
 
 pub fn folds(model: &Model) -> Option<Note> {
