@@ -82,14 +82,17 @@ impl Cut {
 pub fn cut_triangles<'a>(
     model: &Model,
     marks: &[Mark],
-    is_wanted: impl Fn(TriangleId) -> bool,
+    is_wanted: impl Fn(TriangleId) -> bool + Sync,
     pruner: Option<impl FnOnce() -> Pruner<'a>>,
     watch: Watch,
 ) -> Result<Vec<Cut>> {
-    let wanted = marks.iter().zip(0u32..).filter(|(mark, _)| is_wanted(mark.triangle));
-    let mut keys: Vec<u64> =
-        wanted.map(|(mark, number)| u64::from(mark.triangle.0) << 32 | u64::from(number)).collect();
+    let key = |(number, mark): (usize, &Mark)| match is_wanted(mark.triangle) {
+        true => u64::from(mark.triangle.0) << 32 | number as u64,
+        false => u64::MAX,
+    };
+    let mut keys: Vec<u64> = marks.par_iter().enumerate().with_min_len(8192).map(key).collect();
     keys.par_sort_unstable();
+    keys.truncate(keys.partition_point(|&key| key != u64::MAX));
     let groups: Vec<&[u64]> = keys.chunk_by(|first, second| first >> 32 == second >> 32).collect();
     let triangle_of = |group: usize| TriangleId((groups[group][0] >> 32) as u32);
     let marks_of = |group: usize| groups[group].iter().map(|&key| marks[key as u32 as usize]);
@@ -97,15 +100,16 @@ pub fn cut_triangles<'a>(
     let meter = Meter::new(watch, "cutting", [0.0, 1.0]);
     let cut_plainly = |cutter: &mut Cutter, group: usize| {
         let (triangle, count) = (triangle_of(group), groups[group].len());
-        if watch.should_stop() || (can_prune && is_crowded(model, triangle, count, marks_of(group))) {
-            return None;
-        }
-        let cut = cutter.cut(model, triangle, marks_of(group));
-        cut.inspect(|_| _ = meter.advance(count, keys.len()))
+        let is_left = watch.should_stop() || (can_prune && is_crowded(model, triangle, count, marks_of(group)));
+        if is_left { None } else { cutter.cut(model, triangle, marks_of(group)) }
     };
-    // One triangle can hold most of the work, so tasks are kept small enough for the next to be stolen.
-    let tasks = (0..groups.len()).into_par_iter().with_max_len((groups.len() / 256).clamp(1, 64));
-    let mut cuts: Vec<Option<Cut>> = tasks.map_init(|| Cutter::new(model, watch), cut_plainly).collect();
+    let mut cuts: Vec<Option<Cut>> = (0..groups.len()).into_par_iter().with_min_len(4096).map(|_| None).collect();
+    in_tasks(&mut cuts, |group| groups[group].len()).into_par_iter().with_max_len(1).for_each(|(first, cuts)| {
+        let mut cutter = Cutter::new(model, watch);
+        cuts.iter_mut().zip(first..).for_each(|(cut, group)| *cut = cut_plainly(&mut cutter, group));
+        let done = cuts.iter().zip(&groups[first..]).filter(|(cut, _)| cut.is_some());
+        meter.advance(done.map(|(_, marks)| marks.len()).sum(), keys.len());
+    });
     watch.check()?;
     if let Some(pruner) = pruner.filter(|_| cuts.iter().any(Option::is_none)).map(|make| make()) {
         let crowded: Vec<(usize, &mut Option<Cut>)> =
@@ -127,6 +131,21 @@ pub fn cut_triangles<'a>(
         )
     };
     cuts.into_iter().enumerate().map(|(group, cut)| cut.ok_or_else(|| failure(triangle_of(group)))).collect()
+}
+
+/// Runs of cuts with about equally many marks, each with the position of its first. A few triangles that come in a row
+/// can hold most of the work, as those of a plate with many holes do.
+fn in_tasks(mut cuts: &mut [Option<Cut>], marks_in: impl Fn(usize) -> usize) -> Vec<(usize, &mut [Option<Cut>])> {
+    const MARKS_IN_A_TASK: usize = 512;
+    let (mut tasks, mut first, mut load, count) = (Vec::new(), 0, 0, cuts.len());
+    for last in 0..count {
+        load += marks_in(last);
+        if load >= MARKS_IN_A_TASK || last + 1 == count {
+            tasks.extend(cuts.split_off_mut(..last + 1 - first).map(|run| (first, run)));
+            (first, load) = (last + 1, 0);
+        }
+    }
+    tasks
 }
 
 struct Cutter<'a> {

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::arrangement::Arrangement;
+use super::arrangement::{Arrangement, Fate};
 use super::components::Components;
 use super::names::Name;
 use super::select::Verdict;
@@ -75,6 +75,8 @@ impl Welder<'_> {
     /// The vertex of each name. A name is rounded once, however often it comes.
     fn weld_names(&mut self, names: &[Name]) -> Vec<VertexId> {
         let (mut slots, mut distinct) = (FxHashMap::default(), Vec::new());
+        // A point on a seam comes from three triangles.
+        slots.reserve(names.iter().filter(|name| !matches!(name, Name::Vertex(_))).count() / 3);
         let mut slot_of = |name: Name| match name {
             Name::Vertex(vertex) => {
                 self.weld_input(vertex);
@@ -114,9 +116,9 @@ impl Draft {
             by_place: FxHashMap::default(),
             welded: (0..input.points.len() as u32).map(VertexId).collect(),
         };
-        for mark in &arrangement.marks {
-            input.vertices(mark.triangle).into_iter().for_each(|vertex| welder.weld_input(vertex));
-        }
+        let marked = input.triangles_where(|id, _| matches!(arrangement.fates[id.index()], Fate::Cut | Fate::Covered));
+        welder.by_place.reserve(marked.len());
+        marked.into_iter().flat_map(|id| input.vertices(id)).for_each(|vertex| welder.weld_input(vertex));
         let (mut names, mut pieces, mut slots) = (extra_names.to_vec(), Vec::new(), Vec::new());
         for (number, cut) in arrangement.cuts.iter().enumerate() {
             slots.clear();

@@ -88,6 +88,9 @@ pub fn draft(
     draft.model.region_names = decider.region_names().to_vec();
     notes.extend(dropped.note());
     notes.extend(remarks::on_lost_names(operands, &surroundings, &verdicts[1..], &draft.model));
+    // Freeing the cuts one by one takes a while, and what follows leaves a core idle.
+    let Arrangement { cuts, marks, .. } = arrangement;
+    rayon::spawn(move || drop((cuts, marks)));
     Ok((draft, notes))
 }
 

@@ -1,5 +1,7 @@
 //! The exact check of a draft, confined to what the run made or moved.
 
+use rayon::prelude::*;
+
 use super::draft::{Draft, History};
 use crate::geometry::Point;
 use crate::model::adjacency::{EdgeUse, Edges};
@@ -59,7 +61,7 @@ impl Draft {
                 .any(|(position, one)| uses[..position].iter().any(|other| is_knife(wing(one), wing(other))))
         };
         edges
-            .iter()
+            .par_iter()
             .filter(|uses| uses[0].ends.iter().any(|end| self.histories[end.index()] >= History::Checked))
             .any(is_thin)
     }

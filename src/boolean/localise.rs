@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::expression::Expression;
-use crate::geometry::predicates::{project, shifted_turn, turn};
+use crate::geometry::predicates::{clear_turn_around, project, shifted_turn, turn};
 use crate::geometry::{Sign, next_corner};
 use crate::model::footprints::Footprints;
 use crate::model::{OperandId, Operands, RegionId, TriangleId};
@@ -196,6 +196,12 @@ fn trace_run(operands: &Operands, footprints: &Footprints, run: Range<usize>, li
 /// The turn of a triangle that holds the point shifted by (ε, ε²).
 #[inline]
 fn covers(corners: &[[f64; 2]; 3], point: [f64; 2]) -> Option<Sign> {
+    let seen = |corner: usize| [corners[corner][0] - point[0], corners[corner][1] - point[1]];
+    clear_turn_around([seen(0), seen(1), seen(2)], 0.0).unwrap_or_else(|| covers_exactly(corners, point))
+}
+
+#[inline(never)]
+fn covers_exactly(corners: &[[f64; 2]; 3], point: [f64; 2]) -> Option<Sign> {
     let side = |edge: usize| {
         let (tail, head) = (corners[edge], corners[next_corner(edge)]);
         turn(tail, head, point).or(|| shifted_turn(tail, head))

@@ -1,5 +1,6 @@
 //! Which welds and splits undo what rounding spoilt. Each keeps every region closed, whatever it does to the shape.
 
+use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::draft::{Draft, History};
@@ -28,7 +29,7 @@ impl Draft {
                 false => keyed.push((sorted, u8::from(a < b) + u8::from(b < c) + u8::from(c < a) == 2, id)),
             }
         }
-        keyed.sort_unstable();
+        keyed.par_sort_unstable();
         for same in keyed.chunk_by(|first, second| first.0 == second.0).filter(|same| same.len() == 2) {
             let labels = |entry: &([VertexId; 3], bool, TriangleId)| {
                 let [back, front] = self.model.region_labels(entry.2);

@@ -199,11 +199,13 @@ impl Target<'_> {
     /// Adds some triangles of the source to what has been found.
     fn measure(&self, source: &Model, ids: &[TriangleId], reach: Limits, mut finding: Finding) -> Finding {
         // The more is known to be reached, the less has to be cut.
-        for &id in ids.iter().step_by(ids.len() / SEEDS + 4) {
+        let share_at = |&id: &TriangleId| {
             let [a, b, _] = source.corners(id);
             let nearest = self.concerns(&[a.midpoint(b)]).then(|| self.nearest(a.midpoint(b), reach(id))).flatten();
-            finding.reached = finding.reached.max(nearest.map_or(0.0, |nearest| nearest.1));
-        }
+            nearest.map_or(0.0, |nearest| nearest.1)
+        };
+        let seeds = ids.par_iter().step_by(ids.len() / SEEDS + 4).with_min_len(256);
+        finding.reached = seeds.map(share_at).reduce(|| finding.reached, f64::max);
         let measure_batch = |batch: &[TriangleId]| {
             let mut found = Finding { reached: finding.reached, ..Finding::default() };
             let (mut pieces, mut hint) = (Vec::new(), None);

@@ -11,12 +11,12 @@ use super::slabs::Slabs;
 use crate::geometry::{Bounds, Point};
 use crate::model::TriangleId;
 use crate::scale::ZoneId;
-use crate::spatial::{bundle_order, curve_order, has_askew_slivers};
+use crate::spatial::{bundle_order, curve_order, needless_overlaps};
 
 const LEAF_SIZE: usize = 4;
 const BRANCHING: usize = 4;
-/// With fewer slivers than this, slabs do not pay.
-const LEAST_SLIVERS: usize = 400;
+/// Slabs pay from this many needless overlaps for each triangle.
+const OVERLAPS_PER_TRIANGLE: usize = 30;
 const NO_LEAF: u32 = u32::MAX;
 /// Building costs about as much for each triangle as looking at this many boxes.
 const LOOKS_PER_BUILD: usize = 60;
@@ -68,7 +68,7 @@ impl FaceTree {
         let ids: Vec<TriangleId> = mesh.face_ids().collect();
         let nodes: Vec<Node> = ids.iter().map(|&id| Node::of(mesh, id)).collect();
         let has_slivers =
-            has_askew_slivers(LEAST_SLIVERS.max(ids.len() / 8), ids.len(), |index| mesh.corners(ids[index]));
+            needless_overlaps(ids.len(), |index| mesh.corners(ids[index])) > OVERLAPS_PER_TRIANGLE * ids.len();
         let order = if has_slivers {
             bundle_order(ids.len(), |index| mesh.ends(mesh.edges_by_length(ids[index])[2]))
         } else {

@@ -2,10 +2,12 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use super::clearance::would_collide;
 use super::editor::Editor;
-use super::{Progress, Reference, Workpiece};
+use super::features::Licence;
+use super::{Progress, Reference, Workpiece, operations};
 use crate::geometry::Point;
-use crate::model::samples::{assert_valid, ball};
+use crate::model::samples::{assert_valid, ball, mapped};
 use crate::model::{Model, VertexId};
 use crate::scale::DeviationLimit::Everywhere;
 use crate::watch::Watch;
@@ -77,4 +79,16 @@ fn cells_give_the_same_mesh_on_any_number_of_threads() {
     assert!(one == three && cells.into_inner() > 8);
     assert_valid(&one.0);
     assert!((one.0.volume() / original.volume() - 1.0).abs() < 1e-12);
+}
+
+#[test]
+fn the_search_that_skips_what_faces_alike_finds_the_far_side_of_a_lens() {
+    let lens = mapped(ball([0, 0, 0], 1.0, 4), |point| point * Point::new(1.0, 1.0, 0.01));
+    let work = Workpiece::new(&lens, Everywhere(1.0), 0.6, Watch::default());
+    let pole = work.mesh.vertex_ids().find(|&id| work.mesh.point(id) == 0.01 * Point::Z).unwrap();
+    let collides = |height: f64| {
+        let edit = operations::shift(&work.mesh, &work.rules, pole, height * Point::Z, Licence::Keep).unwrap();
+        would_collide(&mut Default::default(), &work.mesh, &edit, 1e-3, false)
+    };
+    assert_eq!([0.0, -0.0095, -0.011].map(collides), [false, true, true]);
 }

@@ -18,13 +18,17 @@ pub fn estimate(points: &[Point], magnitude: f64, is_single: bool) -> f64 {
     let sampled = points.iter().copied().step_by((points.len() / SAMPLED_POINTS) | 1);
     let mut values: Vec<f64> = sampled.clone().flat_map(|point| point.abs().to_array()).collect();
     values.retain(|&value| value > 0.0);
+    let single = |value: f64| f64::from(value as f32);
+    // One computed double settles it, and spares printing hundreds for each of a thousand files.
+    if values.iter().any(|&value| single(value) != value && Decimal::new(value).digits() > MOST_ROUNDED_DIGITS) {
+        return 0.0;
+    }
     values.sort_by(f64::total_cmp);
     values.dedup();
     let decimals: Vec<Decimal> = values.iter().map(|&value| Decimal::new(value)).collect();
 
     let largest = magnitude as f32;
     let single_error = if largest.next_up().is_finite() { f64::from(largest.next_up() - largest) / 2.0 } else { 0.0 };
-    let single = |value: f64| f64::from(value as f32);
     if values.iter().all(|&value| single(value) == value) {
         let fills_a_single = |decimal: &Decimal| (decimal.value as f32).to_bits() & 0b111 != 0;
         if decimals.iter().any(|decimal| fills_a_single(decimal) && (is_single || decimal.digits() >= 12)) {

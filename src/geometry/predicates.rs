@@ -1,5 +1,7 @@
 //! Exact orientation tests on doubles: a floating-point filter, cheap zeros, then exact arithmetic.
 
+use glam::DVec2;
+
 use super::estimate::{self, Estimate, Number, ROUNDOFF, UNDERFLOW};
 use super::exact::Exact;
 use super::fine::Fine;
@@ -111,6 +113,22 @@ pub fn clear_turn(a: [f64; 2], b: [f64; 2], c: [f64; 2]) -> Option<Sign> {
     let (left, right) = ((b[0] - a[0]) * (c[1] - a[1]), (b[1] - a[1]) * (c[0] - a[0]));
     let error = 4.0 * ROUNDOFF * (left.abs() + right.abs()) + UNDERFLOW;
     Sign::beyond(left - right, error)
+}
+
+/// The turn of a triangle if it holds the origin, or else `Some(None)`; `None` if doubles cannot tell.
+///
+/// The corners are rounded differences from a point that is known to within `slack`.
+#[inline(always)]
+pub fn clear_turn_around(corners: [[f64; 2]; 3], slack: f64) -> Option<Option<Sign>> {
+    let (a, b, c) = (DVec2::from(corners[0]), DVec2::from(corners[1]), DVec2::from(corners[2]));
+    let (turns, reach) = (Point::new(a.perp_dot(b), b.perp_dot(c), c.perp_dot(a)), a.abs().max(b.abs()).max(c.abs()));
+    let error = 12.0 * ROUNDOFF * reach.x * reach.y + 2.1 * slack * (reach.x + reach.y) + UNDERFLOW;
+    match (turns.cmpgt(Point::splat(error)).bitmask(), turns.cmplt(Point::splat(-error)).bitmask()) {
+        (1.., 1..) => Some(None),
+        (0b111, _) => Some(Some(Sign::Positive)),
+        (_, 0b111) => Some(Some(Sign::Negative)),
+        _ => None,
+    }
 }
 
 /// The turn from `tail` through `head` to a point of their line that is shifted by (ε, ε²).

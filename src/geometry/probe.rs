@@ -2,12 +2,10 @@
 
 use std::cell::OnceCell;
 
-use glam::DVec2;
-
-use super::estimate::{ROUNDOFF, UNDERFLOW};
+use super::estimate::ROUNDOFF;
 use super::implicit::{ExactPoint, FinePoint, Recipe};
 use super::meeting::spot_from_sides;
-use super::predicates::{Plane, project, shifted_turn, turn_of_estimates, viewing_axis};
+use super::predicates::{Plane, clear_turn_around, project, shifted_turn, turn_of_estimates, viewing_axis};
 use super::{Bounds, Point, Sign, next_corner};
 
 /// Shares that add up to exactly 1. They are uneven, because a centroid often lines up with the edges of a regular grid.
@@ -98,17 +96,9 @@ impl Probe {
     /// The line is shifted by (ε, ε²) across the axis, so it meets no edge and every closed surface evenly.
     #[inline]
     pub fn pierces(&self, corners: &[Point; 3], axis: usize) -> Option<Sign> {
-        let seen = |corner: usize| DVec2::from(project(corners[corner] - self.near, axis));
-        let (a, b, c) = (seen(0), seen(1), seen(2));
-        let (turns, reach) =
-            (Point::new(a.perp_dot(b), b.perp_dot(c), c.perp_dot(a)), a.abs().max(b.abs()).max(c.abs()));
-        let error = 12.0 * ROUNDOFF * reach.x * reach.y + 2.1 * self.slack * (reach.x + reach.y) + UNDERFLOW;
-        match (turns.cmpgt(Point::splat(error)).bitmask(), turns.cmplt(Point::splat(-error)).bitmask()) {
-            (0b111, _) => Some(Sign::Positive),
-            (_, 0b111) => Some(Sign::Negative),
-            (1.., 1..) => None,
-            _ => self.pierces_exactly(corners, axis),
-        }
+        let seen = |corner: usize| project(corners[corner] - self.near, axis);
+        clear_turn_around([seen(0), seen(1), seen(2)], self.slack)
+            .unwrap_or_else(|| self.pierces_exactly(corners, axis))
     }
 
     #[inline(never)]

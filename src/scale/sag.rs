@@ -59,24 +59,32 @@ impl Facets {
             || model.triangle_ids().for_each(|id| areas[facet(id)] += triangle::area(model.corners(id))),
             || outlines.for_each(|edge| perimeters[facet(edge.triangle)] += length(edge)),
         );
-        let facet_width = |id: TriangleId| 2.0 * areas[facet(id)] / perimeters[facet(id)];
+        let ids = (0..model.triangles.len()).into_par_iter().with_min_len(4096).map(TriangleId::new);
+        let widths: Vec<f64> = ids.map(|id| 2.0 * areas[facet(id)] / perimeters[facet(id)]).collect();
 
+        let is_gentle = |bend: f64| LEAST_BEND < bend && bend < feature_angle;
+        let width_across = |&(uses, bend): &(&[EdgeUse], f64)| {
+            if !is_gentle(bend) {
+                return 0.0;
+            }
+            let width = |edge: &EdgeUse| (normal(edge).length() / length(edge)).max(widths[edge.triangle.index()]);
+            let (one, other) = (width(&uses[0]), width(&uses[1]));
+            one.midpoint(other).min(2.0 * one.min(other))
+        };
+        let across: Vec<f64> = bends.par_iter().with_min_len(4096).map(width_across).collect();
         let (mut sags, mut is_narrow) = (vec![0.0; model.triangles.len()], vec![false; count]);
-        for &(uses, bend) in bends.iter().filter(|edge| LEAST_BEND < edge.1 && edge.1 < feature_angle) {
-            let [one, other] =
-                [&uses[0], &uses[1]].map(|edge| (normal(edge).length() / length(edge)).max(facet_width(edge.triangle)));
-            let width = one.midpoint(other).min(2.0 * one.min(other));
+        for (&(uses, bend), width) in bends.iter().zip(across).filter(|(edge, _)| is_gentle(edge.1)) {
             for edge in uses {
                 // An edge that bends by θ between facets of width w sags by about wθ/8.
                 sags[edge.triangle.index()] += width * bend / 8.0;
-                is_narrow[facet(edge.triangle)] |= facet_width(edge.triangle) < WIDEST_FACET * width;
+                is_narrow[facet(edge.triangle)] |= widths[edge.triangle.index()] < WIDEST_FACET * width;
             }
         }
         let mut greatest = vec![0.0f64; count];
         model.triangle_ids().for_each(|id| greatest[facet(id)] = greatest[facet(id)].max(sags[id.index()]));
         model.triangle_ids().filter(|&id| is_narrow[facet(id)]).for_each(|id| sags[id.index()] = greatest[facet(id)]);
         borders.sort_by_key(|border| border.0);
-        Self { faces: faces.into_numbers().0, sags, widths: model.triangle_ids().map(facet_width).collect(), borders }
+        Self { faces: faces.into_numbers().0, sags, widths, borders }
     }
 
     /// About the angle between a triangle's facet and those beside it.

@@ -299,7 +299,7 @@ impl<'a> Imprint<'a> {
         edges.par_sort_unstable();
         let ends = |edge: [VertexId; 2]| edge.map(|end| model.point(end));
         let corners = |[tail, head]: [VertexId; 2]| [tail, head, head].map(|end| model.point(end));
-        let tree = TriangleTree::of_shapes(edges.len(), &|slot| (corners(edges[slot].1), 0.0));
+        let tree = self.tree.of_edges(edges.len(), &|slot| (corners(edges[slot].1), 0.0));
         let crossings_of = |slot: usize| {
             let ((part, first), mut found) = (edges[slot], Vec::new());
             let (radius, slack) = (self.reach.across(&first), first.map(|end| self.reach.slack_at(end)));

@@ -17,5 +17,5 @@ pub use packed_tree::PackedTree;
 pub use search::Group;
 pub use segment_tree::SegmentTree;
 pub use sliver_tree::bundle_order;
-pub use sweep::{has_askew_slivers, is_askew_sliver};
+pub use sweep::{is_askew_sliver, needless_overlaps};
 pub use triangle_tree::{Element, TriangleTree};

@@ -1,5 +1,7 @@
 //! What the trees have in common.
 
+use rayon::prelude::*;
+
 /// How many children a node has, at most.
 pub const WIDTH: usize = 8;
 
@@ -31,8 +33,8 @@ pub fn lanes(mut bits: u32) -> impl Iterator<Item = usize> {
 }
 
 /// The parts one after the other.
-pub fn joined<T>(parts: Vec<Vec<T>>) -> Vec<T> {
+pub fn joined<T: Send>(parts: Vec<Vec<T>>) -> Vec<T> {
     let mut all = Vec::with_capacity(parts.iter().map(Vec::len).sum());
-    parts.into_iter().for_each(|part| all.extend(part));
+    parts.into_iter().for_each(|part| all.par_extend(part.into_par_iter().with_min_len(1024)));
     all
 }

@@ -33,3 +33,17 @@ impl SegmentTree {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_nearest_point_along_an_axis_keeps_its_coordinate_and_the_limit_holds() {
+        let tree =
+            SegmentTree::new([[Point::new(0.1, 0.0, 0.0), Point::new(0.7, 0.0, 0.0)], [Point::Y, 2.0 * Point::Z]]);
+        let point = Point::new(0.3, -0.25, 0.0);
+        assert_eq!((tree.nearest(point, 1.0), tree.nearest(point, 0.2)), (Some((0, point.with_y(0.0))), None));
+        assert_eq!(tree.nearest(3.0 * Point::Y, f64::INFINITY), Some((1, Point::Y)));
+    }
+}

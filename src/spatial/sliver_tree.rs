@@ -317,3 +317,19 @@ impl SliverTree {
         joined(parts)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn segments_with_one_middle_are_bundled_by_direction_whichever_way_they_run() {
+        let ends = |item: usize| {
+            let reach = Point::new(1.0, [0.5, -0.5][item % 2], 1e-3 * item as f64) * [1.0, -1.0][item / 2 % 2];
+            [-reach, reach]
+        };
+        let order = bundle_order(64, ends);
+        assert!(order.chunks(32).all(|half| half.iter().all(|item| item % 2 == half[0] % 2)));
+        assert_eq!(order.iter().sum::<u32>(), 63 * 32);
+    }
+}

@@ -19,19 +19,30 @@ pub struct Sweep {
     pub base: Bounds,
 }
 
-/// Whether a triangle is so long, thin and askew to the axes that its box says little about it.
+/// Twice the area of a triangle in its best view, and the area of the largest face of its box.
 #[inline]
-pub fn is_askew_sliver([a, b, c]: [Point; 3]) -> bool {
+fn areas([a, b, c]: [Point; 3]) -> (f64, f64) {
     let size = a.max(b).max(c) - a.min(b).min(c);
     let middle = size.x.min(size.y).max(size.x.max(size.y).min(size.z));
-    LEAST_WASTE * triangle::scaled_normal([a, b, c]).abs().max_element() < middle * size.max_element()
+    (triangle::scaled_normal([a, b, c]).abs().max_element(), middle * size.max_element())
 }
 
-/// Whether a sample of some triangles suggests that at least so many are such slivers.
-pub fn has_askew_slivers(least: usize, count: usize, corners_of: impl Fn(usize) -> [Point; 3]) -> bool {
+/// Whether a triangle is so long, thin and askew to the axes that its box says little about it.
+#[inline]
+pub fn is_askew_sliver(corners: [Point; 3]) -> bool {
+    let (own, around) = areas(corners);
+    LEAST_WASTE * own < around
+}
+
+/// About how many pairs of boxes overlap only because of such slivers, from a sample of some triangles.
+///
+/// Among its like, a sliver's box holds as many as it is wider than the sliver. The odd slivers of a seam add up to few.
+pub fn needless_overlaps(count: usize, corners_of: impl Fn(usize) -> [Point; 3]) -> usize {
     /// A prime, so as not to fall into step with a grid.
     const STRIDE: usize = 13;
-    (0..count).step_by(STRIDE).filter(|&item| is_askew_sliver(corners_of(item))).nth(least / STRIDE).is_some()
+    let slivers = (0..count).step_by(STRIDE).map(corners_of).filter(|&corners| is_askew_sliver(corners));
+    let wastes: Vec<usize> = slivers.map(areas).map(|(own, around)| (around / own) as usize).collect();
+    STRIDE * wastes.iter().map(|&waste| waste.min(STRIDE * wastes.len())).sum::<usize>()
 }
 
 impl Sweep {

@@ -7,11 +7,12 @@ use rayon::prelude::*;
 use super::packed_tree::PackedTree;
 use super::search::{Group, Proceed, joined};
 use super::sliver_tree::{Sliver, SliverTree};
-use super::sweep::{Sweep, has_askew_slivers, is_askew_sliver};
+use super::sweep::{Sweep, is_askew_sliver, needless_overlaps};
 use crate::geometry::{Bounds, Point};
 
-/// With fewer slivers, their pairs cost less than a second tree.
-const LEAST_SLIVERS: usize = 100;
+/// A second tree costs about as much as this many overlaps for each triangle, and this many in all.
+const OVERLAPS_PER_TRIANGLE: usize = 6;
+const LEAST_OVERLAPS: usize = 4000;
 
 /// A triangle as the tree sees it. A segment or a point repeats a corner.
 #[derive(Clone, Copy, Debug)]
@@ -25,7 +26,18 @@ pub struct Element {
     pub group: Group,
 }
 
+/// Gives the corners and the margin of each item.
+type Shapes<'a> = &'a (dyn Fn(usize) -> ([Point; 3], f64) + Sync);
+
 impl Element {
+    /// Elements that share no vertex.
+    fn of_shapes(shape_of: Shapes) -> impl Fn(usize) -> Self + Sync {
+        move |item| {
+            let ((corners, margin), vertices) = (shape_of(item), [0, 1, 2].map(|corner| (3 * item + corner) as u32));
+            Self { corners, vertices, margin, group: Group::NONE }
+        }
+    }
+
     #[inline]
     fn bounds(&self) -> Bounds {
         let [a, b, c] = self.corners;
@@ -48,8 +60,13 @@ pub struct TriangleTree {
 
 impl TriangleTree {
     pub fn new(count: usize, element_of: impl Fn(usize) -> Element + Sync) -> Self {
+        let overlaps = needless_overlaps(count, |item| element_of(item).corners);
+        Self::with_slivers_apart(overlaps > LEAST_OVERLAPS + OVERLAPS_PER_TRIANGLE * count, count, element_of)
+    }
+
+    fn with_slivers_apart(are_apart: bool, count: usize, element_of: impl Fn(usize) -> Element + Sync) -> Self {
         let is_sliver = |item: usize| is_askew_sliver(element_of(item).corners);
-        if !has_askew_slivers(LEAST_SLIVERS, count, |item| element_of(item).corners) {
+        if !(are_apart && (0..count).any(is_sliver)) {
             let compact = PackedTree::grouped(count, |item| element_of(item).bounds(), |item| element_of(item).group);
             return Self { compact, slivers: None, count };
         }
@@ -64,11 +81,13 @@ impl TriangleTree {
     }
 
     /// A tree that is only searched, of corners with their margins.
-    pub fn of_shapes(count: usize, shape_of: &(dyn Fn(usize) -> ([Point; 3], f64) + Sync)) -> Self {
-        Self::new(count, |item| {
-            let ((corners, margin), vertices) = (shape_of(item), [0, 1, 2].map(|corner| (3 * item + corner) as u32));
-            Element { corners, vertices, margin, group: Group::NONE }
-        })
+    pub fn of_shapes(count: usize, shape_of: Shapes) -> Self {
+        Self::new(count, Element::of_shapes(shape_of))
+    }
+
+    /// The same for edges of this tree's triangles. Every edge is thin, so only the triangles tell if they crowd.
+    pub fn of_edges(&self, count: usize, shape_of: Shapes) -> Self {
+        Self::with_slivers_apart(self.slivers.is_some(), count, Element::of_shapes(shape_of))
     }
 
     /// A box around all items.

@@ -155,3 +155,11 @@ fn the_facets_of_a_long_prism_are_divided_as_coarsely_as_the_floor_allows() {
     let (model, _) = improved(&original, &defaults(&original));
     assert!(model.worst_quality() >= 0.5 && model.triangles.len() < 12 * 16, "{}", model.triangles.len());
 }
+
+#[test]
+fn a_tilted_rod_with_facets_far_narrower_than_the_deviation_is_thinned_out() {
+    let original = turned(rod(1.0, -2.0, 2.0, 1500), 31.0);
+    let (model, _) = improved(&original, &defaults(&original));
+    assert!(model.worst_quality() >= 0.5 && model.triangles.len() < original.triangles.len());
+    assert_near(model.volume(), 4.0 * std::f64::consts::PI, 0.005);
+}

@@ -75,3 +75,12 @@ fn an_unknown_name_and_an_absurd_size_are_refused() {
     let error = improve(&mut model, None, &absurd, Watch::default()).unwrap_err();
     assert!(error.kind() == ErrorKind::Usage && error.to_string().contains("about 2,500,000,000 triangles"), "{error}");
 }
+
+#[test]
+fn automatic_sizes_even_out_coarse_facets_within_the_volume_allowance() {
+    let original = mapped(ball([0, 0, 0], 1.0, 3), |point| point * Point::new(1.0, 1.3, 4.0));
+    let (model, _) = improved(&original, &ImproveLimits { auto_size: true, min_quality: 0.7, ..defaults(&original) });
+    let qualities = model.triangle_ids().map(|id| triangle::quality(model.corners(id)));
+    assert!(qualities.sum::<f64>() > 0.9 * model.triangles.len() as f64 && model.worst_quality() >= 0.7);
+    assert_near(model.volume(), original.volume(), 0.005);
+}
