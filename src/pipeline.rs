@@ -8,6 +8,7 @@
 //! boolean stage runs, which checks its own result.
 
 mod checks;
+mod edited;
 mod emptiness;
 mod journal;
 mod limits;

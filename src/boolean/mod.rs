@@ -36,7 +36,7 @@ pub use cutters::unit_factor;
 pub use draft::Outcome;
 pub use expression::{Expression, Overlap, Rules};
 pub use remarks::{on_folds, on_pinches};
-pub use split::split_regions;
+pub use split::split_assembled_regions;
 
 use self::arrangement::Trust;
 use self::draft::{Draft, History};
@@ -90,8 +90,8 @@ fn finish(
     let Outcome { mut model, notes: rounding_notes } =
         round::finish(draft, Precision::Double, rules.tells_folds, watch)?;
     notes.extend(rounding_notes);
-    if expression.has_assembly() && !rules.splits_later {
-        notes.extend(split::split_regions(&mut model));
+    if !rules.splits_later {
+        notes.extend(split_assembled_regions(&mut model, expression));
     }
     model.drop_unused_labels();
     Ok(Outcome { model, notes })

@@ -1,14 +1,16 @@
 //! Makes a region of each piece into which sheets cut a solid.
 
+use super::expression::Expression;
 use crate::model::cells::Cells;
 use crate::model::{Model, Patch, RegionId};
 use crate::note::Note;
 use crate::words::counted;
 
-/// Splits the regions of a valid model that sheets cut through. The pieces of `core` are `core_1`, `core_2` and so on.
-pub fn split_regions(model: &mut Model) -> Option<Note> {
+/// If a valid model is an assembly, splits the regions that sheets cut through. The pieces of `core` are `core_1`,
+/// `core_2` and so on.
+pub fn split_assembled_regions(model: &mut Model, expression: &Expression) -> Option<Note> {
     let is_embedded = |patch: &Patch| !patch.bounds_volume() && patch.back != RegionId::OUTSIDE;
-    if !model.patches.iter().any(is_embedded) {
+    if !(model.patches.iter().any(is_embedded) && expression.has_assembly()) {
         return None;
     }
     let cells = Cells::new(model);
@@ -34,6 +36,7 @@ pub fn split_regions(model: &mut Model) -> Option<Note> {
         }
     }
     cells.relabel(model, |cell, old| cell_regions[cell as usize].unwrap_or(remains[old.index()]));
+    model.drop_unused_labels();
     Some(Note::change(
         "regions_split",
         pieces.len(),

@@ -23,6 +23,7 @@ use crate::words;
 const ROUNDS: usize = 3;
 /// Guarded edits take the slivers up to this share of the diagonal. Wider ones may be facets, and are imprinted.
 const WIDEST_NEEDLE: f64 = 4e-6;
+const UNSEALED: &str = "sheet_unsealed";
 
 /// Removes the films, steps and slivers thinner than the tolerance from a valid model, which stays valid.
 pub fn absorb_slivers(model: &mut Model, tolerance: impl Into<Tolerance>, watch: Watch) -> Result<Vec<Note>> {
@@ -35,7 +36,7 @@ pub fn absorb_slivers(model: &mut Model, tolerance: impl Into<Tolerance>, watch:
     let leak = leaks.first().map(|&id| {
         let message = "the edge of a sheet could not be joined to the surface that it lies on, so two volumes may have \
                        run together; try a larger --tolerance";
-        Note::warning("sheet_unsealed", leaks.len(), message).at(triangle::centroid(model.corners(id)))
+        Note::warning(UNSEALED, leaks.len(), message).at(triangle::centroid(model.corners(id)))
     });
     let note = changes.note("slivers_absorbed", |count, distance| {
         format!("removed slivers at {}, none thicker than {distance}", words::counted(count, "place"))
@@ -45,6 +46,20 @@ pub fn absorb_slivers(model: &mut Model, tolerance: impl Into<Tolerance>, watch:
             .by(tolerance.greatest)
     });
     Ok(note.into_iter().chain(lost).chain(leak).collect())
+}
+
+/// The same for a model that may have been sealed before its cells were told apart. A leak is told only once.
+pub fn absorb_slivers_again(
+    model: &mut Model,
+    tolerance: impl Into<Tolerance>,
+    notes: &mut Vec<Note>,
+    watch: Watch,
+) -> Result<()> {
+    let was_told = notes.iter().any(|note| note.kind == UNSEALED);
+    notes.extend(
+        absorb_slivers(model, tolerance, watch)?.into_iter().filter(|note| !(was_told && note.kind == UNSEALED)),
+    );
+    Ok(())
 }
 
 /// Closes the films that end in sharp folds, and with `takes_slivers` whatever else is thinner than the tolerance.

@@ -1,16 +1,15 @@
 //! The stages that edit the surface, each with its entry in the journal.
 
-use std::hash::BuildHasher;
-
 use rayon::prelude::*;
 
+use super::edited::edited_triangles;
 use super::journal::about;
 use super::limits::Limits;
 use super::{Part, Recipe, Run, checks};
 use crate::error::Result;
 use crate::improve::{Deviation, ImproveLimits};
 use crate::model::adjacency::Edges;
-use crate::model::{Model, Operands, TriangleId, point_key, validity};
+use crate::model::{Model, Operands, TriangleId, validity};
 use crate::note::Note;
 use crate::watch::Watch;
 use crate::{boolean, formats, improve, join, repair};
@@ -215,7 +214,7 @@ fn evaluate(
         ));
     }
     if !is_plain {
-        notes.extend(join::absorb_slivers(model, limits.tolerance.clone(), watch)?);
+        join::absorb_slivers_again(model, limits.tolerance.clone(), notes, watch)?;
     }
     if is_improved && !is_plain {
         let folds = join::open_folds(model, limits.improve.deviation, limits.tolerance.greatest > 0.0, watch)?;
@@ -226,27 +225,7 @@ fn evaluate(
             )
         }));
     }
-    if recipe.expression.has_assembly()
-        && let Some(note) = boolean::split_regions(model)
-    {
-        notes.push(note);
-        model.drop_unused_labels();
-    }
+    notes.extend(boolean::split_assembled_regions(model, &recipe.expression));
     notes.extend(recipe.name(model, operands, limits.tolerance.greatest, watch)?);
     Ok(outcome.model)
-}
-
-/// The triangles that a model did not have before, with the same corners in the same patch.
-fn edited_triangles(before: &Model, after: &Model) -> Vec<TriangleId> {
-    let key = |model: &Model, id: TriangleId| (model.triangle_patches[id.index()], model.corners(id).map(point_key));
-    let moved = |own: &Model, other: &Model| -> Vec<TriangleId> {
-        let ids = (0..own.triangles.len()).into_par_iter().with_min_len(4096).map(TriangleId::new);
-        ids.filter(|&id| id.index() >= other.triangles.len() || key(own, id) != key(other, id)).collect()
-    };
-    let hash = |model: &Model, id: TriangleId| rustc_hash::FxBuildHasher.hash_one(key(model, id));
-    // Of two with one hash, one then counts as edited, which only costs a test.
-    let hashes: Vec<_> = moved(before, after).into_par_iter().map(|id| (hash(before, id), id)).collect();
-    let known: rustc_hash::FxHashMap<u64, TriangleId> = hashes.into_iter().collect();
-    let is_known = |id: TriangleId| known.get(&hash(after, id)).is_some_and(|&old| key(before, old) == key(after, id));
-    moved(after, before).into_par_iter().filter(|&id| !is_known(id)).collect()
 }

@@ -78,12 +78,14 @@ impl Builder<'_> {
             let (non_regular, watch) = (part.is_loose(), self.watch);
             let flattened = Flattened::new(part).map_err(|error| span.blame(error))?;
             let label = format!("the solid at {}", self.sources.line(span));
-            self.one_mesh((flattened, bounds), label, span, context, |operands, expression, rules, _| {
-                let mut outcome =
-                    boolean::evaluate_watched(operands, expression, &Rules { non_regular, ..*rules }, watch)?;
-                outcome.model.region_names.iter_mut().for_each(String::clear);
-                Ok(outcome)
-            })?
+            let mut part =
+                self.one_mesh((flattened, bounds), label, span, context, |operands, expression, rules, _| {
+                    boolean::evaluate_watched(operands, expression, &Rules { non_regular, ..*rules }, watch)
+                })?;
+            if let Part::Leaf(leaf) = &mut part {
+                leaf.model.region_names.iter_mut().for_each(String::clear);
+            }
+            part
         };
         self.placed = [0, 1].map(|index| (self.placed[index] + part.size()[index]).saturating_sub(before[index]));
         Ok(part)
@@ -121,6 +123,7 @@ impl Builder<'_> {
             overlap: self.settings.overlap,
             trusted: !flattened.sound.contains(&false),
             non_regular: self.settings.non_regular,
+            splits_later: !self.settings.exact,
             ..Rules::default()
         };
         if self.settings.exact {
@@ -138,8 +141,9 @@ impl Builder<'_> {
         let contacts = join::make_contact(&mut operands, tolerance)?;
         rules.trusted = contacts.is_empty();
         let mut outcome = cut(&operands, &expression, &rules, tolerance)?;
-        let absorbed = join::absorb_slivers(&mut outcome.model, tolerance, self.watch)?;
-        outcome.notes = [notes, contacts, outcome.notes, absorbed].concat();
+        outcome.notes = [notes, contacts, outcome.notes].concat();
+        join::absorb_slivers_again(&mut outcome.model, tolerance, &mut outcome.notes, self.watch)?;
+        outcome.notes.extend(boolean::split_assembled_regions(&mut outcome.model, &expression));
         Ok(outcome)
     }
 }
