@@ -74,17 +74,19 @@ fn lift_around(editor: &mut Editor, id: TriangleId, share: f64) -> bool {
     ring.into_iter().filter(|&vertex| lift(editor, vertex, share)).count() > 0
 }
 
-/// Moves a free vertex along its normal by a share of its shortest edge, to whichever side the guards allow.
+/// Moves a vertex along its normal by a share of its shortest edge, to whichever side the guards allow.
+///
+/// A sharp edge holds it, but the gentle ridges between the facets of a blade do not.
 pub fn lift(editor: &mut Editor, vertex: VertexId, share: f64) -> bool {
     let mesh = &editor.mesh;
-    if editor.range_of(vertex, Licence::Keep).is_none_or(|range| range.is_line) {
+    if editor.range_of(vertex, Licence::Soften).is_none_or(|range| range.is_line) {
         return false;
     }
     let normal = mesh.star(vertex).iter().map(|&id| mesh.normal(id)).sum::<Point>().normalize_or_zero();
     let step = (share * shortest_edge(mesh, vertex)).min(0.3 * editor.deviation_at(mesh.star(vertex)[0])) * normal;
     let start = mesh.point(vertex);
     [start + step, start - step].into_iter().any(|place| {
-        operations::shift(&editor.mesh, &editor.rules, vertex, place, Licence::Keep)
+        operations::shift(&editor.mesh, &editor.rules, vertex, place, Licence::Soften)
             .is_some_and(|edit| editor.attempt(&edit))
     })
 }
