@@ -14,6 +14,9 @@ use crate::model::{TriangleId, VertexId};
 /// An edge is split above, and collapsed below, these multiples of its size. Halves of a long edge are then not short.
 const LONG: f64 = 1.45;
 const SHORT: f64 = 0.7;
+/// A scene's curved walls come as grids of right triangles of about their automatic size, which no step would alter.
+/// So their diagonals are split once from this multiple on.
+const LONG_IN_A_GRID: f64 = 4.0 / 3.0;
 /// How far from its middle an edge may be split, as a share of its length.
 const JITTER: f64 = 0.1;
 /// Long edges are split in steps of this factor, so that the mesh is soon fine enough to be cut into cells.
@@ -34,9 +37,10 @@ pub fn remesh(work: &mut Workpiece, sizes: &Sizes, thrift: f64) {
         remesher.flip_everywhere();
     });
     split_to_size(work, sizes, thrift);
+    let first_long = if sizes.is_auto && !work.setting.curved.is_empty() { LONG_IN_A_GRID } else { LONG };
     run(work, sizes, thrift, &|_, _| true, &|remesher| {
-        for _ in 0..PASSES {
-            remesher.split_long_edges(LONG);
+        for pass in 0..PASSES {
+            remesher.split_long_edges(if pass == 0 { first_long } else { LONG });
             remesher.collapse_short_edges();
             remesher.flip_everywhere();
             remesher.even_out();

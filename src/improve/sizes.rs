@@ -33,7 +33,7 @@ const MOST_HALVINGS: usize = 24;
 pub struct Sizes {
     /// For each patch.
     asked: Vec<Option<f64>>,
-    is_auto: bool,
+    pub is_auto: bool,
     grading: f64,
     field: SizeField,
 }
