@@ -36,13 +36,23 @@ pub fn is_askew_sliver(corners: [Point; 3]) -> bool {
 
 /// About how many pairs of boxes overlap only because of such slivers, from a sample of some triangles.
 ///
-/// Among its like, a sliver's box holds as many as it is wider than the sliver. The odd slivers of a seam add up to few.
+/// A sliver's box holds as many of its like as it is wider than the sliver, or as many ordinary triangles as fit into it.
+/// The odd slivers of a seam, which are no longer than their neighbours, add up to few.
 pub fn needless_overlaps(count: usize, corners_of: impl Fn(usize) -> [Point; 3]) -> usize {
     /// A prime, so as not to fall into step with a grid.
     const STRIDE: usize = 13;
-    let slivers = (0..count).step_by(STRIDE).map(corners_of).filter(|&corners| is_askew_sliver(corners));
-    let wastes: Vec<usize> = slivers.map(areas).map(|(own, around)| (around / own) as usize).collect();
-    STRIDE * wastes.iter().map(|&waste| waste.min(STRIDE * wastes.len())).sum::<usize>()
+    let sample = |stride: usize| (0..count).step_by(stride).map(&corners_of);
+    let slivers: Vec<(f64, f64)> = sample(STRIDE).filter(|&corners| is_askew_sliver(corners)).map(areas).collect();
+    if slivers.is_empty() {
+        return 0;
+    }
+    let mut sizes: Vec<f64> = sample(STRIDE * (count / 1000 + 1)).map(|corners| areas(corners).0).collect();
+    sizes.sort_unstable_by(f64::total_cmp);
+    let held = |&(own, around): &(f64, f64)| {
+        let alike = ((around / own) as usize).min(STRIDE * slivers.len());
+        alike.max(((around / sizes[sizes.len() / 2]) as usize).min(count))
+    };
+    STRIDE * slivers.iter().map(held).sum::<usize>()
 }
 
 impl Sweep {
@@ -84,5 +94,20 @@ impl Sweep {
             let leaves = Point::select(low_rises, low, Point::ONE).min(Point::select(high_falls, high, Point::ONE));
             enters.max_element() <= leaves.min_element()
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn long_slivers_among_small_triangles_crowd_and_short_ones_do_not() {
+        let overlaps = |length: f64| {
+            let sliver = [Point::ZERO, Point::splat(length), Point::splat(length) + 0.01 * length * Point::X];
+            needless_overlaps(100_000, |item| if item < 130 { sliver } else { [Point::ZERO, Point::X, Point::Y] })
+        };
+        assert!(overlaps(1.0) <= 130 * 130);
+        assert_eq!(overlaps(1000.0), 130 * 100_000);
     }
 }
