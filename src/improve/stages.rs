@@ -23,6 +23,8 @@ const LEAST_GROWTH: usize = 6000;
 /// mean quality is that of a good CAD mesher.
 const EVENINGS: [(f64, bool); 4] = [(0.85, false), (0.8, true), (0.85, true), (0.85, true)];
 const WANTED_MEAN: f64 = 0.903;
+/// From this mean on, moves alone would take a sixth of the run, and add under 0.01 to the mean of the tetrahedra.
+const AMPLE_MEAN: f64 = 0.91;
 /// Automatic sizes spread each volume's allowance by themselves. Held to its mean as well, the edges that cross the ridges
 /// between coarse facets would be refused, and the triangles would stay uneven.
 const AUTOMATIC_LEEWAY: f64 = 2.0;
@@ -208,9 +210,8 @@ impl Stages<'_, '_> {
     fn even_out(&mut self, floor: f64) {
         for (aim, is_thorough) in EVENINGS {
             let mesh = &self.work.mesh;
-            if is_thorough
-                && mesh.face_ids().map(|id| mesh.score(id)).sum::<f64>() > WANTED_MEAN * mesh.face_count() as f64
-            {
+            let mean = mesh.face_ids().map(|id| mesh.score(id)).sum::<f64>() / mesh.face_count() as f64;
+            if mean > if is_thorough { WANTED_MEAN } else { AMPLE_MEAN } {
                 break;
             }
             self.work.set_floor(aim.max(floor), false);

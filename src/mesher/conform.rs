@@ -3,6 +3,7 @@
 //! A mesher may split triangles and wires, and may exit with success after leaving a volume empty, so all is matched
 //! by position and then measured. The error is the end of a sentence that starts with the mesher's name.
 
+use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::program::{Attempt, RawMesh};
@@ -78,13 +79,17 @@ fn add_faces(original: &Model, faces: &[[VertexId; 3]], model: &mut Model, tetra
     tetrahedra.iter().flat_map(Tetrahedron::faces).for_each(|face| _ = unmatched.remove(&face_key(face)));
     let tree = PackedTree::new(original.triangles.len(), |index| original.triangle_bounds(TriangleId::new(index)));
     let mut areas = vec![0.0; original.patches.len()];
-    for &[a, b, c] in faces.iter().filter(|&&face| !unmatched.contains(&face_key(face))) {
-        let corners = [a, b, c].map(|vertex| model.point(vertex));
-        let centre = triangle::centroid(corners);
+    let source_of = |&face: &[VertexId; 3]| {
+        let centre = triangle::centroid(face.map(|vertex| model.point(vertex)));
         let distance = |index| {
             triangle::nearest_on_triangle(centre, original.corners(TriangleId::new(index))).distance_squared(centre)
         };
-        let Some((source, _)) = tree.nearest(centre, f64::INFINITY, distance) else { continue };
+        (!unmatched.contains(&face_key(face))).then(|| tree.nearest(centre, f64::INFINITY, distance))?
+    };
+    let sources: Vec<_> = faces.par_iter().with_min_len(1024).map(source_of).collect();
+    for (&[a, b, c], source) in faces.iter().zip(sources) {
+        let Some((source, _)) = source else { continue };
+        let corners = [a, b, c].map(|vertex| model.point(vertex));
         let normal = triangle::scaled_normal(original.corners(TriangleId::new(source)));
         let patch = original.triangle_patches[source];
         model.add_triangle(
