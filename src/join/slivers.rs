@@ -8,7 +8,7 @@ use crate::edit::{Workpiece, degenerate};
 use crate::error::Result;
 use crate::geometry::triangle::{self, least_height};
 use crate::geometry::{Bounds, Point};
-use crate::model::adjacency::{EdgeUse, Edges};
+use crate::model::adjacency::{EdgeUse, Edges, triangles_at_vertices};
 use crate::model::{Model, TriangleId, TriangleIndex, validity};
 use crate::note::Note;
 use crate::scale::Tolerance;
@@ -23,6 +23,8 @@ use crate::words;
 const ROUNDS: usize = 3;
 /// Guarded edits take the slivers up to this share of the diagonal. Wider ones may be facets, and are imprinted.
 const WIDEST_NEEDLE: f64 = 4e-6;
+/// The triangles around a vertex are imprinted on each other only up to this many.
+const LARGEST_FAN: usize = 256;
 const UNSEALED: &str = "sheet_unsealed";
 
 /// Removes the films, steps and slivers thinner than the tolerance from a valid model, which stays valid.
@@ -191,6 +193,12 @@ fn zone_around(model: &Model, mut front: Vec<TriangleId>, reach: &Reach) -> Vec<
     let margin = |id: TriangleId| 2.0 * reach.tolerance(model.vertices(id)[0]);
     let is_film =
         |&id: &TriangleId| lies_on_another(model, &index, id, triangle::centroid(model.corners(id)), margin(id));
+    let stars = triangles_at_vertices(model);
+    // All of a fan is near each of its triangles, at the hub, and imprinting it on itself would take quadratic time.
+    let share_only_a_hub = |own: TriangleId, other: TriangleId| {
+        let mut shared = model.vertices(own).into_iter().filter(|vertex| model.vertices(other).contains(vertex));
+        shared.next().is_some_and(|hub| shared.next().is_none() && stars.get(hub.index()).len() > LARGEST_FAN)
+    };
     let mut is_taken = vec![false; model.triangles.len()];
     front = elements::distinct(front);
     front.iter().for_each(|id| is_taken[id.index()] = true);
@@ -199,7 +207,9 @@ fn zone_around(model: &Model, mut front: Vec<TriangleId>, reach: &Reach) -> Vec<
         let near = |&id: &TriangleId| {
             let (corners, margin, mut found) = (model.corners(id), margin(id), Vec::new());
             index.for_each_near(corners, margin, |other| {
-                let is_new = !is_taken[other.index()] && elements::may_be_near(corners, model.corners(other), margin);
+                let is_new = !is_taken[other.index()]
+                    && !share_only_a_hub(id, other)
+                    && elements::may_be_near(corners, model.corners(other), margin);
                 found.extend(is_new.then_some(other));
             });
             found
@@ -209,4 +219,19 @@ fn zone_around(model: &Model, mut front: Vec<TriangleId>, reach: &Reach) -> Vec<
         front = reached.into_par_iter().filter(is_film).collect();
     }
     (0..elements::count(model)).filter(|&index| is_taken.get(index).is_none_or(|&is_taken| is_taken)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::samples::rod;
+
+    #[test]
+    fn the_zone_of_one_triangle_does_not_take_in_its_whole_fan() {
+        let model = rod(1.0, 0.0, 1.0, 1000);
+        let cap = model.triangles_where(|id, _| model.corners(id).iter().all(|corner| corner.z == 0.0));
+        let reach = Reach::exactly(vec![1e-9; model.points.len()]);
+        let zone = zone_around(&model, vec![cap[cap.len() / 2]], &reach);
+        assert!((3..20).contains(&zone.len()), "{}", zone.len());
+    }
 }
