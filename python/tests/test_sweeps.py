@@ -53,6 +53,9 @@ def test_a_dask_sweep_outlives_a_killed_worker(folder):
         assert [row.result.volume for row in table] == approx(range(1, 7))
         with pytest.warns(mw.MeshWarning, match="width=0: failed: KilledWorker"):
             assert mw.sweep(build, {"width": [0]}, client)[0].status == "failed"
+        # Dask cannot close a cluster while it is starting a worker in place of a killed one.
+        client.wait_for_workers(2, timeout=120)
+        assert mw.sweep(build, {"width": [2]}, client)[0].result.volume == approx(2)
 
 
 def test_a_batch_file_gives_the_same_table():
