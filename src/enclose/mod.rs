@@ -32,13 +32,13 @@ pub fn enclose(
     operands: &Operands,
     seeds: &[Seed],
     rules: &Rules,
-    seal: impl FnOnce(&mut Model) -> crate::Result<Vec<Note>>,
+    seal: impl FnOnce(&mut Model, &mut Vec<Note>) -> crate::Result<()>,
     watch: Watch,
 ) -> Result<Outcome, Failure> {
     debug_assert!(operands.model.region_names.is_empty());
     let all = Expression::Union((0..operands.names.len()).map(OperandId::new).map(Expression::Operand).collect());
     let mut outcome = boolean::evaluate_watched(operands, &all, &Rules { non_regular: true, ..*rules }, watch)?;
-    outcome.notes.extend(seal(&mut outcome.model)?);
+    seal(&mut outcome.model, &mut outcome.notes)?;
     outcome.notes.extend(label::label_cells(&mut outcome.model, seeds, rules.non_regular, watch)?);
     Ok(outcome)
 }

@@ -28,7 +28,7 @@ fn seed(name: &str, point: [f64; 3]) -> Seed {
 fn enclosed(models: &[Model], seeds: &[Seed]) -> Result<Outcome, Failure> {
     let mut surfaces = operands(models);
     surfaces.iter_mut().for_each(|operand| as_surface(&mut operand.model));
-    let outcome = enclose(&Operands::gather(surfaces), seeds, &Rules::default(), |_| Ok(Vec::new()), Watch::default())?;
+    let outcome = enclose(&Operands::gather(surfaces), seeds, &Rules::default(), |_, _| Ok(()), Watch::default())?;
     assert_valid(&outcome.model);
     Ok(outcome)
 }

@@ -29,4 +29,4 @@ pub use joints::JoinLimits;
 pub use periodic::match_sides;
 pub use pockets::close_pockets;
 pub use seams::join_seams;
-pub use slivers::{absorb, absorb_slivers, absorb_slivers_again, snap_together};
+pub use slivers::{absorb, absorb_slivers, snap_together};

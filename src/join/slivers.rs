@@ -8,8 +8,8 @@ use crate::edit::{Workpiece, degenerate};
 use crate::error::Result;
 use crate::geometry::triangle::{self, least_height};
 use crate::geometry::{Bounds, Point};
-use crate::model::adjacency::{EdgeUse, Edges, triangles_at_vertices};
-use crate::model::{Model, TriangleId, TriangleIndex, validity};
+use crate::model::adjacency::{EdgeUse, Edges};
+use crate::model::{Model, TriangleId, TriangleIndex, VertexId, validity};
 use crate::note::Note;
 use crate::scale::Tolerance;
 use crate::snap::elements;
@@ -28,14 +28,21 @@ const LARGEST_FAN: usize = 256;
 const UNSEALED: &str = "sheet_unsealed";
 
 /// Removes the films, steps and slivers thinner than the tolerance from a valid model, which stays valid.
-pub fn absorb_slivers(model: &mut Model, tolerance: impl Into<Tolerance>, watch: Watch) -> Result<Vec<Note>> {
+///
+/// The model may have been sealed before its cells were told apart, so a leak that is among the notes is not told again.
+pub fn absorb_slivers(
+    model: &mut Model,
+    tolerance: impl Into<Tolerance>,
+    notes: &mut Vec<Note>,
+    watch: Watch,
+) -> Result<()> {
     let tolerance = tolerance.into();
     if tolerance.greatest <= 0.0 {
-        return Ok(Vec::new());
+        return Ok(());
     }
     let (mut changes, region_names) = (Changes::default(), model.region_names.clone());
     let leaks = absorb(model, &tolerance, true, &mut changes, watch)?;
-    let leak = leaks.first().map(|&id| {
+    let leak = leaks.first().filter(|_| notes.iter().all(|note| note.kind != UNSEALED)).map(|&id| {
         let message = "the edge of a sheet could not be joined to the surface that it lies on, so two volumes may have \
                        run together; try a larger --tolerance";
         Note::warning(UNSEALED, leaks.len(), message).at(triangle::centroid(model.corners(id)))
@@ -47,20 +54,7 @@ pub fn absorb_slivers(model: &mut Model, tolerance: impl Into<Tolerance>, watch:
         Note::warning("region_absorbed", 1, format!("{name} is thinner than the tolerance, and was absorbed"))
             .by(tolerance.greatest)
     });
-    Ok(note.into_iter().chain(lost).chain(leak).collect())
-}
-
-/// The same for a model that may have been sealed before its cells were told apart. A leak is told only once.
-pub fn absorb_slivers_again(
-    model: &mut Model,
-    tolerance: impl Into<Tolerance>,
-    notes: &mut Vec<Note>,
-    watch: Watch,
-) -> Result<()> {
-    let was_told = notes.iter().any(|note| note.kind == UNSEALED);
-    notes.extend(
-        absorb_slivers(model, tolerance, watch)?.into_iter().filter(|note| !(was_told && note.kind == UNSEALED)),
-    );
+    notes.extend(note.into_iter().chain(lost).chain(leak));
     Ok(())
 }
 
@@ -193,12 +187,10 @@ fn zone_around(model: &Model, mut front: Vec<TriangleId>, reach: &Reach) -> Vec<
     let margin = |id: TriangleId| 2.0 * reach.tolerance(model.vertices(id)[0]);
     let is_film =
         |&id: &TriangleId| lies_on_another(model, &index, id, triangle::centroid(model.corners(id)), margin(id));
-    let stars = triangles_at_vertices(model);
+    let mut valences = vec![0; model.points.len()];
+    model.triangles.as_flattened().iter().for_each(|vertex| valences[vertex.index()] += 1);
     // All of a fan is near each of its triangles, at the hub, and imprinting it on itself would take quadratic time.
-    let share_only_a_hub = |own: TriangleId, other: TriangleId| {
-        let mut shared = model.vertices(own).into_iter().filter(|vertex| model.vertices(other).contains(vertex));
-        shared.next().is_some_and(|hub| shared.next().is_none() && stars.get(hub.index()).len() > LARGEST_FAN)
-    };
+    let is_hub = |vertex: VertexId| valences[vertex.index()] > LARGEST_FAN;
     let mut is_taken = vec![false; model.triangles.len()];
     front = elements::distinct(front);
     front.iter().for_each(|id| is_taken[id.index()] = true);
@@ -206,10 +198,8 @@ fn zone_around(model: &Model, mut front: Vec<TriangleId>, reach: &Reach) -> Vec<
     while !front.is_empty() {
         let near = |&id: &TriangleId| {
             let (corners, margin, mut found) = (model.corners(id), margin(id), Vec::new());
-            index.for_each_near(corners, margin, |other| {
-                let is_new = !is_taken[other.index()]
-                    && !share_only_a_hub(id, other)
-                    && elements::may_be_near(corners, model.corners(other), margin);
+            index.for_each_beside(model, (id, margin), is_hub, |other| {
+                let is_new = !is_taken[other.index()] && elements::may_be_near(corners, model.corners(other), margin);
                 found.extend(is_new.then_some(other));
             });
             found

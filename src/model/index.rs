@@ -1,7 +1,7 @@
 //! A search tree over some of a model's triangles.
 
 use super::meter::Meter;
-use super::{Model, TriangleId};
+use super::{Model, TriangleId, VertexId};
 use crate::geometry::meeting::cross_beyond_shared;
 use crate::geometry::triangle::{nearest_on_triangle, ray_hit};
 use crate::geometry::{Bounds, Point};
@@ -13,7 +13,7 @@ pub struct TriangleIndex {
     triangles: Vec<TriangleId>,
 }
 
-#[inline]
+#[inline(always)]
 fn element(model: &Model, id: TriangleId, group: Group) -> Element {
     Element { corners: model.corners(id), vertices: bytemuck::cast(model.vertices(id)), margin: 0.0, group }
 }
@@ -42,6 +42,25 @@ impl TriangleIndex {
     /// As [`TriangleTree::for_each_near`].
     pub fn for_each_near(&self, corners: [Point; 3], margin: f64, mut visit: impl FnMut(TriangleId)) {
         self.tree.for_each_near(corners, margin, |item| visit(self.triangles[item]));
+    }
+
+    /// Visits the triangles within `margin` of one, but for those that share only a hub with it.
+    pub fn for_each_beside(
+        &self,
+        model: &Model,
+        (own, margin): (TriangleId, f64),
+        is_hub: impl Fn(VertexId) -> bool,
+        mut visit: impl FnMut(TriangleId),
+    ) {
+        let vertices = model.vertices(own);
+        let hubs = vertices.map(|vertex| if is_hub(vertex) { Group(vertex.0) } else { Group::NONE });
+        self.tree.for_each_near_but_at_hubs(model.corners(own), hubs, margin, |item| {
+            let other = self.triangles[item];
+            let mut shared = vertices.into_iter().filter(|vertex| model.vertices(other).contains(vertex));
+            if !shared.next().is_some_and(|hub| shared.next().is_none() && is_hub(hub)) {
+                visit(other);
+            }
+        });
     }
 
     /// The closest point of any triangle, and that triangle, if one is within `limit`, which may be infinite.

@@ -69,7 +69,7 @@ impl Recipe {
         watch: Watch,
     ) -> Result<Outcome> {
         if self.encloses {
-            let seal = |model: &mut Model| join::absorb_slivers(model, tolerance, watch);
+            let seal = |model: &mut Model, notes: &mut _| join::absorb_slivers(model, tolerance, notes, watch);
             enclose::enclose(operands, &self.seeds, rules, seal, watch).map_err(|failure| self.keep_leak(failure))
         } else if edited.is_empty() {
             boolean::evaluate_watched(operands, &self.expression, rules, watch)

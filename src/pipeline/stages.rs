@@ -214,7 +214,7 @@ fn evaluate(
         ));
     }
     if !is_plain {
-        join::absorb_slivers_again(model, limits.tolerance.clone(), notes, watch)?;
+        join::absorb_slivers(model, limits.tolerance.clone(), notes, watch)?;
     }
     if is_improved && !is_plain {
         let folds = join::open_folds(model, limits.improve.deviation, limits.tolerance.greatest > 0.0, watch)?;

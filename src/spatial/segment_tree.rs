@@ -11,10 +11,7 @@ pub struct SegmentTree {
 
 impl SegmentTree {
     pub fn new(segments: impl IntoIterator<Item = [Point; 2]>) -> Self {
-        Self::of(segments.into_iter().collect())
-    }
-
-    fn of(segments: Vec<[Point; 2]>) -> Self {
+        let segments: Vec<[Point; 2]> = segments.into_iter().collect();
         Self { tree: PackedTree::new(segments.len(), |index| Bounds::around(segments[index])), segments }
     }
 

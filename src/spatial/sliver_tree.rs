@@ -19,9 +19,19 @@ const PARALLEL_FROM: usize = 2048;
 #[derive(Clone, Copy)]
 pub struct Sliver {
     pub sweep: Sweep,
+    pub kin: Kin,
+}
+
+/// The slivers that a search leaves out.
+#[derive(Clone, Copy)]
+pub struct Kin {
     pub group: Group,
     /// Slivers of one fan have their apex, a single point, in common; that alone does not make them a pair.
     pub fan: Group,
+}
+
+impl Kin {
+    const NONE: Self = Self { group: Group::NONE, fan: Group::NONE };
 }
 
 impl Sliver {
@@ -29,7 +39,10 @@ impl Sliver {
         let sweep =
             Sweep { apex: self.sweep.apex.union(other.sweep.apex), base: self.sweep.base.union(other.sweep.base) };
         let common = |first: Group, second: Group| if first == second { first } else { Group::NONE };
-        Self { sweep, group: common(self.group, other.group), fan: common(self.fan, other.fan) }
+        Self {
+            sweep,
+            kin: Kin { group: common(self.kin.group, other.kin.group), fan: common(self.kin.fan, other.kin.fan) },
+        }
     }
 }
 
@@ -84,13 +97,14 @@ impl Node {
 
     fn push(&mut self, sliver: &Sliver, mark: u32) {
         self.sweeps.set(self.count, &sliver.sweep);
-        (self.groups[self.count], self.fans[self.count], self.marks[self.count]) = (sliver.group, sliver.fan, mark);
+        (self.groups[self.count], self.fans[self.count], self.marks[self.count]) =
+            (sliver.kin.group, sliver.kin.fan, mark);
         self.count += 1;
     }
 
     #[inline]
     fn lane(&self, lane: usize) -> Sliver {
-        Sliver { sweep: self.sweeps.get(lane), group: self.groups[lane], fan: self.fans[lane] }
+        Sliver { sweep: self.sweeps.get(lane), kin: Kin { group: self.groups[lane], fan: self.fans[lane] } }
     }
 
     fn bundle(&self) -> Sliver {
@@ -104,9 +118,9 @@ impl Node {
 
     /// The wanted lanes that may hold a partner of a sliver.
     #[inline]
-    fn partners(&self, sliver: &Sliver, query: &Query, wanted: u32) -> u32 {
-        let hits = self.sweeps.hits(query, wanted & self.lanes_where(|lane| !sliver.group.excludes(self.groups[lane])));
-        hits.overlapping & (hits.aligned | self.lanes_where(|lane| !sliver.fan.excludes(self.fans[lane])))
+    fn partners(&self, Kin { group, fan }: Kin, query: &Query, wanted: u32) -> u32 {
+        let hits = self.sweeps.hits(query, wanted & self.lanes_where(|lane| !group.excludes(self.groups[lane])));
+        hits.overlapping & (hits.aligned | self.lanes_where(|lane| !fan.excludes(self.fans[lane])))
     }
 
     /// Gathers the leaves from rank `start` on that may hold partners of a bundle.
@@ -114,7 +128,7 @@ impl Node {
         if self.children.is_empty() {
             return found.push(self);
         }
-        for lane in lanes(self.partners(bundle, query, self.lanes_where(|lane| self.marks[lane] > start))) {
+        for lane in lanes(self.partners(bundle.kin, query, self.lanes_where(|lane| self.marks[lane] > start))) {
             self.children[lane].gather_partners(bundle, query, start, found);
         }
     }
@@ -124,12 +138,10 @@ impl Node {
         self.children.iter().for_each(|child| child.gather_leaves(found));
     }
 
-    fn descend(&self, query: &Query, group: Group, visit: &mut impl FnMut(usize)) {
-        for lane in
-            lanes(self.sweeps.hits(query, self.lanes_where(|lane| !group.excludes(self.groups[lane]))).overlapping)
-        {
+    fn descend(&self, query: &Query, kin: Kin, visit: &mut impl FnMut(usize)) {
+        for lane in lanes(self.partners(kin, query, u32::MAX)) {
             match self.children.get(lane) {
-                Some(child) => child.descend(query, group, visit),
+                Some(child) => child.descend(query, kin, visit),
                 None => visit(self.marks[lane] as usize),
             }
         }
@@ -242,15 +254,16 @@ impl SliverTree {
 
     pub fn for_each_overlap(&self, query: &Bounds, mut visit: impl FnMut(usize)) {
         if query.overlaps(&self.bounds) {
-            self.root.descend(&Query::of_box(query, self.bounds.magnitude()), Group::NONE, &mut visit);
+            self.root.descend(&Query::of_box(query, self.bounds.magnitude()), Kin::NONE, &mut visit);
         }
     }
 
-    pub fn for_each_along(&self, sweep: &Sweep, mut visit: impl FnMut(usize)) {
+    /// Of a `fan` whose hub is the sweep's apex, it leaves out the slivers that run another way.
+    pub fn for_each_along(&self, sweep: &Sweep, fan: Group, mut visit: impl FnMut(usize)) {
         if sweep.bounds().overlaps(&self.bounds) {
             self.root.descend(
                 &Query::of_sweep(sweep, self.bounds.union(sweep.bounds()).magnitude()),
-                Group::NONE,
+                Kin { fan, ..Kin::NONE },
                 &mut visit,
             );
         }
@@ -263,7 +276,7 @@ impl SliverTree {
         if bounds.overlaps(&self.bounds) {
             self.root.descend(
                 &Query::of_triangle(corners, margin, self.bounds.union(bounds).magnitude()),
-                group,
+                Kin { group, ..Kin::NONE },
                 &mut visit,
             );
         }
@@ -304,7 +317,7 @@ impl SliverTree {
                     for other in &others {
                         let wanted = if other.start == leaf.start { u32::MAX << (lane + 1) } else { u32::MAX };
                         for partner in
-                            lanes(other.partners(&sliver, &query, wanted)).map(|lane| other.marks[lane] as usize)
+                            lanes(other.partners(sliver.kin, &query, wanted)).map(|lane| other.marks[lane] as usize)
                         {
                             visit(item.min(partner), item.max(partner), &mut found);
                         }

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::packed_tree::PackedTree;
 use super::search::{Group, Proceed, joined};
-use super::sliver_tree::{Sliver, SliverTree};
+use super::sliver_tree::{Kin, Sliver, SliverTree};
 use super::sweep::{Sweep, is_askew_sliver, needless_overlaps};
 use crate::geometry::{Bounds, Point};
 
@@ -47,7 +47,7 @@ impl Element {
     fn sliver(&self) -> Sliver {
         let (sweep, apex) = Sweep::around(self.corners);
         let fan = if self.margin == 0.0 { Group(self.vertices[apex]) } else { Group::NONE };
-        Sliver { sweep: sweep.grown(self.margin), group: self.group, fan }
+        Sliver { sweep: sweep.grown(self.margin), kin: Kin { group: self.group, fan } }
     }
 }
 
@@ -105,7 +105,18 @@ impl TriangleTree {
     }
 
     /// Visits each item within `margin` of a triangle, which may be a sliver, or a segment with a corner repeated.
-    pub fn for_each_near(&self, corners: [Point; 3], margin: f64, mut visit: impl FnMut(usize)) {
+    pub fn for_each_near(&self, corners: [Point; 3], margin: f64, visit: impl FnMut(usize)) {
+        self.for_each_near_but_at_hubs(corners, [Group::NONE; 3], margin, visit);
+    }
+
+    /// The same, but it may leave out the elements that are near only at a shared vertex that `hubs` has for its corner.
+    pub fn for_each_near_but_at_hubs(
+        &self,
+        corners: [Point; 3],
+        hubs: [Group; 3],
+        margin: f64,
+        mut visit: impl FnMut(usize),
+    ) {
         if !is_askew_sliver(corners) {
             self.compact.for_each_overlap(&Bounds::around(corners).grown(margin), &mut visit);
             return self
@@ -113,10 +124,11 @@ impl TriangleTree {
                 .iter()
                 .for_each(|slivers| slivers.for_each_near(corners, margin, Group::NONE, &mut visit));
         }
-        let sweep = Sweep::around(corners).0.grown(margin);
+        let (sweep, apex) = Sweep::around(corners);
+        let sweep = sweep.grown(margin);
         self.compact.for_each_along(&sweep, &mut visit);
         if let Some(slivers) = &self.slivers {
-            slivers.for_each_along(&sweep, visit);
+            slivers.for_each_along(&sweep, hubs[apex], visit);
         }
     }
 
@@ -132,7 +144,7 @@ impl TriangleTree {
         if let Some(slivers) = &self.slivers {
             let farthest = origin.distance(slivers.bounds().centre()) + slivers.bounds().diagonal();
             let end = origin + best.1.min(farthest) * direction;
-            slivers.for_each_along(&Sweep::around([origin, end, end]).0, |item| {
+            slivers.for_each_along(&Sweep::around([origin, end, end]).0, Group::NONE, |item| {
                 if let Some(distance) = hit(item).filter(|&distance| (distance, item) < (best.1, best.0)) {
                     best = (item, distance);
                 }

@@ -9,7 +9,7 @@ use crate::model::{LoosePoint, Patch};
 fn bush(radius: f64, sides: u32) -> Model {
     let mut bush = evaluate(Difference, &gather([cuboid([-8, -8, 0], [8, 8, 10]), rod(radius, -1.0, 11.0, sides)]));
     // The diagonals of the block pass through edges of the bore, and leave needles that repair would remove.
-    absorb_slivers(&mut bush, 1e-9, Default::default()).unwrap();
+    absorbed(&mut bush, 1e-9);
     bush.region_names[0].clear();
     bush
 }
@@ -20,7 +20,7 @@ fn fitted(operation: Operation, models: impl IntoIterator<Item = Model>) -> (Mod
     let note = make_curved_contact(&mut operands, &tolerance.into(), 35f64.to_radians());
     make_contact(&mut operands, tolerance).unwrap();
     let mut model = evaluate(operation, &operands);
-    absorb_slivers(&mut model, tolerance, Default::default()).unwrap();
+    absorbed(&mut model, tolerance);
     assert_valid(&model);
     (model, note.is_some())
 }

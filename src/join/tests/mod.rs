@@ -31,7 +31,7 @@ fn combine(operation: Operation, models: impl IntoIterator<Item = Model>, tolera
     let mut operands = gather(models);
     make_contact(&mut operands, tolerance).unwrap();
     let mut model = evaluate(operation, &operands);
-    absorb_slivers(&mut model, tolerance, Default::default()).unwrap();
+    absorbed(&mut model, tolerance);
     assert_valid(&model);
     model
 }
@@ -60,4 +60,10 @@ fn thinnest_triangle(model: &Model) -> f64 {
 #[track_caller]
 fn assert_near(found: f64, expected: f64, share: f64) {
     assert!((found - expected).abs() <= share * expected.abs(), "found {found}, expected {expected}");
+}
+
+fn absorbed(model: &mut Model, tolerance: f64) -> Vec<crate::note::Note> {
+    let mut notes = Vec::new();
+    absorb_slivers(model, tolerance, &mut notes, Default::default()).unwrap();
+    notes
 }

@@ -142,7 +142,7 @@ impl Builder<'_> {
         rules.trusted = contacts.is_empty();
         let mut outcome = cut(&operands, &expression, &rules, tolerance)?;
         outcome.notes = [notes, contacts, outcome.notes].concat();
-        join::absorb_slivers_again(&mut outcome.model, tolerance, &mut outcome.notes, self.watch)?;
+        join::absorb_slivers(&mut outcome.model, tolerance, &mut outcome.notes, self.watch)?;
         outcome.notes.extend(boolean::split_assembled_regions(&mut outcome.model, &expression));
         Ok(outcome)
     }

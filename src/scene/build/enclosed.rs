@@ -25,7 +25,7 @@ impl<'a> Builder<'a> {
         let (seeds, watch): (Vec<Seed>, _) = (points.iter().map(seed).collect(), self.watch);
         let label = format!("enclose at {}", self.sources.line(span));
         let mut part = self.one_mesh((flattened, bounds), label, span, context, |operands, _, rules, tolerance| {
-            let seal = |model: &mut _| crate::join::absorb_slivers(model, tolerance, watch);
+            let seal = |model: &mut _, notes: &mut _| crate::join::absorb_slivers(model, tolerance, notes, watch);
             enclose::enclose(operands, &seeds, rules, seal, watch).map_err(|failure| failure.error)
         })?;
         self.placed = before;
