@@ -47,7 +47,9 @@ fn remove(editor: &mut Editor) {
             break;
         }
         let before = editor.tally.edits;
-        for remove in [collapse_needle, flip_cap] {
+        // Where flips only pass the flatness on, a vertex has to go.
+        let remove_cap = if idle_sweeps > 0 { collapse_cap } else { flip_cap };
+        for remove in [collapse_needle, remove_cap] {
             for &id in &faces {
                 if is_wanted(editor, id) {
                     remove(editor, id);
@@ -80,9 +82,21 @@ fn collapse_needle(editor: &mut Editor, id: TriangleId) -> bool {
     })
 }
 
-fn flip_cap(editor: &mut Editor, id: TriangleId) -> bool {
+fn collapse_apex(editor: &mut Editor, id: TriangleId) -> bool {
     let base = editor.mesh.edges_by_length(id)[2];
     let apex = editor.mesh.face(id).apex(base);
+    base.into_iter().any(|end| {
+        let collapse = operations::collapse(&editor.mesh, &editor.rules, [apex, end], Licence::Degenerate);
+        attempt_if_slight(editor, collapse)
+    })
+}
+
+fn collapse_cap(editor: &mut Editor, id: TriangleId) -> bool {
+    collapse_apex(editor, id) || flip_cap(editor, id)
+}
+
+fn flip_cap(editor: &mut Editor, id: TriangleId) -> bool {
+    let base = editor.mesh.edges_by_length(id)[2];
     let mesh = &editor.mesh;
     // Among flat triangles, only ever shortening edges is what makes flipping end.
     let flip = operations::flip(mesh, &editor.rules, base, Licence::Degenerate).filter(|flip| {
@@ -91,9 +105,6 @@ fn flip_cap(editor: &mut Editor, id: TriangleId) -> bool {
             || flip.old.iter().any(|&old| mesh.width(old) >= editor.rules.thinnest(editor.mesh.face(id).zone))
     });
     attempt_if_slight(editor, flip)
-        || base.into_iter().any(|end| {
-            let collapse = operations::collapse(&editor.mesh, &editor.rules, [apex, end], Licence::Degenerate);
-            attempt_if_slight(editor, collapse)
-        })
+        || collapse_apex(editor, id)
         || (editor.mesh.crease(base).is_some() && editor.snap_apex(id, Licence::Degenerate, |_, _| true))
 }

@@ -483,3 +483,11 @@ fn what_is_left_of_a_ball_beside_a_solid_is_not_dropped_as_a_sheet() {
     let cap = without(ball([1, 1, 2], 0.9, 4), |at| at.z < 2.35);
     assert_refused(together([cube(), cap]), "does not decide the solid");
 }
+
+#[test]
+fn the_needles_at_the_hub_of_a_very_fine_disc_all_go() {
+    let original = turned(rod(1.0, -2.0, 2.0, 30_000), 31.0);
+    let (model, notes) = repaired(original.clone());
+    assert_eq!(notes.iter().map(|note| note.kind).collect::<Vec<_>>(), ["needles_removed"]);
+    assert_near(model.volume(), original.volume(), 1e-9);
+}
