@@ -28,6 +28,7 @@ use crate::error::Result;
 use crate::formats::VolumeMesh;
 use crate::geometry::Bounds;
 use crate::mesher::{self, MesherOptions};
+use crate::model::adjacency::Edges;
 use crate::model::{Model, Operand, OperandId, Operands};
 use crate::naming::{self, NamingLimits};
 use crate::scene::Scene;
@@ -229,7 +230,9 @@ impl<'a> Run<'a> {
         self.journal.lift_time_limit();
         let watch = self.journal.watch;
         self.journal.stage("verify", |notes| {
-            let (verdict, cautions) = rayon::join(|| checks::verify(&model, watch), || checks::cautions(&model));
+            let edges = Edges::new(&model);
+            let (verdict, cautions) =
+                rayon::join(|| checks::verify(&model, &edges, watch), || checks::cautions(&model, &edges));
             verdict?;
             notes.extend(cautions);
             Ok(())

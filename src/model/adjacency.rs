@@ -46,6 +46,11 @@ impl<T: Copy + Default> Buckets<T> {
         });
     }
 
+    /// How many keys there are.
+    pub fn count(&self) -> usize {
+        self.starts.len() - 1
+    }
+
     #[inline]
     pub fn get(&self, key: usize) -> &[T] {
         &self.items[self.starts[key] as usize..self.starts[key + 1] as usize]
@@ -105,9 +110,15 @@ impl Edges {
         triangles: impl Iterator<Item = TriangleId> + Clone,
         is_wanted: impl Fn([VertexId; 2]) -> bool,
     ) -> Self {
-        let uses = triangles.flat_map(|id| [0, 1, 2].map(|side| EdgeUse::new(id, model.vertices(id), side)));
-        let corners = uses.filter(|edge| is_wanted(edge.ends));
-        let corners = corners.map(|edge| (edge.ends[0].index(), 3 * edge.triangle.0 + u32::from(edge.side)));
+        let corner = |id: TriangleId, side: u32, ends: [VertexId; 2]| {
+            let ends = undirected(ends);
+            is_wanted(ends).then_some((ends[0].index(), 3 * id.0 + side))
+        };
+        // Spelled out, because `map` on an array is not inlined here, and this part is serial.
+        let corners = triangles.flat_map(|id| {
+            let [a, b, c] = model.vertices(id);
+            corner(id, 0, [a, b]).into_iter().chain(corner(id, 1, [b, c])).chain(corner(id, 2, [c, a]))
+        });
         Self::leaving(model, Buckets::new(model.points.len(), corners))
     }
 

@@ -61,11 +61,16 @@ impl Cells {
     pub(super) fn with(model: &Model, edges: &Edges, index: TriangleIndex) -> Self {
         let sides = SharedSets::new(2 * model.triangles.len(), |side| side);
         edges.par_iter().for_each(|uses| {
-            let order = radial_order(model, uses);
-            for (edge, next) in order.iter().zip(order.iter().cycle().skip(1)) {
-                // A triangle that runs forward along the edge faces anticlockwise.
+            // A triangle that runs forward along the edge faces anticlockwise.
+            let link = |edge: &EdgeUse, next: &EdgeUse| {
                 sides.merge(side(edge.triangle, edge.forward), side(next.triangle, !next.forward));
+            };
+            if let [first, second] = uses {
+                link(first, second);
+                return link(second, first);
             }
+            let order = radial_order(model, uses);
+            order.iter().zip(order.iter().cycle().skip(1)).for_each(|(edge, next)| link(edge, next));
         });
         let (side_shells, first_sides) = sides.into_numbers();
         let mut cells = Self { side_shells, shell_cells: Vec::new(), cell_windings: FxHashMap::default(), index };

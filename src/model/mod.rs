@@ -17,6 +17,7 @@ pub mod rays;
 pub mod samples;
 mod sets;
 pub mod shared_sets;
+mod stars;
 mod tidy;
 pub mod validity;
 

@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 
 use super::adjacency::{EdgeUse, Edges};
+use super::stars::plain_vertices;
 use super::{DisjointSets, Model, RegionId, TriangleId, VertexId};
 use crate::geometry::next_corner;
 
@@ -14,10 +15,14 @@ pub struct Pinches {
     pub vertices: Vec<VertexId>,
 }
 
-/// The edges and vertices where solids touch without sharing a face.
-pub fn pinches(model: &Model) -> Pinches {
-    let triangles: Vec<TriangleId> = model.triangle_ids().collect();
-    pinches_among(model, &triangles, &Edges::new(model), |_| true)
+/// The edges and vertices where solids touch without sharing a face. `edges` are all those of the model.
+pub fn pinches(model: &Model, edges: &Edges) -> Pinches {
+    let is_plain = plain_vertices(model, edges);
+    // A sheet among its triangles may part the fan of a plain vertex.
+    let has_sheets = model.patches.iter().any(|patch| !patch.bounds_volume());
+    let is_wanted = |vertex: VertexId| has_sheets || !is_plain[vertex.index()];
+    let triangles = model.triangles_where(|_, vertices| vertices.into_iter().any(is_wanted));
+    pinches_among(model, &triangles, &Edges::touching(model, &triangles, is_wanted), is_wanted)
 }
 
 /// The pinches at the wanted vertices. `triangles` ascend; they and `edges` include all that have a wanted vertex.
@@ -36,23 +41,24 @@ pub fn pinches_among(
     let slot = |triangle: TriangleId| 3 * slots[triangle.index()] as usize;
     let solid = triangles.iter().copied().filter(|&id| model.patch_of(id).bounds_volume());
     for uses in edges.iter() {
-        let uses: SmallVec<[&EdgeUse; 4]> =
-            uses.iter().filter(|edge| model.patch_of(edge.triangle).bounds_volume()).collect();
-        let corners = |position: usize| {
-            let (start, side) = (slot(uses[position].triangle), usize::from(uses[position].side));
+        let corners = |edge: &EdgeUse| {
+            let (start, side) = (slot(edge.triangle), usize::from(edge.side));
             let [tail, head] = [start + side, start + next_corner(side)];
-            if uses[position].forward { [tail, head] } else { [head, tail] }
+            if edge.forward { [tail, head] } else { [head, tail] }
         };
-        for position in 1..uses.len() {
-            fans.merge(corners(0)[0], corners(position)[0]);
-            fans.merge(corners(0)[1], corners(position)[1]);
+        let solid = || uses.iter().filter(|edge| model.patch_of(edge.triangle).bounds_volume());
+        let (mut others, mut count) = (solid().map(corners), 1);
+        let Some(first) = others.next() else { continue };
+        for other in others {
+            fans.merge(first[0], other[0]);
+            fans.merge(first[1], other[1]);
+            count += 1;
         }
-        if uses.len() > 3 && uses[0].ends.iter().any(|&end| is_wanted(end)) {
+        if count > 3 && uses[0].ends.iter().any(|&end| is_wanted(end)) {
             let mut regions: SmallVec<[u32; 16]> =
-                uses.iter().flat_map(|edge| model.region_labels(edge.triangle)).collect();
+                solid().flat_map(|edge| model.region_labels(edge.triangle)).collect();
             regions.sort_unstable();
-            let is_pinched =
-                |same: &[u32]| same.len() > 2 && (same[0] != RegionId::OUTSIDE.0 || same.len() == uses.len());
+            let is_pinched = |same: &[u32]| same.len() > 2 && (same[0] != RegionId::OUTSIDE.0 || same.len() == count);
             if regions.chunk_by(|a, b| a == b).any(is_pinched) {
                 found.edges.push(uses[0].ends);
                 uses[0].ends.iter().for_each(|end| is_on_edge[end.index()] = true);
@@ -83,7 +89,7 @@ mod tests {
         model.append(&cuboid([1, 1, 0], [2, 2, 1]));
         model.append(&cuboid([-1, -1, -1], [0, 0, 0]));
         model.merge_equal_points();
-        let found = pinches(&model);
+        let found = pinches(&model, &Edges::new(&model));
         assert_eq!((found.edges, found.vertices), (vec![[VertexId(3), VertexId(7)]], vec![VertexId(0)]));
     }
 }

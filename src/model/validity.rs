@@ -10,7 +10,8 @@ use super::footprints::Footprints;
 use super::loose_faults::loose_faults;
 use super::meter::Meter;
 pub use super::pinches::{Pinches, pinches};
-use super::{Model, RegionId, TriangleId, TriangleIndex};
+use super::stars::plain_vertices;
+use super::{Model, RegionId, TriangleId, TriangleIndex, VertexId};
 use crate::error::Result;
 use crate::geometry::predicates::is_flat;
 use crate::geometry::triangle;
@@ -24,25 +25,35 @@ pub const SHARPEST_FOLD_DEGREES: f64 = 0.1;
 ///
 /// Vertices are told apart by id, so two at one place are a crossing. Shells are judged only if all else is well.
 pub fn faults(model: &Model) -> Vec<Fault> {
-    faults_until_stopped(model, Watch::default())
+    faults_with(model, &Edges::new(model))
 }
 
-/// As [`faults`], but it reports its progress, and stops when told to.
-pub fn faults_watched(model: &Model, watch: Watch) -> Result<Vec<Fault>> {
-    let found = faults_until_stopped(model, watch);
+/// As [`faults`], given all the edges of the model.
+pub fn faults_with(model: &Model, edges: &Edges) -> Vec<Fault> {
+    faults_until_stopped(model, edges, Watch::default())
+}
+
+/// As [`faults_with`], but it reports its progress, and stops when told to.
+pub fn faults_watched(model: &Model, edges: &Edges, watch: Watch) -> Result<Vec<Fault>> {
+    let found = faults_until_stopped(model, edges, watch);
     watch.check().map(|()| found)
 }
 
-fn faults_until_stopped(model: &Model, watch: Watch) -> Vec<Fault> {
-    let edges = Edges::new(model);
-    let mut found = unclosed_edges(model, &edges);
+fn faults_until_stopped(model: &Model, edges: &Edges, watch: Watch) -> Vec<Fault> {
+    let (mut found, is_plain) = rayon::join(|| unclosed_edges(model, edges), || plain_vertices(model, edges));
+    let may_cross = |first: TriangleId, second: TriangleId| {
+        let [a, b, c] = model.vertices(second);
+        let is_plain_hub = |own: VertexId| ((own == a) | (own == b) | (own == c)) & is_plain[own.index()];
+        let [first, second, third] = model.vertices(first);
+        !(is_plain_hub(first) | is_plain_hub(second) | is_plain_hub(third))
+    };
     let meter = Meter::new(watch, "checking", [0.2, 0.9]);
     let (crossings, index) =
-        metered_crossings(model, model.triangle_ids().collect(), |_| Group::NONE, |_, _| true, &meter);
+        metered_crossings(model, model.triangle_ids().collect(), |_| Group::NONE, may_cross, &meter);
     found.extend(crossings);
     found.extend(loose_faults(model, &index));
     if found.is_empty() && !watch.should_stop() {
-        found = inside_out_shells(model, &Cells::with(model, &edges, index));
+        found = inside_out_shells(model, &Cells::with(model, edges, index));
     }
     found
 }
@@ -178,18 +189,16 @@ pub fn sharp_folds(model: &Model) -> Vec<Fault> {
 /// As [`sharp_folds`], of some edges only.
 pub fn sharp_folds_among(model: &Model, edges: &Edges) -> Vec<Fault> {
     let tangent = SHARPEST_FOLD_DEGREES.to_radians().tan();
+    let wing = |edge: &EdgeUse| {
+        triangle::scaled_normal([model.point(edge.ends[0]), model.point(edge.ends[1]), model.point(edge.apex(model))])
+    };
+    // Nearly all edges open by a right angle or more, which needs no lengths.
+    let is_open = |uses: &[EdgeUse]| matches!(uses, [first, second] if wing(first).dot(wing(second)) <= 0.0);
     let folds = |uses: &[EdgeUse]| {
         let mut found = Vec::new();
-        let [tail, head] = uses[0].ends.map(|end| model.point(end));
-        let wing = |edge: &EdgeUse| triangle::scaled_normal([tail, head, model.point(edge.apex(model))]);
-        // Nearly all edges open by more than a right angle, which needs no lengths.
-        if matches!(uses, [first, second] if wing(first).dot(wing(second)) < 0.0) {
-            return found;
-        }
-        let wing = |edge: &EdgeUse| wing(edge).normalize_or_zero();
         for (position, first) in uses.iter().enumerate() {
             for second in &uses[position + 1..] {
-                let (one, other) = (wing(first), wing(second));
+                let (one, other) = (wing(first).normalize_or_zero(), wing(second).normalize_or_zero());
                 if one.cross(other).length() < tangent * one.dot(other) {
                     found.push(Fault::on_edge(FaultKind::SharpFold, model, &[*first, *second]));
                 }
@@ -197,7 +206,7 @@ pub fn sharp_folds_among(model: &Model, edges: &Edges) -> Vec<Fault> {
         }
         found
     };
-    edges.par_iter().map(folds).filter(|found| !found.is_empty()).flatten_iter().collect()
+    edges.par_iter().filter(|uses| !is_open(uses)).map(folds).filter(|found| !found.is_empty()).flatten_iter().collect()
 }
 
 #[cfg(test)]

@@ -4,7 +4,6 @@ use crate::boolean;
 use crate::error::{Error, Result};
 use crate::improve::{self, Deviation, ImproveLimits};
 use crate::model::adjacency::Edges;
-use crate::model::pinches::pinches_among;
 use crate::model::validity::{self, FaultKind};
 use crate::model::{Model, RegionId};
 use crate::note::Note;
@@ -13,8 +12,8 @@ use crate::watch::Watch;
 use crate::words::{self, counted};
 
 /// The exact check behind the promise.
-pub fn verify(model: &Model, watch: Watch) -> Result<()> {
-    let faults = validity::faults_watched(model, watch)?;
+pub fn verify(model: &Model, edges: &Edges, watch: Watch) -> Result<()> {
+    let faults = validity::faults_watched(model, edges, watch)?;
     if let Some(first) = faults.first() {
         let what = match first.kind {
             FaultKind::OpenEdge => "an open edge",
@@ -36,10 +35,9 @@ pub fn verify(model: &Model, watch: Watch) -> Result<()> {
 }
 
 /// What the user should know of a valid result.
-pub fn cautions(model: &Model) -> Vec<Note> {
-    let (edges, triangles) = (Edges::new(model), Vec::from_iter(model.triangle_ids()));
-    let folds = boolean::on_folds(&validity::sharp_folds_among(model, &edges));
-    let pinches = boolean::on_pinches(model, &pinches_among(model, &triangles, &edges, |_| true));
+pub fn cautions(model: &Model, edges: &Edges) -> Vec<Note> {
+    let folds = boolean::on_folds(&validity::sharp_folds_among(model, edges));
+    let pinches = boolean::on_pinches(model, &validity::pinches(model, edges));
     [emptiness(model), folds, pinches].into_iter().flatten().collect()
 }
 

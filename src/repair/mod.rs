@@ -9,7 +9,6 @@
 mod changes;
 mod close;
 mod evidence;
-
 mod holes;
 mod junctions;
 mod piece;
@@ -29,6 +28,7 @@ use self::untangle::{Obstacles, make_meshable, untangle};
 use crate::error::{Error, Result};
 use crate::geometry::Point;
 use crate::model::Model;
+use crate::model::adjacency::Edges;
 use crate::model::validity::faults_watched;
 use crate::note::Note;
 use crate::watch::Watch;
@@ -47,8 +47,9 @@ pub struct RepairLimits {
 ///
 /// After an error the model is as it was.
 pub fn repair(model: &mut Model, limits: &RepairLimits, watch: Watch) -> Result<Vec<Note>> {
-    let is_valid = faults_watched(model, watch)?.is_empty();
-    if is_valid && Obstacles::of(model).count() == 0 {
+    let edges = Edges::new(model);
+    let is_valid = faults_watched(model, &edges, watch)?.is_empty();
+    if is_valid && Obstacles::among(model, &edges).count() == 0 {
         return Ok(Vec::new());
     }
     // Below a few units in the last place, distances are only rounding.

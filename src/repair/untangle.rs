@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::geometry::triangle::least_height;
 use crate::geometry::{Bounds, Point, triangle};
 use crate::model::adjacency::Edges;
-use crate::model::validity::{Fault, FaultKind, faults, sharp_folds};
+use crate::model::validity::{Fault, FaultKind, faults, sharp_folds_among};
 use crate::model::{Model, RegionId, TriangleId};
 use crate::scale::{DEVIATION_SHARE, DeviationLimit};
 use crate::snap::imprint;
@@ -119,11 +119,16 @@ pub struct Obstacles {
 
 impl Obstacles {
     pub fn of(model: &Model) -> Self {
+        Self::among(model, &Edges::new(model))
+    }
+
+    /// The same, given all the edges of the model.
+    pub fn among(model: &Model, edges: &Edges) -> Self {
         let thinnest = THINNEST_SHARE * model.bounds().diagonal();
         let corners =
             (0..model.triangles.len()).into_par_iter().with_min_len(4096).map(|id| model.corners(TriangleId::new(id)));
         let needles = corners.filter(|&corners| least_height(corners) < thinnest).collect();
-        Self { needles, folds: sharp_folds(model) }
+        Self { needles, folds: sharp_folds_among(model, edges) }
     }
 
     pub fn count(&self) -> usize {

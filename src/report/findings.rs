@@ -1,6 +1,7 @@
 //! What would stop a mesher, and where.
 
 use crate::geometry::Point;
+use crate::model::adjacency::Edges;
 use crate::model::validity::{self, Fault, FaultKind, Pinches};
 use crate::model::{LoosePoint, Model, Patch, TriangleId, VertexId, WireEdge};
 use crate::words::counted;
@@ -16,9 +17,10 @@ pub struct Findings {
 impl Findings {
     /// Checks a model. If it is known to be valid, only folds and pinches are looked for.
     pub(super) fn of(model: &Model, known_valid: bool) -> Self {
+        let edges = Edges::new(model);
         let (mut faults, (folds, pinches)) = rayon::join(
-            || if known_valid { Vec::new() } else { validity::faults(model) },
-            || rayon::join(|| validity::sharp_folds(model), || validity::pinches(model)),
+            || if known_valid { Vec::new() } else { validity::faults_with(model, &edges) },
+            || rayon::join(|| validity::sharp_folds_among(model, &edges), || validity::pinches(model, &edges)),
         );
         faults.extend(folds);
         faults.sort_by_key(|fault| fault.kind);

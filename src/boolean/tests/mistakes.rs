@@ -4,6 +4,7 @@ use super::Expression::{Assembly, Difference, Union};
 use super::*;
 use crate::error::ErrorKind;
 use crate::geometry::Point;
+use crate::model::adjacency::Edges;
 use crate::model::samples::{ball, cuboid, mapped};
 use crate::model::validity::faults_watched;
 use crate::watch::CancelToken;
@@ -83,7 +84,8 @@ fn the_boolean_and_the_check_stop_in_the_step_in_which_they_are_cancelled() {
         };
         let watch = Watch { token: Some(&token), deadline: None, progress: &progress, ..Watch::default() };
         let outcome = evaluate_watched(&operands, &Union(leaves(2)), &Rules::default(), watch);
-        let error = outcome.and_then(|outcome| faults_watched(&outcome.model, watch)).unwrap_err();
+        let error =
+            outcome.and_then(|outcome| faults_watched(&outcome.model, &Edges::new(&outcome.model), watch)).unwrap_err();
         assert_eq!((error.kind(), last.into_inner().unwrap().as_str()), (ErrorKind::Cancelled, step));
     }
 }

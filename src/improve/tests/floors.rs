@@ -1,5 +1,6 @@
 use super::*;
 use crate::error::ErrorKind;
+use crate::model::adjacency::Edges;
 
 #[test]
 fn a_flat_faced_bar_reaches_a_high_floor_without_moving() {
@@ -121,7 +122,7 @@ fn solids_that_touch_at_a_point_still_do() {
     original.append(&cuboid([9, 1, 1], [10, 10, 2]));
     original.merge_equal_points();
     let (model, _) = improved(&original, &defaults(&original));
-    let pinches = validity::pinches(&model).vertices;
+    let pinches = validity::pinches(&model, &Edges::new(&model)).vertices;
     assert!(model.worst_quality() >= 0.5);
     assert_eq!(pinches.iter().map(|&vertex| model.point(vertex)).collect::<Vec<_>>(), [Point::new(9.0, 1.0, 1.0)]);
 }
