@@ -12,6 +12,7 @@ pub enum Change {
     Cracks,
     FlatTriangles,
     RepeatedTriangles,
+    Ribbons,
     Cut,
     Flipped,
     InnerWalls,
@@ -94,6 +95,9 @@ fn describe(change: Change, Tally { count, place, distance }: Tally) -> Note {
         Change::FlatTriangles => done("flat_triangles_removed", format!("removed {}", some("flat triangle"))),
         Change::RepeatedTriangles => {
             done("repeated_triangles_removed", format!("removed {}", some("repeated triangle")))
+        }
+        Change::Ribbons => {
+            done("ribbons_redrawn", format!("redrew {} that had only slivers{moved}", some("narrow face")))
         }
         Change::Cut => done("panels_cut", format!("cut open surfaces where they cross, adding {}", some("triangle"))),
         Change::Flipped => done("triangles_flipped", format!("flipped {} to face outward", some("triangle"))),

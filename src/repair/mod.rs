@@ -1,7 +1,7 @@
 //! Makes damaged meshes valid, changing as little as possible.
 //!
 //! ```text
-//! stitch -> close each region (orient, fill holes) -> untangle -> remove needles and folds -> put sheets back
+//! stitch -> redraw ribbons -> close each region (orient, fill holes) -> untangle -> remove needles and folds -> put sheets back
 //! ```
 //!
 //! Closing weighs evidence in floating point, but whatever it decides is closed. Untangling is exact.
@@ -14,6 +14,7 @@ mod junctions;
 mod piece;
 mod pieces;
 mod regions;
+mod ribbons;
 mod sheets;
 mod shells;
 mod soup;
@@ -29,7 +30,7 @@ use crate::error::{Error, Result};
 use crate::geometry::Point;
 use crate::model::Model;
 use crate::model::adjacency::Edges;
-use crate::model::validity::faults_watched;
+use crate::model::validity::{faults, faults_watched};
 use crate::note::Note;
 use crate::watch::Watch;
 use crate::words;
@@ -57,6 +58,9 @@ pub fn repair(model: &mut Model, limits: &RepairLimits, watch: Watch) -> Result<
     let mut changes = Changes::default();
     if is_valid {
         let mut meshable = model.clone();
+        if ribbons::redraw_ribbons(&mut meshable, tolerance, &mut changes) && !faults(&meshable).is_empty() {
+            (meshable, changes) = (model.clone(), Changes::default());
+        }
         make_meshable(&mut meshable, 0.0, &mut changes, watch)?;
         *model = meshable;
         Obstacles::of(model).warn(&mut changes);
@@ -76,6 +80,7 @@ fn mended(
     let advance = |share: f64| watch.check().map(|()| watch.report("repair", share));
     let (claimed_volume, centre) = (bounds_volume(&model), model.bounds().centre());
     stitch::stitch(&mut model, tolerance, changes);
+    ribbons::redraw_ribbons(&mut model, tolerance, changes);
     advance(0.2)?;
     let sheets = regions::close_regions(&mut model, tolerance, caps_of, changes, watch)?;
     advance(0.4)?;
