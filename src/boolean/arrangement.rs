@@ -2,13 +2,14 @@
 
 use rayon::prelude::*;
 
-use super::covers::drop_covered_edges;
+use super::covers::draw_covered_triangles;
 use super::cut::{Cut, cut_triangles};
 use super::expression::Expression;
 use super::localise::Zones;
 use super::marks::{Mark, mark_triangles};
 use super::prune::Pruner;
 use super::strands::Strands;
+use super::touches::Touches;
 use crate::error::Result;
 use crate::geometry::predicates::is_flat;
 use crate::model::footprints::Footprints;
@@ -22,6 +23,8 @@ use crate::watch::Watch;
 pub enum Fate {
     /// It stays in one piece.
     Whole,
+    /// It stays in one piece too, but others meet it at its corners or along its edges.
+    Touched,
     Cut,
     /// The result is the same on all sides of it, so it is never cut.
     Buried,
@@ -58,6 +61,7 @@ pub struct Arrangement<'a> {
     pub open_cells: CellBits,
     pub fates: Vec<Fate>,
     pub marks: Vec<Mark>,
+    pub touches: Touches,
     /// In ascending order of their triangles.
     pub cuts: Vec<Cut>,
     pub strands: Strands,
@@ -97,11 +101,13 @@ impl<'a> Arrangement<'a> {
             _ => Group(operands.owner_of_triangle(id).0),
         };
         let index = TriangleIndex::new(model, candidates, group);
-        let mut marks = mark_triangles(model, &index, &Meter::new(watch, "intersecting", [0.0, 1.0]));
+        let touches = Touches::new(model);
+        let mut marks = mark_triangles(model, &index, &touches, &Meter::new(watch, "intersecting", [0.0, 1.0]));
         watch.check()?;
         strands.cut(model, &index, &mut marks);
         drop(index);
-        drop_covered_edges(model, &mut marks);
+        draw_covered_triangles(model, &mut marks, &touches);
+        model.triangles_where(|id, _| touches.any_on(id)).iter().for_each(|id| fates[id.index()] = Fate::Touched);
         for mark in &marks {
             let fate = &mut fates[mark.triangle.index()];
             *fate = if mark.is_covered || *fate == Fate::Covered { Fate::Covered } else { Fate::Cut };
@@ -112,13 +118,14 @@ impl<'a> Arrangement<'a> {
             })
         };
         let pruner = scope.expression.map(|expression| || Pruner::new(operands, expression, surface()));
-        let cuts = cut_triangles(model, &marks, |id| fates[id.index()] == Fate::Cut, pruner, watch)?;
+        let cuts = cut_triangles(model, (&marks, &touches), |id| fates[id.index()] == Fate::Cut, pruner, watch)?;
         Ok(Self {
             operands,
             footprints,
             open_cells: zones.open,
             fates,
             marks,
+            touches,
             cuts,
             strands,
             flat_count,

@@ -69,8 +69,9 @@ impl Components {
             nodes.first_fields.push(nodes.count as u32);
             nodes.count += cut.samples.len();
         }
-        let is_dead =
-            |node: usize| arrangement.fates.get(node.wrapping_sub(1)).is_some_and(|&fate| fate != Fate::Whole);
+        let is_dead = |node: usize| {
+            arrangement.fates.get(node.wrapping_sub(1)).is_some_and(|fate| !matches!(fate, Fate::Whole | Fate::Touched))
+        };
         let sets = SharedSets::new(nodes.count, |node| if is_dead(node) { DEAD } else { node });
         match edges {
             Some(edges) => link_across_edges(arrangement, edges, &nodes, &sets),
@@ -82,7 +83,7 @@ impl Components {
         Self { numbers, nodes, samples }
     }
 
-    /// 0 unless the triangle is whole.
+    /// 0 unless the triangle is in one piece.
     #[inline]
     pub fn of_triangle(&self, triangle: TriangleId) -> usize {
         self.numbers[Nodes::of_triangle(triangle)] as usize
@@ -143,6 +144,10 @@ fn link_across_edges(arrangement: &Arrangement, edges: &Edges, nodes: &Nodes, se
     let stretches = |edge: &EdgeUse| -> SmallVec<[Option<usize>; 4]> {
         match fate(edge) {
             Fate::Whole | Fate::Buried => smallvec::smallvec![Some(Nodes::of_triangle(edge.triangle))],
+            Fate::Touched => {
+                let is_seam = arrangement.touches.is_seam(edge.triangle, edge.side.into());
+                smallvec::smallvec![(!is_seam).then_some(Nodes::of_triangle(edge.triangle))]
+            }
             Fate::Cut => {
                 let cut = cut_numbers[edge.triangle.index()] as usize;
                 let border = arrangement.cuts[cut].border(edge.side.into());

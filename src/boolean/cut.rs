@@ -10,6 +10,7 @@ use super::names::Name;
 use super::planar::{HalfEdge, next};
 use super::prune::{Pruner, is_crowded};
 use super::sites::SiteId;
+use super::touches::Touches;
 use super::triangulate::{Segment, Triangulator};
 use crate::error::{Error, Result};
 use crate::geometry::meeting::Spot;
@@ -34,8 +35,8 @@ pub struct Piece {
 #[derive(Debug)]
 pub struct Cut {
     pub triangle: TriangleId,
-    pub names: SmallVec<[Name; 3]>,
-    pub pieces: SmallVec<[Piece; 1]>,
+    pub names: Vec<Name>,
+    pub pieces: Vec<Piece>,
     /// The largest piece of each field, where a ray starts most easily.
     pub samples: SmallVec<[u32; 4]>,
     /// The edges that segments run along.
@@ -46,22 +47,6 @@ pub struct Cut {
 }
 
 impl Cut {
-    /// A triangle that stays whole, because its marks are all corners and edges, as flush parts have by the thousand.
-    fn touched(model: &Model, triangle: TriangleId, marks: impl Iterator<Item = Mark>) -> Self {
-        let along = marks.filter(|mark| mark.spots[0] != mark.spots[1]);
-        let edge_bits = along.fold(0, |bits, mark| bits | mark.spots[0].edge_bits() & mark.spots[1].edge_bits());
-        let is_seam = |edge: &SiteId| edge_bits >> edge & 1 == 1;
-        Self {
-            triangle,
-            names: model.vertices(triangle).map(Name::Vertex).into(),
-            pieces: smallvec::smallvec![Piece { sites: [0, 1, 2], field: 0 }],
-            samples: smallvec::smallvec![0],
-            seams: (0..3).filter(is_seam).map(|edge| [edge, (edge + 1) % 3]).collect(),
-            border: (0..3).map(|edge| (!is_seam(&edge)).then_some(0)).collect(),
-            border_starts: [0, 1, 2, 3],
-        }
-    }
-
     /// A pruned triangle lacks hidden points of its border, so its stretches no longer pair up with its neighbours'.
     fn unlinked(self) -> Self {
         Self { border: SmallVec::new(), border_starts: [0; 4], ..self }
@@ -81,7 +66,7 @@ impl Cut {
 /// `pruner` is called at most once, if some triangle's marks cross each other too often.
 pub fn cut_triangles<'a>(
     model: &Model,
-    marks: &[Mark],
+    (marks, touches): (&[Mark], &Touches),
     is_wanted: impl Fn(TriangleId) -> bool + Sync,
     pruner: Option<impl FnOnce() -> Pruner<'a>>,
     watch: Watch,
@@ -95,7 +80,9 @@ pub fn cut_triangles<'a>(
     keys.truncate(keys.partition_point(|&key| key != u64::MAX));
     let groups: Vec<&[u64]> = keys.chunk_by(|first, second| first >> 32 == second >> 32).collect();
     let triangle_of = |group: usize| TriangleId((groups[group][0] >> 32) as u32);
-    let marks_of = |group: usize| groups[group].iter().map(|&key| marks[key as u32 as usize]);
+    let marks_of = |group: usize| {
+        groups[group].iter().map(|&key| marks[key as u32 as usize]).chain(touches.seams(model, triangle_of(group)))
+    };
     let can_prune = pruner.is_some();
     let meter = Meter::new(watch, "cutting", [0.0, 1.0]);
     let cut_plainly = |cutter: &mut Cutter, group: usize| {
@@ -171,9 +158,6 @@ impl<'a> Cutter<'a> {
     }
 
     fn cut(&mut self, model: &Model, triangle: TriangleId, marks: impl Iterator<Item = Mark> + Clone) -> Option<Cut> {
-        if marks.clone().all(|mark| matches!(mark.spots, [Spot::Corner(_), Spot::Corner(_)])) {
-            return Some(Cut::touched(model, triangle, marks));
-        }
         self.triangulator.reset(model, triangle)?;
         let site_count = self.add_sites(marks.clone());
         self.insert_sites(site_count)?;
@@ -280,14 +264,6 @@ impl<'a> Cutter<'a> {
             .filter(is_seam)
             .map(|edge| [planar.tail(edge), planar.head(edge)])
             .collect();
-        Some(Cut {
-            triangle,
-            names: sites.names().into(),
-            pieces: pieces.into(),
-            samples,
-            seams,
-            border,
-            border_starts,
-        })
+        Some(Cut { triangle, names: sites.names(), pieces, samples, seams, border, border_starts })
     }
 }

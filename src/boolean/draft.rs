@@ -116,8 +116,10 @@ impl Draft {
             by_place: FxHashMap::default(),
             welded: (0..input.points.len() as u32).map(VertexId).collect(),
         };
-        let marked = input.triangles_where(|id, _| matches!(arrangement.fates[id.index()], Fate::Cut | Fate::Covered));
-        welder.by_place.reserve(marked.len());
+        let marked = input.triangles_where(|id, _| {
+            matches!(arrangement.fates[id.index()], Fate::Touched | Fate::Cut | Fate::Covered)
+        });
+        welder.by_place.reserve(marked.len() / 2);
         marked.into_iter().flat_map(|id| input.vertices(id)).for_each(|vertex| welder.weld_input(vertex));
         let (mut names, mut pieces, mut slots) = (extra_names.to_vec(), Vec::new(), Vec::new());
         for (number, cut) in arrangement.cuts.iter().enumerate() {

@@ -165,12 +165,8 @@ fn operand_traces(operands: &Operands, footprints: &Footprints, with_passages: b
 fn trace_run(operands: &Operands, footprints: &Footprints, run: Range<usize>, limits: Option<&[Vec<f64>; 2]>) -> Trace {
     let model = &operands.model;
     let ranges = &footprints.ranges[run.clone()];
-    let mut surface = CellBits::new(ranges.iter().copied().fold(CellRange::EMPTY, CellRange::union));
-    let (mut passages, mut previous) = (Vec::new(), CellRange::EMPTY);
+    let (surface, mut passages) = (CellBits::of(ranges.iter().copied()), Vec::new());
     for (id, &range) in run.map(TriangleId::new).zip(ranges) {
-        if std::mem::replace(&mut previous, range) != range {
-            surface.insert(range);
-        }
         // A row's line runs just past its far edge, so only a triangle that reaches into the next rows can cross it.
         let Some([y_limits, z_limits]) =
             limits.filter(|_| range.low[1] < range.high[1] && range.low[2] < range.high[2])

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::arrangement::Arrangement;
+use super::arrangement::{Arrangement, Fate};
 use super::classify::regions_of;
 use super::decision::{Decider, Loose, Presence};
 use super::names::Name;
@@ -65,6 +65,11 @@ fn contact_places(arrangement: &Arrangement) -> Vec<[Name; 2]> {
     for cut in &arrangement.cuts {
         places.extend(cut.seams.iter().map(|ends| ends.map(|site| cut.names[site as usize])));
         places.extend(cut.names[3..].iter().map(|&name| [name; 2]));
+    }
+    let (model, touches) = (arrangement.model(), &arrangement.touches);
+    for id in model.triangles_where(|id, _| touches.any_on(id)) {
+        let seams = touches.seams(model, id).filter(|_| arrangement.fates[id.index()] == Fate::Touched);
+        places.extend(seams.map(|mark| mark.ends).chain(touches.corners(model, id).map(|name| [name; 2])));
     }
     places.extend(arrangement.marks.iter().flat_map(|mark| mark.ends).map(|name| [name; 2]));
     places.extend(arrangement.strands.all.iter().flat_map(|strand| &strand.stops).map(|&name| [name; 2]));

@@ -3,7 +3,8 @@
 use smallvec::SmallVec;
 
 use super::names::{EdgeName, Line, Name};
-use crate::geometry::meeting::{End, Meeting, Spot, Stop, clip_in_plane, coplanar_touch, meeting};
+use super::touches::Touches;
+use crate::geometry::meeting::{End, Meeting, Spot, Stop, clip_in_plane, coplanar_touch, meeting, spots_in_plane};
 use crate::geometry::{Point, next_corner};
 use crate::model::adjacency::undirected;
 use crate::model::meter::Meter;
@@ -20,15 +21,22 @@ pub struct Mark {
     pub is_covered: bool,
 }
 
-/// The marks that indexed triangles leave on each other. Shared vertices and edges leave none.
-pub fn mark_triangles(model: &Model, index: &TriangleIndex, meter: &Meter) -> Vec<Mark> {
+/// The marks that indexed triangles leave on each other, but for those that `touches` takes. Shared vertices and edges
+/// leave none.
+pub fn mark_triangles(model: &Model, index: &TriangleIndex, touches: &Touches, meter: &Meter) -> Vec<Mark> {
     index.metered_pairs(model, meter, |first, second, marks| {
         let (one, other) = (model.vertices(first), model.vertices(second));
         let are_neighbours = one
             .iter()
             .fold(false, |found, vertex| found | (other[0] == *vertex) | (other[1] == *vertex) | (other[2] == *vertex));
         if !are_neighbours || model.triangles_cross(first, second) {
+            let known = marks.len();
             mark_pair(model, [first, second], marks);
+            for position in (known..marks.len()).rev() {
+                if touches.take(&marks[position]) {
+                    marks.remove(position);
+                }
+            }
         }
     })
 }
@@ -70,16 +78,23 @@ fn name_of_end(model: &Model, pair: [TriangleId; 2], end: End) -> Name {
 }
 
 /// Draws each triangle's edges on the other, and on itself, since which of the two comes first may change across them.
+///
+/// If the first covers the second, there is only a mark to say so, as most of their [`outline`] is never needed.
 fn mark_coplanar(model: &Model, pair: [TriangleId; 2], corners: &[[Point; 3]; 2], marks: &mut Vec<Mark>) {
+    let spot = spots_in_plane(&corners[0]);
+    if corners[1].iter().all(|&corner| spot(corner).is_some()) {
+        let corner = Name::Vertex(model.vertices(pair[1])[0]);
+        let (spots, line) = ([Spot::Corner(0); 2], Line::Face(pair[0]));
+        return marks.push(Mark { triangle: pair[1], ends: [corner; 2], spots, line, is_covered: true });
+    }
     if !coplanar_touch(&corners[0], &corners[1]) {
         return;
     }
     for (own, other) in [(0, 1), (1, 0)] {
-        let (mut whole_edges, mut on_itself) = (0, SmallVec::<[Mark; 3]>::new());
+        let mut on_itself = SmallVec::<[Mark; 3]>::new();
         for edge in 0..3 {
             let ends = edge_of(model.vertices(pair[other]), edge);
             if let Some(stops) = clip_in_plane(&corners[own], ends.map(|end| model.point(end))) {
-                whole_edges += usize::from(stops.map(|stop| stop.end) == [Some(0), Some(1)]);
                 let mark = mark_in_plane(model, pair[own], ends, stops);
                 let corner_of =
                     |end: u8| model.vertices(pair[other]).iter().position(|&vertex| vertex == ends[usize::from(end)]);
@@ -90,13 +105,33 @@ fn mark_coplanar(model: &Model, pair: [TriangleId; 2], corners: &[[Point; 3]; 2]
                 on_itself.push(Mark { triangle: pair[other], spots, ..mark });
             }
         }
-        if own == 0 && whole_edges == 3 {
-            let corner = Name::Vertex(model.vertices(pair[1])[0]);
-            let (spots, line) = ([Spot::Corner(0); 2], Line::Face(pair[0]));
-            return marks.push(Mark { triangle: pair[1], ends: [corner; 2], spots, line, is_covered: true });
-        }
         marks.extend(on_itself);
     }
+}
+
+impl Mark {
+    /// The earlier triangle that holds all of this one, if the mark says so.
+    #[inline]
+    pub fn host(&self) -> Option<TriangleId> {
+        match self.line {
+            Line::Face(host) if self.is_covered => Some(host),
+            _ => None,
+        }
+    }
+}
+
+/// The marks that the wanted edges of a covered triangle leave on its host.
+pub fn outline(
+    model: &Model,
+    [host, covered]: [TriangleId; 2],
+    is_wanted: impl Fn(EdgeName) -> bool,
+) -> impl Iterator<Item = Mark> {
+    let edges = (0..3).map(move |edge| edge_of(model.vertices(covered), edge)).filter(move |&edge| is_wanted(edge));
+    let spot = spots_in_plane(&model.corners(host));
+    edges.filter_map(move |edge| {
+        let stop = |end: u8| Some(Stop { spot: spot(model.point(edge[usize::from(end)]))?, end: Some(end) });
+        Some(mark_in_plane(model, host, edge, [stop(0)?, stop(1)?]))
+    })
 }
 
 /// The mark of an edge that lies in a triangle's plane.

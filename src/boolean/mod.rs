@@ -30,6 +30,7 @@ mod split;
 mod strands;
 #[cfg(test)]
 mod tests;
+mod touches;
 mod triangulate;
 
 pub use cutters::unit_factor;

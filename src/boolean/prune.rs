@@ -7,7 +7,7 @@ use glam::DVec2;
 use rustc_hash::FxHashMap;
 
 use super::expression::Expression;
-use super::marks::{Mark, mark_pair};
+use super::marks::{Mark, mark_pair, outline};
 use super::names::{Line, Name};
 use super::section::{Limit, Screen, Section, Trace, side_of_end};
 use crate::geometry::implicit::FinePoint;
@@ -154,6 +154,9 @@ impl<'a> Pruner<'a> {
             });
             marks.clear();
             mark_pair(model, [triangle, other], &mut marks);
+            if marks.iter().any(|mark| mark.is_covered) {
+                marks.extend(outline(model, [triangle, other], |_| true));
+            }
             // A mark runs along the other normal crossed with this one, so the other's back is on its right.
             let inward = if model.patch_of(other).back == region { -sense } else { sense };
             for mark in marks.iter().filter(|mark| mark.triangle == triangle) {

@@ -227,6 +227,7 @@ pub fn coplanar_touch(first: &[Point; 3], second: &[Point; 3]) -> bool {
 }
 
 /// The spot that the side of each edge implies, where positive is inward; `None` outside the triangle.
+#[inline]
 pub fn spot_from_sides(sides: [Sign; 3]) -> Option<Spot> {
     let bits = (0..3).map(|edge| u8::from(sides[edge] == Sign::Zero) << edge).sum();
     (!sides.contains(&Sign::Negative)).then(|| Spot::from_edge_bits(bits))
@@ -234,8 +235,18 @@ pub fn spot_from_sides(sides: [Sign; 3]) -> Option<Spot> {
 
 /// Where a point of the triangle's plane lies in the triangle.
 pub fn spot_in_plane(corners: &[Point; 3], point: Point) -> Option<Spot> {
-    let (axis, sense) = viewing_axis(*corners)?;
-    spot_from_sides([0, 1, 2].map(|edge| sense * orient2d(corners[edge], corners[next_corner(edge)], point, axis)))
+    spots_in_plane(corners)(point)
+}
+
+/// The same for several points.
+#[inline]
+pub fn spots_in_plane(&[a, b, c]: &[Point; 3]) -> impl Fn(Point) -> Option<Spot> + use<> {
+    let view = viewing_axis([a, b, c]);
+    move |point| {
+        let (axis, sense) = view?;
+        let [a, b, c, point] = [project(a, axis), project(b, axis), project(c, axis), project(point, axis)];
+        spot_from_sides([sense * turn(a, b, point), sense * turn(b, c, point), sense * turn(c, a, point)])
+    }
 }
 
 /// Where a point lies in the triangle.

@@ -27,7 +27,9 @@ impl Grid {
 
     fn new(bounds: Bounds, side: usize) -> Self {
         let side = side.clamp(1, Self::MOST_CELLS_ON_A_SIDE);
-        let scale = (side as f64 / (bounds.high - bounds.low)).map(|scale| if scale.is_normal() { scale } else { 0.0 });
+        // In flatter cells, whatever stands across a plate would cover many rows.
+        let size = (bounds.high - bounds.low).max(Point::splat(0.5 * (bounds.high - bounds.low).max_element()));
+        let scale = (side as f64 / size).map(|scale| if scale.is_normal() { scale } else { 0.0 });
         Self { low: bounds.low, scale, side: side as u8 }
     }
 
@@ -142,6 +144,15 @@ impl CellBits {
         Self { range, rows: vec![0; range.length(1) * range.length(2)] }
     }
 
+    /// The cells of some ranges, within the least range that holds them.
+    pub fn of(ranges: impl Iterator<Item = CellRange> + Clone) -> Self {
+        let (mut cells, mut previous) =
+            (Self::new(ranges.clone().fold(CellRange::EMPTY, CellRange::union)), CellRange::EMPTY);
+        // Neighbours in a fine mesh often have the same range.
+        ranges.filter(|&range| std::mem::replace(&mut previous, range) != range).for_each(|range| cells.insert(range));
+        cells
+    }
+
     pub fn range(&self) -> CellRange {
         self.range
     }
@@ -215,6 +226,8 @@ impl CellBits {
             let ([_, near_y, near_z, _], [_, far_y, far_z, _]) = (cells.low, cells.high);
             return (row(near_y, near_z) | row(far_y, near_z) | row(near_y, far_z) | row(far_y, far_z)) & bits != 0;
         }
-        self.layers(cells).any(|layer| self.rows[layer].iter().any(|row| row & bits != 0))
+        let (first, stride, layers) = (self.index([cells.low[1], cells.low[2]]), self.range.length(1), cells.length(2));
+        let column = |first: usize| (0..layers).fold(0, |all, layer| all | self.rows[first + layer * stride]);
+        (first..first + cells.length(1)).any(|first| column(first) & bits != 0)
     }
 }
