@@ -4,7 +4,8 @@ use rayon::prelude::*;
 
 use crate::geometry::{Point, sides, triangle};
 use crate::model::adjacency::{EdgeUse, Edges};
-use crate::model::{DisjointSets, Model, TriangleId, VertexId};
+use crate::model::shared_sets::SharedSets;
+use crate::model::{Model, TriangleId, VertexId};
 
 /// Rounding tilts a facet by less than this many radians.
 const LEAST_BEND: f64 = 2e-3;
@@ -23,67 +24,76 @@ pub struct Facets {
     pub borders: Vec<(TriangleId, [VertexId; 2], bool)>,
 }
 
+/// An edge of two triangles.
+struct Hinge {
+    triangles: [TriangleId; 2],
+    bend: f64,
+    length: f64,
+}
+
+impl Hinge {
+    #[inline]
+    fn new(model: &Model, uses: &[EdgeUse]) -> Option<Self> {
+        let [first, second] = uses else { return None };
+        let [tail, head] = first.ends.map(|end| model.point(end));
+        let [one, other] =
+            [first, second].map(|edge| triangle::scaled_normal([tail, head, model.point(edge.apex(model))]));
+        let (triangles, bend) = ([first.triangle, second.triangle], triangle::angle_between(one, -other));
+        Some(Self { triangles, bend, length: tail.distance(head) })
+    }
+}
+
 impl Facets {
     /// The flag of a border tells that no other triangle is on it.
     pub fn new(model: &Model, feature_angle: f64) -> Self {
         let edges = Edges::new(model);
-        let normal = |edge: &EdgeUse| triangle::scaled_normal(model.corners(edge.triangle));
-        let length = |edge: &EdgeUse| model.point(edge.ends[0]).distance(model.point(edge.ends[1]));
-        let bend = |uses: &[EdgeUse]| match uses {
-            [first, second] if first.forward == second.forward => {
-                triangle::angle_between(normal(first), -normal(second))
-            }
-            [first, second] => triangle::angle_between(normal(first), normal(second)),
-            _ => f64::INFINITY,
-        };
-        let bends: Vec<(&[EdgeUse], f64)> = edges.par_iter().map(|uses| (uses, bend(uses))).collect();
-        let [mut faces, mut facets] = [(); 2].map(|()| DisjointSets::new(model.triangles.len()));
-        let mut borders = Vec::new();
-        for &(uses, bend) in &bends {
-            if bend >= feature_angle {
-                borders.extend(uses.iter().map(|edge| (edge.triangle, edge.ends, uses.len() == 1)));
-                continue;
-            }
-            let [first, second] = [0, 1].map(|side| uses[side].triangle.index());
+        let ids = || (0..model.triangles.len()).into_par_iter().with_min_len(4096).map(TriangleId::new);
+        let [faces, facets] = [(); 2].map(|()| SharedSets::new(model.triangles.len(), |id| id));
+        let hinge = |uses: &[EdgeUse]| {
+            let hinge = Hinge::new(model, uses).filter(|hinge| hinge.bend < feature_angle)?;
+            let [first, second] = hinge.triangles.map(TriangleId::index);
             faces.merge(first, second);
-            if bend <= LEAST_BEND {
+            if hinge.bend <= LEAST_BEND {
                 facets.merge(first, second);
             }
-        }
-        // A facet may have been trimmed into many triangles. Twice its area over its perimeter is about its width.
-        let (facets, count) = facets.into_numbers();
-        let facet = |id: TriangleId| facets[id.index()] as usize;
-        let (mut areas, mut perimeters) = (vec![0.0; count], vec![0.0; count]);
-        let outlines = bends.iter().filter(|edge| edge.1 > LEAST_BEND).flat_map(|edge| edge.0);
-        rayon::join(
-            || model.triangle_ids().for_each(|id| areas[facet(id)] += triangle::area(model.corners(id))),
-            || outlines.for_each(|edge| perimeters[facet(edge.triangle)] += length(edge)),
-        );
-        let ids = (0..model.triangles.len()).into_par_iter().with_min_len(4096).map(TriangleId::new);
-        let widths: Vec<f64> = ids.map(|id| 2.0 * areas[facet(id)] / perimeters[facet(id)]).collect();
-
-        let is_gentle = |bend: f64| LEAST_BEND < bend && bend < feature_angle;
-        let width_across = |&(uses, bend): &(&[EdgeUse], f64)| {
-            if !is_gentle(bend) {
-                return 0.0;
-            }
-            let width = |edge: &EdgeUse| (normal(edge).length() / length(edge)).max(widths[edge.triangle.index()]);
-            let (one, other) = (width(&uses[0]), width(&uses[1]));
-            one.midpoint(other).min(2.0 * one.min(other))
+            Some(hinge)
         };
-        let across: Vec<f64> = bends.par_iter().with_min_len(4096).map(width_across).collect();
+        let sort = |(mut hinges, mut borders): (Vec<Hinge>, Vec<_>), uses: &[EdgeUse]| {
+            match hinge(uses) {
+                Some(hinge) => hinges.extend((hinge.bend > LEAST_BEND).then_some(hinge)),
+                None => borders.extend(uses.iter().map(|edge| (edge.triangle, edge.ends, uses.len() == 1))),
+            }
+            (hinges, borders)
+        };
+        let (hinges, borders): (Vec<_>, Vec<_>) = edges.par_iter().fold(Default::default, sort).unzip();
+        let mut borders = borders.concat();
+        borders.sort_by_key(|border| border.0);
+
+        // A facet may have been trimmed into many triangles. Twice its area over its perimeter is about its width.
+        let (facets, firsts) = facets.into_numbers();
+        let (facet, count) = (|id: TriangleId| facets[id.index()] as usize, firsts.len());
+        let twice_areas: Vec<f64> = ids().map(|id| triangle::scaled_normal(model.corners(id)).length()).collect();
+        let (mut areas, mut perimeters) = (vec![0.0; count], vec![0.0; count]);
+        model.triangle_ids().for_each(|id| areas[facet(id)] += twice_areas[id.index()]);
+        for hinge in hinges.iter().flatten() {
+            hinge.triangles.iter().for_each(|&id| perimeters[facet(id)] += hinge.length);
+        }
+        borders.iter().for_each(|&(id, ends, _)| perimeters[facet(id)] += model.span_bounds(ends).diagonal());
+        let widths: Vec<f64> = ids().map(|id| areas[facet(id)] / perimeters[facet(id)]).collect();
+
         let (mut sags, mut is_narrow) = (vec![0.0; model.triangles.len()], vec![false; count]);
-        for (&(uses, bend), width) in bends.iter().zip(across).filter(|(edge, _)| is_gentle(edge.1)) {
-            for edge in uses {
+        for &Hinge { triangles, bend, length } in hinges.iter().flatten() {
+            let [one, other] = triangles.map(|id| (twice_areas[id.index()] / length).max(widths[id.index()]));
+            let width = one.midpoint(other).min(2.0 * one.min(other));
+            for id in triangles {
                 // An edge that bends by θ between facets of width w sags by about wθ/8.
-                sags[edge.triangle.index()] += width * bend / 8.0;
-                is_narrow[facet(edge.triangle)] |= widths[edge.triangle.index()] < WIDEST_FACET * width;
+                sags[id.index()] += width * bend / 8.0;
+                is_narrow[facet(id)] |= widths[id.index()] < WIDEST_FACET * width;
             }
         }
         let mut greatest = vec![0.0f64; count];
         model.triangle_ids().for_each(|id| greatest[facet(id)] = greatest[facet(id)].max(sags[id.index()]));
         model.triangle_ids().filter(|&id| is_narrow[facet(id)]).for_each(|id| sags[id.index()] = greatest[facet(id)]);
-        borders.sort_by_key(|border| border.0);
         Self { faces: faces.into_numbers().0, sags, widths, borders }
     }
 

@@ -7,7 +7,7 @@ use crate::geometry::sides;
 use crate::geometry::{Bounds, Point};
 use crate::model::adjacency::Buckets;
 use crate::model::{Model, VertexId};
-use crate::spatial::{PackedTree, TriangleTree};
+use crate::spatial::{CellBits, CellRange, Grid, PackedTree, TriangleTree};
 
 /// The corners of an element. A wire edge repeats its head, and a loose point itself.
 pub type Element = [VertexId; 3];
@@ -64,17 +64,17 @@ pub fn may_be_near(first: [Point; 3], second: [Point; 3], margin: f64) -> bool {
 /// What `test` makes of each pair of items from different groups that may be within the sum of their margins, in a fixed order. It is given the
 /// item of the lesser group first.
 ///
-/// Only items inside the box of another group are indexed, so groups that lie apart cost two passes.
+/// Only items in the cells of a grid that two groups reach are indexed, so groups that lie apart cost two passes.
 pub fn pairs_across<T: Send>(
     groups: &[u32],
     shape: impl Fn(usize) -> ([Point; 3], f64) + Sync,
     test: impl Fn(usize, usize) -> Option<T> + Sync,
 ) -> Vec<T> {
     let bounds = |item: usize| Bounds::around(shape(item).0).grown(shape(item).1);
-    let group_count = groups.iter().max().map_or(0, |&last| last as usize + 1);
-    let members = Buckets::new(group_count, groups.iter().zip(0u32..).map(|(&group, item)| (group as usize, item)));
+    let contested = contested_items(groups, &bounds);
+    let members = by_group(groups, contested.iter().copied());
     let members_of = |group: usize| members.get(group).par_iter().with_min_len(1024).map(|&item| item as usize);
-    let occupied: Vec<usize> = (0..group_count).filter(|&group| !members.get(group).is_empty()).collect();
+    let occupied: Vec<usize> = (0..members.count()).filter(|&group| !members.get(group).is_empty()).collect();
     let group_bounds: Vec<Bounds> = (occupied.par_iter())
         .map(|&group| members_of(group).map(bounds).reduce(|| Bounds::EMPTY, Bounds::union))
         .collect();
@@ -101,5 +101,29 @@ pub fn pairs_across<T: Send>(
         });
         found
     };
-    (0..groups.len()).into_par_iter().filter(|&item| groups[item] > 0).flat_map_iter(search).collect()
+    contested.into_par_iter().map(|item| item as usize).filter(|&item| groups[item] > 0).flat_map_iter(search).collect()
+}
+
+fn by_group(groups: &[u32], items: impl Iterator<Item = u32> + Clone) -> Buckets<u32> {
+    let group_count = groups.iter().max().map_or(0, |&last| last as usize + 1);
+    Buckets::new(group_count, items.map(|item| (groups[item as usize] as usize, item)))
+}
+
+/// The items whose boxes reach a cell of a coarse grid that those of two groups do.
+fn contested_items(groups: &[u32], bounds: &(dyn Fn(usize) -> Bounds + Sync)) -> Vec<u32> {
+    if groups.iter().all(|&group| group == groups[0]) {
+        return Vec::new();
+    }
+    // The outermost cells reach to infinity, so a sample is enough to place the grid.
+    let sample = (0..groups.len()).step_by(groups.len() / 1024 + 1).map(bounds).fold(Bounds::EMPTY, Bounds::union);
+    let (grid, items) = (Grid::fitted(sample, groups.len(), bounds), 0..groups.len() as u32);
+    let in_parallel = || items.clone().into_par_iter().with_min_len(4096);
+    let ranges: Vec<CellRange> = in_parallel().map(|item| grid.range(&bounds(item as usize))).collect();
+    let members = by_group(groups, items.clone());
+    let cells_of = |group: usize| CellBits::of(members.get(group).iter().map(|&item| ranges[item as usize]));
+    let (mut reached, mut contested) = (CellBits::new(grid.whole()), CellBits::new(grid.whole()));
+    for cells in (0..members.count()).into_par_iter().map(cells_of).collect::<Vec<_>>() {
+        reached.claim(&cells, &mut contested);
+    }
+    in_parallel().filter(|&item| contested.touches(ranges[item as usize])).collect()
 }
