@@ -8,6 +8,7 @@ use super::clearance::would_collide;
 use super::editor::{Editor, Verdict};
 use super::features::{FLAT_BEND, Licence};
 use super::folds;
+use super::inversion::would_invert_piece;
 use super::mesh::{Access, CreaseKind, Face};
 use super::operations::{self, Change, Edit};
 use super::surfaces::SAG_SHARE;
@@ -143,6 +144,8 @@ impl Editor<'_> {
             let collides = would_collide(&mut self.tree, &self.mesh, edit, clearance, is_wary);
             check(!collides, Refusal::Collision)?;
         }
+        let may_invert = edit.licence >= Licence::Simplify && !is_exact;
+        check(!(may_invert && would_invert_piece(&self.mesh, edit)), Refusal::Collision)?;
         Ok(Verdict { transfers, strayed })
     }
 

@@ -15,6 +15,7 @@ mod face_tree;
 pub mod features;
 mod folds;
 mod guards;
+mod inversion;
 mod licence;
 pub mod mesh;
 pub mod operations;
