@@ -14,7 +14,7 @@ use super::placing::HEAVY_STAR;
 use super::setting::Setting;
 use crate::geometry::{Bounds, Point};
 use crate::model::{TriangleId, VertexId};
-use crate::spatial::PackedTree;
+use crate::spatial::{CellBits, CellRange, Grid, PackedTree};
 
 /// The triangles that change lie within one deviation of the reference before and after, so within two of each other.
 const HALO_DEVIATIONS: f64 = 2.5;
@@ -146,11 +146,11 @@ impl Planner<'_> {
             (owned, faces, bounds)
         };
         let claims: Vec<Claim> = rooms.par_iter().enumerate().map(claim).collect();
-        let reached = PackedTree::new(claims.len(), |number| claims[number].2);
-        let unowned = self.mesh.faces_where(|id| {
+        let is_unowned = |id: TriangleId| {
             let [a, b, c] = self.mesh.face(id).vertices.map(owner);
-            (a == NOBODY || a != b || b != c) && reached.any_overlap(&self.mesh.bounds(id), |_| true)
-        });
+            a == NOBODY || a != b || b != c
+        };
+        let unowned = self.near_claims(&claims, is_unowned);
         let unowned: Vec<_> = unowned.into_par_iter().with_min_len(4096).map(|id| (id, self.mesh.bounds(id))).collect();
         let finish =
             |(number, ((owned, mut faces, bounds), (room, work))): (usize, (Claim, (Bounds, Vec<TriangleId>)))| {
@@ -171,6 +171,25 @@ impl Planner<'_> {
                 Cell { faces, editable, vertices, room, load: work.len(), is_whole: false }
             };
         claims.into_par_iter().zip(rooms).enumerate().map(finish).filter(|cell| cell.editable > 0).collect()
+    }
+
+    /// The wanted triangles that may lie in the halo of any claim. Late rounds claim little, so a grid rules out most.
+    fn near_claims(&self, claims: &[Claim], is_wanted: impl Fn(TriangleId) -> bool + Sync) -> Vec<TriangleId> {
+        let (mesh, reached) = (self.mesh, PackedTree::new(claims.len(), |number| claims[number].2));
+        let editable: Vec<TriangleId> = claims.iter().flat_map(|claim| &claim.1).copied().collect();
+        let grid = Grid::fitted(reached.bounds(), editable.len(), |index| self.halo_bounds(editable[index]));
+        let ranges: Vec<CellRange> =
+            editable.par_iter().with_min_len(4096).map(|&id| grid.range(&self.halo_bounds(id))).collect();
+        let mut cells = CellBits::new(grid.whole());
+        let ((), at_vertices) = rayon::join(
+            || ranges.iter().for_each(|&range| cells.insert(range)),
+            || mesh.map_vertices(|vertex| grid.cell(mesh.point(vertex))),
+        );
+        mesh.faces_where(|id| {
+            cells.touches(CellRange::around(mesh.face(id).vertices.map(|vertex| at_vertices[vertex.index()])))
+                && is_wanted(id)
+                && reached.any_overlap(&mesh.bounds(id), |_| true)
+        })
     }
 
     fn halo_bounds(&self, id: TriangleId) -> Bounds {

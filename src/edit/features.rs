@@ -1,5 +1,8 @@
 //! Finds the edges and corners that give a surface its shape, and says what they leave each vertex free to do.
 
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
+
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
@@ -8,7 +11,7 @@ use super::mesh::{Crease, CreaseKind, Hold, Mesh, Strand};
 use super::rules::Rules;
 use crate::curved::SurfaceId;
 use crate::geometry::triangle::{angle_between, nearest_on_segment};
-use crate::geometry::{Point, sides};
+use crate::geometry::{Point, next_corner, previous_corner, sides};
 use crate::model::{DisjointSets, Model, TriangleId, VertexId};
 use crate::scale::ZoneId;
 
@@ -71,30 +74,41 @@ fn continues(first: &Crease, second: &Crease) -> bool {
     }
 }
 
-/// The triangle across each side of each of so many triangles, given their corners and the star of each vertex.
+/// The triangle across each side of each triangle, given the corners of those and the star of each vertex.
 pub fn neighbours_across<'a>(
-    count: usize,
-    corners: impl Fn(TriangleId) -> Option<[VertexId; 3]> + Sync,
+    [triangle_count, vertex_count]: [usize; 2],
+    corners: impl Fn(TriangleId) -> [VertexId; 3] + Sync,
     star: impl Fn(VertexId) -> &'a [TriangleId] + Sync,
 ) -> Vec<[TriangleId; 3]> {
-    let across = |id: TriangleId, [tail, head]: [VertexId; 2]| {
-        let (near, far) = if star(tail).len() <= star(head).len() { (tail, head) } else { (head, tail) };
-        let on_edge = |&other: &TriangleId| {
-            corners(other).filter(|all| other != id && all.contains(&far)).map(|all| (other, all))
-        };
-        let mut others = star(near).iter().filter_map(on_edge);
-        match (others.next(), others.next()) {
-            (Some((other, all)), None) if sides(all).contains(&[head, tail]) => other,
-            _ => NO_NEIGHBOUR,
+    let across: Vec<AtomicU32> = (0..3 * triangle_count).map(|_| AtomicU32::new(NO_NEIGHBOUR.0)).collect();
+    // Each edge is paired up at its lesser end, by its far end and its side of a triangle.
+    let pair_up = |spokes: &mut Vec<(u64, bool)>, hub: VertexId| {
+        spokes.clear();
+        for &id in star(hub) {
+            let vertices = corners(id);
+            let corner = usize::from(vertices[1] == hub) + 2 * usize::from(vertices[2] == hub);
+            let (next, last) = (next_corner(corner), previous_corner(corner));
+            for (far, side, leaves) in [(vertices[next], corner, true), (vertices[last], last, false)] {
+                if far > hub {
+                    spokes.push((u64::from(far.0) << 32 | (3 * id.index() + side) as u64, leaves));
+                }
+            }
+        }
+        spokes.sort_unstable_by_key(|spoke| spoke.0);
+        for same in spokes.chunk_by(|first, second| first.0 >> 32 == second.0 >> 32) {
+            if let &[(first, true), (second, false)] | &[(first, false), (second, true)] = same {
+                across[first as u32 as usize].store(second as u32 / 3, Relaxed);
+                across[second as u32 as usize].store(first as u32 / 3, Relaxed);
+            }
         }
     };
-    let all_sides = |id| corners(id).map_or([NO_NEIGHBOUR; 3], |all| sides(all).map(|side| across(id, side)));
-    (0..count).into_par_iter().with_min_len(2048).map(TriangleId::new).map(all_sides).collect()
+    (0..vertex_count).into_par_iter().with_min_len(2048).map(VertexId::new).for_each_init(Vec::new, pair_up);
+    bytemuck::cast_vec(across.into_iter().map(AtomicU32::into_inner).collect::<Vec<u32>>())
 }
 
 fn neighbours_in(mesh: &Mesh) -> Vec<[TriangleId; 3]> {
-    let corners = |id| Some(mesh.face(id)).filter(|face| face.exists()).map(|face| face.vertices);
-    neighbours_across(mesh.face_slots(), corners, |vertex| mesh.star(vertex))
+    let counts = [mesh.face_slots(), mesh.vertex_ids().len()];
+    neighbours_across(counts, |id| mesh.face(id).vertices, |vertex| mesh.star(vertex))
 }
 
 /// Marks what the labels and the connectivity make a feature: patch borders, junctions, wires, points and pinches.

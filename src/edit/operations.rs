@@ -420,11 +420,11 @@ pub fn put(mesh: &mut Mesh, simplex: &[VertexId], joint: VertexId) -> SmallVec<[
     pieces
 }
 
-/// Scores the triangles anew, after the floor has changed.
-pub fn rescore(mesh: &mut Mesh, rules: &Rules) {
+/// Scores the triangles anew, after the floor has changed. Scores above `plain` are qualities before and after.
+pub fn rescore(mesh: &mut Mesh, rules: &Rules, plain: f64) {
     let (mut faces, rest) = (std::mem::take(&mut mesh.faces), &*mesh);
     let is_sharp = |edge| rest.crease(edge).is_some_and(|crease| crease.kind >= CreaseKind::Sharp);
-    faces.par_iter_mut().with_min_len(4096).filter(|face| face.exists()).for_each(|face| {
+    faces.par_iter_mut().with_min_len(4096).filter(|face| face.score <= plain).for_each(|face| {
         face.score = rules.score(face.vertices, face.vertices.map(|vertex| rest.point(vertex)), is_sharp);
     });
     mesh.faces = faces;

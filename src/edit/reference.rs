@@ -33,7 +33,11 @@ impl<'a> Reference<'a> {
     pub fn new(model: &'a Model, limit: DeviationLimit) -> Self {
         let across = || {
             let stars = triangles_at_vertices(model);
-            neighbours_across(model.triangles.len(), |id| Some(model.vertices(id)), |vertex| stars.get(vertex.index()))
+            neighbours_across(
+                [model.triangles.len(), model.points.len()],
+                |id| model.vertices(id),
+                |vertex| stars.get(vertex.index()),
+            )
         };
         let (scale, across) = rayon::join(|| LocalScale::new(model, limit), across);
         Self { model, scale, across, deviations: model.triangle_ids().map(|_| AtomicU64::new(0)).collect() }

@@ -62,6 +62,11 @@ impl Rules {
         self.aim = floor + (0.1 * floor).min(0.15 * (1.0 - floor));
     }
 
+    /// No triangle is marked up from or to a score above this.
+    pub fn plain_score(&self) -> f64 {
+        self.aim.max(1.01 * self.floor / CORNER_SHARE)
+    }
+
     /// What a triangle costs: nothing from the aim up, and without bound as it flattens.
     #[inline]
     pub fn penalty(&self, score: f64) -> f64 {

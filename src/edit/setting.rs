@@ -36,6 +36,8 @@ pub(super) struct ZoneLengths {
     pub deviation: f64,
     /// Whatever the deviation, larger things are not details.
     pub largest_detail: f64,
+    /// The same for debris. All of a long wire is thinner than a detail, and none of it is debris.
+    pub largest_debris: f64,
     /// How far going onto a true surface may take it from the reference.
     pub slack: f64,
 }
@@ -72,7 +74,12 @@ impl Setting<'_> {
 
     /// The length against which debris is measured.
     pub fn debris_scale(&self, face: &Face) -> f64 {
-        self.bound(face).min(self.largest_detail(face.zone))
+        self.bound(face).min(self.largest_debris(face.zone))
+    }
+
+    #[inline]
+    pub fn largest_debris(&self, zone: ZoneId) -> f64 {
+        self.lengths[zone.index()].largest_debris
     }
 
     #[inline]

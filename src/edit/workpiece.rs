@@ -29,6 +29,8 @@ use crate::watch::Watch;
 
 /// A flat face is a feature if it is this many details wide.
 const BROAD_IN_DETAILS: f64 = 10.0;
+/// Debris is no larger than this share of the mean thickness of its shell.
+const DEBRIS_PER_THICKNESS: f64 = 0.1;
 /// How far from its work a cell may edit in the first round. Each later round adds a ring.
 const FIRST_RINGS: usize = 5;
 /// A round about doubles a mesh that is being refined, or leaves a fifth of its work; so few stages need ten.
@@ -72,7 +74,11 @@ impl<'a> Workpiece<'a> {
         let own_bounds = |zone: &Zone| if matches!(limit, DeviationLimit::Local(_)) { zone.bounds } else { bounds };
         let lengths = |zone: &Zone| {
             let (diagonal, greatest) = (own_bounds(zone).diagonal(), limit.on_shell(zone.bounds.diagonal()));
-            ZoneLengths { greatest, deviation: greatest, largest_detail: DEVIATION_SHARE * diagonal, slack: 0.0 }
+            let is_solid = model.patches[zone.patch.index()].bounds_volume();
+            let thickness = if is_solid { shells.thickness(zone) } else { f64::INFINITY };
+            let largest_detail = DEVIATION_SHARE * diagonal;
+            let largest_debris = largest_detail.min(DEBRIS_PER_THICKNESS * thickness);
+            ZoneLengths { greatest, deviation: greatest, largest_detail, largest_debris, slack: 0.0 }
         };
         let flatness = shells.zones.iter().map(|zone| export_noise(own_bounds(zone), lengths(zone).greatest));
         let wires = Bounds::around(model.wire_edges.iter().flat_map(|edge| edge.ends).map(|end| model.point(end)));
@@ -171,9 +177,10 @@ impl<'a> Workpiece<'a> {
     pub fn set_floor(&mut self, floor: f64, excuses_corners: bool) {
         // Unless corners are excused, the score is the quality, whatever the floor.
         let is_scored_alike = !excuses_corners && !self.rules.excuses_corners;
+        let was_plain = self.rules.plain_score();
         self.rules.set_floor(floor, excuses_corners);
         if !is_scored_alike {
-            operations::rescore(&mut self.mesh, &self.rules);
+            operations::rescore(&mut self.mesh, &self.rules, was_plain.max(self.rules.plain_score()));
         }
     }
 

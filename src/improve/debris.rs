@@ -25,7 +25,7 @@ const MOST_SWEEPS: usize = 12;
 
 pub fn is_narrow(mesh: &Mesh, setting: &Setting, id: TriangleId, details: f64) -> bool {
     let (width, face) = (mesh.width(id), mesh.face(id));
-    width < details * setting.largest_detail(face.zone) && width < details * setting.debris_scale(face)
+    width < details * setting.largest_debris(face.zone) && width < details * setting.debris_scale(face)
 }
 
 /// Removes the bad triangles that are narrower than so many details, for as long as the editor's work lasts.

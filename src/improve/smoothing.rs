@@ -76,9 +76,6 @@ fn may_move(model: &Model, flatness: f64, least_quality: f64) -> Vec<bool> {
     let stars = triangles_at_vertices(model);
     let may_move = |vertex: usize| {
         let (star, hub) = (stars.get(vertex), model.points[vertex]);
-        if star.iter().any(|&id| quality(model.corners(id)) < least_quality) {
-            return false;
-        }
         let mut planes: SmallVec<[Point; 8]> = SmallVec::new();
         for &id in star.iter().take(64) {
             let corners = model.corners(id);
@@ -86,6 +83,10 @@ fn may_move(model: &Model, flatness: f64, least_quality: f64) -> Vec<bool> {
                 |normal: &Point| corners.iter().all(|&corner| (corner - hub).dot(*normal).abs() <= 4.0 * flatness);
             if !planes.iter().any(holds) {
                 planes.push(scaled_normal(corners).normalize_or_zero());
+            }
+            // On a crease, each plane but for those of slivers has two triangles or more.
+            if planes.len() > 2 && 3 * planes.len() > 2 * star.len() {
+                return false;
             }
         }
         let is_straight = || {
@@ -97,8 +98,7 @@ fn may_move(model: &Model, flatness: f64, least_quality: f64) -> Vec<bool> {
             };
             (1..ring.len()).any(|last| ring[..last].iter().any(|&first| passes(first, ring[last])))
         };
-        // On a crease, each plane but for those of slivers has two triangles or more.
-        planes.len() == 1 || ((planes.len() == 2 || 3 * planes.len() <= 2 * star.len()) && is_straight())
+        (planes.len() == 1 || is_straight()) && star.iter().all(|&id| quality(model.corners(id)) >= least_quality)
     };
     (0..model.points.len()).into_par_iter().with_min_len(1024).map(may_move).collect()
 }

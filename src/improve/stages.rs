@@ -32,6 +32,9 @@ const AUTOMATIC_LEEWAY: f64 = 2.0;
 const MANY_ADDED: usize = 100_000;
 /// Facets narrower than this many details are merged by mending.
 const MERGED_DETAILS: f64 = 0.5;
+/// The later steps are for the last bad triangles. With more than these beside strips that were set aside, they would
+/// take minutes and lift next to none.
+const MOST_HEMMED_IN: usize = 10_000;
 const MOST_CLEARINGS: usize = 4;
 
 /// One improvement of one model.
@@ -81,6 +84,12 @@ impl Stages<'_, '_> {
         if following::split_sagging(self.work, budget::MOST_TRIANGLES / 2) {
             self.mend(REFINING_THRIFT, false, true);
             self.refine(room, false);
+        }
+        if self.narrowest_strip > 0.0 && self.count_unexplained(floor) > MOST_HEMMED_IN {
+            self.work.set_floor(floor, true);
+            parting::part_grazing_edges(self.work);
+            following::project_vertices(self.work);
+            return Ok(());
         }
         self.clear_causes(floor, room, false);
         self.polish(floor);

@@ -36,6 +36,7 @@ pub struct Shell {
     pub region: RegionId,
     /// Negative for a cavity.
     pub volume: f64,
+    area: f64,
     bounds: Bounds,
 }
 
@@ -94,28 +95,36 @@ impl Shells {
         &self.zones[self.zone_id(triangle).index()]
     }
 
+    /// The mean thickness of the thicker shell that a zone lies on, which is twice its volume over its area.
+    pub fn thickness(&self, zone: &Zone) -> f64 {
+        let shells = zone.shells.into_iter().flatten().map(|shell| &self.shells[shell]);
+        shells.map(|shell| 2.0 * shell.volume.abs() / shell.area).fold(0.0, f64::max)
+    }
+
     fn measure(&mut self, model: &Model) {
         // Each body is measured from a point of its own, so that being far from the origin costs no digits.
         let mut origins: FxHashMap<u32, Point> = FxHashMap::default();
-        let mut sums: Vec<(Option<Point>, f64)> = vec![(None, 0.0); self.zones.len()];
+        let mut sums: Vec<(Option<Point>, f64, f64)> = vec![(None, 0.0, 0.0); self.zones.len()];
         for (id, zone) in model.triangle_ids().zip(&self.zone_of) {
-            let (corners, (origin, volume)) = (model.corners(id), &mut sums[zone.index()]);
+            let (corners, (origin, volume, area)) = (model.corners(id), &mut sums[zone.index()]);
             let zone = &mut self.zones[zone.index()];
             let origin = *origin.get_or_insert_with(|| *origins.entry(zone.body).or_insert(corners[0]));
             *volume += triangle::scaled_normal(corners).dot(corners[0] - origin) / 6.0;
+            *area += triangle::area(corners);
             zone.bounds = zone.bounds.union(Bounds::around(corners));
         }
         let mut known = FxHashMap::default();
-        for (zone, (_, volume)) in self.zones.iter_mut().zip(sums) {
+        for (zone, (_, volume, area)) in self.zones.iter_mut().zip(sums) {
             let patch = &model.patches[zone.patch.index()];
             for (side, (region, sign)) in [(patch.back, 1.0), (patch.front, -1.0)].into_iter().enumerate() {
                 if region != RegionId::OUTSIDE || !patch.bounds_volume() {
                     let position = *known.entry((region, zone.body)).or_insert_with(|| {
-                        self.shells.push(Shell { region, volume: 0.0, bounds: Bounds::EMPTY });
+                        self.shells.push(Shell { region, volume: 0.0, area: 0.0, bounds: Bounds::EMPTY });
                         self.shells.len() - 1
                     });
                     let shell = &mut self.shells[position];
                     (shell.volume, shell.bounds) = (shell.volume + sign * volume, shell.bounds.union(zone.bounds));
+                    shell.area += area;
                     zone.shells[side] = Some(position);
                 }
             }
