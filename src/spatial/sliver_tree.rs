@@ -36,8 +36,7 @@ impl Kin {
 
 impl Sliver {
     fn union(self, other: Self) -> Self {
-        let sweep =
-            Sweep { apex: self.sweep.apex.union(other.sweep.apex), base: self.sweep.base.union(other.sweep.base) };
+        let sweep = self.sweep.union(other.sweep);
         let common = |first: Group, second: Group| if first == second { first } else { Group::NONE };
         Self {
             sweep,

@@ -72,6 +72,22 @@ impl Sweep {
         (Self { apex: Bounds { low: apex, high: apex }, base }, corner)
     }
 
+    /// A sweep that holds both. Of two from one point, the shorter is drawn out first if that makes the base smaller: the
+    /// rim of a narrow fan runs along its slivers, and its box would hold them all.
+    pub fn union(self, other: Self) -> Self {
+        let (apex, base) = (self.apex.union(other.apex), self.base.union(other.base));
+        let hub = apex.low;
+        let [one, another] = [self.base.centre().distance(hub), other.base.centre().distance(hub)];
+        let (short, long, stretch) =
+            if one < another { (self.base, other.base, another / one) } else { (other.base, self.base, one / another) };
+        if hub != apex.high || !(1.001..1e6).contains(&stretch) {
+            return Self { apex, base };
+        }
+        let drawn_out = Bounds { low: hub + stretch * (short.low - hub), high: hub + stretch * (short.high - hub) };
+        let across = drawn_out.grown(16.0 * f64::EPSILON * drawn_out.union(apex).magnitude()).union(long);
+        Self { apex, base: if 2.0 * across.diagonal() < base.diagonal() { across } else { base } }
+    }
+
     pub fn grown(self, margin: f64) -> Self {
         Self { apex: self.apex.grown(margin), base: self.base.grown(margin) }
     }
@@ -100,6 +116,15 @@ impl Sweep {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_bundle_of_a_narrow_fan_is_as_narrow_and_holds_each_sliver() {
+        let rim = |step: f64| Point::new(0.0, 1.0, 0.0) + step * Point::new(6.0, 7.0, 8.0);
+        let sweep = |step: i32| Sweep::around([Point::ZERO, rim(f64::from(step)), rim(f64::from(step + 1))]).0;
+        let bundle = (100..200).map(sweep).reduce(Sweep::union).unwrap();
+        assert!(bundle.base.diagonal() < 3.0, "{bundle:?}");
+        assert!((100..=200).all(|step| bundle.box_test()(&Bounds::around([rim(f64::from(step))]).grown(1e-9))));
+    }
 
     #[test]
     fn long_slivers_among_small_triangles_crowd_and_short_ones_do_not() {
