@@ -151,7 +151,7 @@ impl<'a> Run<'a> {
     /// The whole pipeline. `bounds` is the box that `%` lengths refer to.
     fn combine(&mut self, mut parts: Vec<Part>, recipe: Recipe, bounds: Bounds) -> Result<Model> {
         let mut limits = Limits::new(self.options, bounds, &parts);
-        self.repair(&mut parts, &limits)?;
+        self.repair(&mut parts, &limits, limits.improve.min_quality > 0.0)?;
         let mut operands = gather(parts);
         let edited = self.make_contact(&mut operands, &mut limits)?;
         let (mut model, exact) = self.cut(operands, edited, recipe, &limits)?;
@@ -194,7 +194,7 @@ impl<'a> Run<'a> {
             })?;
             self.journal.retract("solids_touch");
         } else {
-            self.repair(&mut parts, &limits)?;
+            self.repair(&mut parts, &limits, operation == Operation::Improve)?;
         }
         let mut operands = gather(parts);
         let is_named = !self.options.patches.is_empty();

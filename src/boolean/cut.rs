@@ -167,7 +167,7 @@ impl<'a> Cutter<'a> {
             segments
                 .extend((tail != head).then_some(Segment { ends: [tail.min(head), tail.max(head)], line: mark.line }));
         }
-        segments.sort_by_key(|segment| u64::from(segment.ends[0]) << 32 | u64::from(segment.ends[1]));
+        segments.sort_unstable_by_key(|segment| u64::from(segment.ends[0]) << 32 | u64::from(segment.ends[1]));
         segments.dedup_by_key(|segment| segment.ends);
         for segment in 0..segments.len() as u32 {
             if segment % 64 == 63 && self.watch.should_stop() {

@@ -54,7 +54,7 @@ impl Limits {
 
     /// By default a part is repaired by its own size and precision, so that a coarse file costs a fine one no detail.
     pub fn for_repair(&self, part: usize) -> RepairLimits {
-        RepairLimits { tolerance: self.tolerance.of_operand(part), caps_of: None }
+        RepairLimits { tolerance: self.tolerance.of_operand(part), caps_of: None, precedes_improving: false }
     }
 }
 

@@ -48,7 +48,7 @@ impl Run<'_> {
         Ok((model, Exact { model: exact, deviation }))
     }
 
-    pub(super) fn repair(&mut self, parts: &mut [Part], limits: &Limits) -> Result<()> {
+    pub(super) fn repair(&mut self, parts: &mut [Part], limits: &Limits, precedes_improving: bool) -> Result<()> {
         if self.options.trust_input {
             return Ok(());
         }
@@ -58,7 +58,7 @@ impl Run<'_> {
                 let caps_of = name_caps.then(|| part.operand.name.clone());
                 let changes = repair::repair(
                     &mut part.operand.model,
-                    &repair::RepairLimits { caps_of, ..limits.for_repair(index) },
+                    &repair::RepairLimits { caps_of, precedes_improving, ..limits.for_repair(index) },
                     watch,
                 );
                 Ok(about(&part.label, changes.map_err(|error| error.within(&part.label))?))

@@ -30,7 +30,7 @@ use crate::error::{Error, Result};
 use crate::geometry::Point;
 use crate::model::Model;
 use crate::model::adjacency::Edges;
-use crate::model::validity::{faults, faults_watched};
+use crate::model::validity::faults_watched;
 use crate::note::Note;
 use crate::watch::Watch;
 use crate::words;
@@ -42,30 +42,32 @@ pub struct RepairLimits {
     pub tolerance: f64,
     /// Gives each filled hole a patch of its own, named after this.
     pub caps_of: Option<String>,
+    /// Redraws ribbons in a model that meshers accept too, as improving would take minutes over them.
+    pub precedes_improving: bool,
 }
 
-/// Makes one operand valid, and lists each change. A valid model that a mesher accepts stays as it is.
+/// Makes one operand valid, and lists each change. A valid model that a mesher accepts stays as it is, but for
+/// [`RepairLimits::precedes_improving`].
 ///
 /// After an error the model is as it was.
 pub fn repair(model: &mut Model, limits: &RepairLimits, watch: Watch) -> Result<Vec<Note>> {
     let edges = Edges::new(model);
     let is_valid = faults_watched(model, &edges, watch)?.is_empty();
-    if is_valid && Obstacles::among(model, &edges).count() == 0 {
-        return Ok(Vec::new());
-    }
+    let has_obstacles = is_valid && Obstacles::among(model, &edges).count() > 0;
     // Below a few units in the last place, distances are only rounding.
     let tolerance = limits.tolerance.max(8.0 * f64::EPSILON * model.bounds().magnitude());
     let mut changes = Changes::default();
-    if is_valid {
-        let mut meshable = model.clone();
-        if ribbons::redraw_ribbons(&mut meshable, tolerance, &mut changes) && !faults(&meshable).is_empty() {
-            (meshable, changes) = (model.clone(), Changes::default());
-        }
+    if !is_valid {
+        *model = mended(model.clone(), tolerance, limits.caps_of.as_deref(), &mut changes, watch)?;
+    } else if has_obstacles {
+        let mut meshable = ribbons::redrawn_validly(model, tolerance, &mut changes).unwrap_or_else(|| model.clone());
         make_meshable(&mut meshable, 0.0, &mut changes, watch)?;
         *model = meshable;
         Obstacles::of(model).warn(&mut changes);
-    } else {
-        *model = mended(model.clone(), tolerance, limits.caps_of.as_deref(), &mut changes, watch)?;
+    } else if limits.precedes_improving
+        && let Some(redrawn) = ribbons::redrawn_validly(model, tolerance, &mut changes)
+    {
+        *model = redrawn;
     }
     Ok(changes.into_notes())
 }

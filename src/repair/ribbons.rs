@@ -16,6 +16,7 @@ use crate::geometry::constrained::Polygon;
 use crate::geometry::triangle::{least_height, longest_edge, point_along, scaled_normal};
 use crate::geometry::{Point, sides};
 use crate::model::adjacency::{Edges, undirected};
+use crate::model::validity::faults;
 use crate::model::{Model, TriangleId, VertexId};
 use crate::snap::edge_splits::{Edge, EdgeSplits};
 use crate::snap::plane::Plane;
@@ -29,18 +30,34 @@ const LEAST_WIDTH: f64 = 4.0;
 /// An edge of more than this many widths is long, and a vertex within as many lies beside the rim.
 const NEAR_WIDTHS: f64 = 8.0;
 
-/// Redraws the faces that hold a fan of slivers thinner than the tolerance, and says whether there were any.
+/// Redraws the faces that hold a fan of slivers thinner than the tolerance.
 ///
 /// The surface moves by less than the tolerance, and may come to cross what lies nearer than that.
-pub fn redraw_ribbons(model: &mut Model, tolerance: f64, changes: &mut Changes) -> bool {
-    (0..MOST_ROUNDS).take_while(|_| redraw_once(model, tolerance, changes)).count() > 0
+pub fn redraw_ribbons(model: &mut Model, tolerance: f64, changes: &mut Changes) {
+    for _ in 0..MOST_ROUNDS {
+        if !redraw(model, &find(model, tolerance), tolerance, changes) {
+            break;
+        }
+    }
 }
 
-fn redraw_once(model: &mut Model, tolerance: f64, changes: &mut Changes) -> bool {
-    let ribbons = find(model, tolerance);
+/// The same for a valid model; `None` if it has no ribbon to redraw, or would not stay valid.
+pub fn redrawn_validly(model: &Model, tolerance: f64, changes: &mut Changes) -> Option<Model> {
+    let ribbons = Some(find(model, tolerance)).filter(|found| !found.is_empty())?;
+    let (mut redrawn, mut own) = (model.clone(), Changes::default());
+    redraw(&mut redrawn, &ribbons, tolerance, &mut own).then_some(())?;
+    redraw_ribbons(&mut redrawn, tolerance, &mut own);
+    faults(&redrawn).is_empty().then(|| {
+        changes.absorb(own);
+        redrawn
+    })
+}
+
+/// Says whether it changed the model.
+fn redraw(model: &mut Model, ribbons: &[Ribbon], tolerance: f64, changes: &mut Changes) -> bool {
     let mut chains: FxHashMap<Edge, Vec<VertexId>> = FxHashMap::default();
     let mut is_replaced = vec![false; model.triangles.len()];
-    for ribbon in &ribbons {
+    for ribbon in ribbons {
         let (first_new, mut added, mut border) = (model.points.len(), Vec::new(), Vec::new());
         for &side in &ribbon.border {
             let edge = undirected(side);
@@ -235,7 +252,12 @@ mod tests {
         assert!(model.triangle_ids().filter(|&id| least_height(model.corners(id)) < tolerance).count() > 500);
         // An open end makes it a damaged model.
         model.retain_triangles(|id, _| id.0 != 1);
-        let notes = repair(&mut model, &RepairLimits { tolerance, caps_of: None }, Default::default()).unwrap();
+        let notes = repair(
+            &mut model,
+            &RepairLimits { tolerance, caps_of: None, precedes_improving: false },
+            Default::default(),
+        )
+        .unwrap();
         assert_valid(&model);
         assert_eq!(notes.iter().find(|note| note.kind == "ribbons_redrawn").map(|note| note.count), Some(2));
         assert!(model.triangle_ids().all(|id| least_height(model.corners(id)) > tolerance));
@@ -243,9 +265,12 @@ mod tests {
     }
 
     #[test]
-    fn a_valid_bar_that_meshers_accept_stays_as_it_is() {
-        let mut model = bar(0.0);
-        let notes = repair(&mut model, &RepairLimits { tolerance: 0.01, caps_of: None }, Default::default()).unwrap();
-        assert!(notes.is_empty() && model == bar(0.0));
+    fn a_valid_bar_is_redrawn_only_for_improving() {
+        for precedes_improving in [false, true] {
+            let (mut model, limits) = (bar(0.0), RepairLimits { tolerance: 0.01, caps_of: None, precedes_improving });
+            let notes = repair(&mut model, &limits, Default::default()).unwrap();
+            assert_eq!([notes.is_empty(), model == bar(0.0)], [!precedes_improving; 2]);
+            assert!((model.volume() / 2500.0 - 1.0).abs() < 1e-9);
+        }
     }
 }

@@ -51,7 +51,11 @@ fn scattered(model: &Model, noise: f64) -> Model {
 }
 
 fn attempt(model: &mut Model) -> Result<Vec<Note>> {
-    repair(model, &RepairLimits { tolerance: 1e-6 * model.bounds().diagonal(), caps_of: None }, Default::default())
+    repair(
+        model,
+        &RepairLimits { tolerance: 1e-6 * model.bounds().diagonal(), caps_of: None, precedes_improving: false },
+        Default::default(),
+    )
 }
 
 #[track_caller]
@@ -436,7 +440,12 @@ fn caps_are_named_from_the_largest() {
         mapped(rod(1.0, 0.0, 3.0, 24), |at| Point::new(at.x * (1.0 + 0.1 * at.z), at.y * (1.0 + 0.1 * at.z), at.z));
     let sides = model.clone();
     model.retain_triangles(|id, _| sides.corners(id).iter().any(|corner| corner.z != sides.corners(id)[0].z));
-    repair(&mut model, &RepairLimits { tolerance: 1e-6, caps_of: Some("pipe".into()) }, Default::default()).unwrap();
+    repair(
+        &mut model,
+        &RepairLimits { tolerance: 1e-6, caps_of: Some("pipe".into()), precedes_improving: false },
+        Default::default(),
+    )
+    .unwrap();
     let level =
         |name: &str| model.triangle_ids().find(|&id| model.patch_of(id).name == name).map(|id| model.corners(id)[0].z);
     assert_eq!([level("pipe_cap_1"), level("pipe_cap_2")], [Some(3.0), Some(0.0)]);
