@@ -179,17 +179,13 @@ impl Target<'_> {
 
     /// A triangle that a point lies straight above or below, within a distance. It is much quicker to find.
     fn beneath(&self, point: Point, distance: f64) -> Option<TriangleId> {
-        let mut found = None;
-        self.index.for_each_overlap(&Bounds { low: point, high: point }.grown(distance), |id| {
-            if found.is_none() {
-                let [a, b, c] = self.model.corners(id);
-                let normal = scaled_normal([a, b, c]);
-                let is_inside = |tail: Point, head: Point| (head - tail).cross(point - tail).dot(normal) > 0.0;
-                let is_close = (point - a).dot(normal).powi(2) <= distance * distance * normal.length_squared();
-                found = (is_close && is_inside(a, b) && is_inside(b, c) && is_inside(c, a)).then_some(id);
-            }
-        });
-        found
+        self.index.find_overlap(&Bounds { low: point, high: point }.grown(distance), |id| {
+            let [a, b, c] = self.model.corners(id);
+            let normal = scaled_normal([a, b, c]);
+            let is_inside = |tail: Point, head: Point| (head - tail).cross(point - tail).dot(normal) > 0.0;
+            let is_close = (point - a).dot(normal).powi(2) <= distance * distance * normal.length_squared();
+            is_close && is_inside(a, b) && is_inside(b, c) && is_inside(c, a)
+        })
     }
 
     fn concerns(&self, points: &[Point]) -> bool {

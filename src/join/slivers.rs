@@ -173,12 +173,9 @@ fn unsealed(model: &Model, edges: &Edges, reach: &Reach) -> Vec<TriangleId> {
 
 /// Whether a point of one triangle is within a margin of another.
 fn lies_on_another(model: &Model, index: &TriangleIndex, own: TriangleId, point: Point, margin: f64) -> bool {
-    let mut is_near = false;
-    index.for_each_overlap(&Bounds::around([point]).grown(margin), |other| {
-        is_near = is_near
-            || (other != own && triangle::nearest_on_triangle(point, model.corners(other)).distance(point) <= margin);
-    });
-    is_near
+    let is_near =
+        |other| other != own && triangle::nearest_on_triangle(point, model.corners(other)).distance(point) <= margin;
+    index.find_overlap(&Bounds::around([point]).grown(margin), is_near).is_some()
 }
 
 /// The elements within reach of some triangles, and of every film that goes on from those.

@@ -39,6 +39,17 @@ impl TriangleIndex {
         self.tree.for_each_overlap(query, |item| visit(self.triangles[item]));
     }
 
+    /// The first triangle that touches a box and passes a test.
+    #[inline]
+    pub fn find_overlap(&self, query: &Bounds, test: impl Fn(TriangleId) -> bool) -> Option<TriangleId> {
+        let mut found = None;
+        self.tree.any_overlap(query, |item| {
+            found = Some(self.triangles[item]).filter(|&id| test(id));
+            found.is_some()
+        });
+        found
+    }
+
     /// As [`TriangleTree::for_each_near`].
     pub fn for_each_near(&self, corners: [Point; 3], margin: f64, mut visit: impl FnMut(TriangleId)) {
         self.tree.for_each_near(corners, margin, |item| visit(self.triangles[item]));

@@ -15,7 +15,7 @@ use super::changes::{Change, Changes};
 use crate::geometry::constrained::Polygon;
 use crate::geometry::triangle::{least_height, longest_edge, point_along, scaled_normal};
 use crate::geometry::{Point, sides};
-use crate::model::adjacency::{Edges, undirected};
+use crate::model::adjacency::{EdgeUse, Edges, undirected};
 use crate::model::validity::faults;
 use crate::model::{Model, TriangleId, VertexId};
 use crate::snap::edge_splits::{Edge, EdgeSplits};
@@ -123,14 +123,19 @@ struct Finder<'a> {
 }
 
 impl Finder<'_> {
-    /// The triangle of the same patch across a plain edge, and its far corner, unless it is taken.
-    fn across(&self, own: TriangleId, [tail, head]: [VertexId; 2]) -> Option<(TriangleId, VertexId)> {
-        let [first, second] = self.edges.between(tail, head) else { return None };
-        let other = if first.triangle == own { second } else { first };
-        let patch = |id: TriangleId| self.model.triangle_patches[id.index()];
+    /// The uses of an edge that has one triangle of one patch on each side, and no wire.
+    fn plain_edge(&self, [tail, head]: [VertexId; 2]) -> Option<[EdgeUse; 2]> {
+        let [first, second] = *self.edges.between(tail, head) else { return None };
+        let patch = |edge: EdgeUse| self.model.triangle_patches[edge.triangle.index()];
         let is_plain =
-            first.forward != second.forward && patch(own) == patch(other.triangle) && !self.wires.contains(&first.ends);
-        (is_plain && !self.is_taken[other.triangle.index()]).then(|| (other.triangle, other.apex(self.model)))
+            first.forward != second.forward && patch(first) == patch(second) && !self.wires.contains(&first.ends);
+        is_plain.then_some([first, second])
+    }
+
+    /// The triangle across a plain edge, and its far corner, unless it is taken.
+    fn across(&self, own: TriangleId, edge: [VertexId; 2]) -> Option<(TriangleId, VertexId)> {
+        let other = self.plain_edge(edge)?.into_iter().find(|other| other.triangle != own)?;
+        (!self.is_taken[other.triangle.index()]).then(|| (other.triangle, other.apex(self.model)))
     }
 
     fn take(&mut self, id: TriangleId, taken: &mut Vec<TriangleId>) {
@@ -192,7 +197,9 @@ impl Finder<'_> {
         let unevenness = heights.clone().fold(0.0, f64::max) - heights.fold(0.0, f64::min);
         let all_sides = || triangles.iter().flat_map(|&id| sides(model.vertices(id)));
         let known: FxHashSet<[VertexId; 2]> = all_sides().collect();
-        let border = all_sides().filter(|&[tail, head]| !known.contains(&[head, tail])).collect();
+        let border = all_sides()
+            .filter(|&[tail, head]| !known.contains(&[head, tail]) || self.plain_edge([tail, head]).is_none())
+            .collect();
         let ribbon = Ribbon { triangles, border, normal: plane.normal, rim: [first, last], width, spacing, unevenness };
         (unevenness < self.tolerance).then_some(ribbon)
     }

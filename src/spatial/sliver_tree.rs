@@ -137,13 +137,19 @@ impl Node {
         self.children.iter().for_each(|child| child.gather_leaves(found));
     }
 
+    /// Stops at the first item that passes the test.
+    fn any(&self, query: &Query, kin: Kin, test: &mut impl FnMut(usize) -> bool) -> bool {
+        lanes(self.partners(kin, query, u32::MAX)).any(|lane| match self.children.get(lane) {
+            Some(child) => child.any(query, kin, test),
+            None => test(self.marks[lane] as usize),
+        })
+    }
+
     fn descend(&self, query: &Query, kin: Kin, visit: &mut impl FnMut(usize)) {
-        for lane in lanes(self.partners(kin, query, u32::MAX)) {
-            match self.children.get(lane) {
-                Some(child) => child.descend(query, kin, visit),
-                None => visit(self.marks[lane] as usize),
-            }
-        }
+        self.any(query, kin, &mut |item| {
+            visit(item);
+            false
+        });
     }
 
     /// `around` gives the query for all that is within a squared distance of the point.
@@ -251,10 +257,9 @@ impl SliverTree {
         self.bounds
     }
 
-    pub fn for_each_overlap(&self, query: &Bounds, mut visit: impl FnMut(usize)) {
-        if query.overlaps(&self.bounds) {
-            self.root.descend(&Query::of_box(query, self.bounds.magnitude()), Kin::NONE, &mut visit);
-        }
+    pub fn any_overlap(&self, query: &Bounds, mut test: impl FnMut(usize) -> bool) -> bool {
+        query.overlaps(&self.bounds)
+            && self.root.any(&Query::of_box(query, self.bounds.magnitude()), Kin::NONE, &mut test)
     }
 
     /// Of a `fan` whose hub is the sweep's apex, it leaves out the slivers that run another way.

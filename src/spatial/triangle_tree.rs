@@ -98,10 +98,17 @@ impl TriangleTree {
     /// Visits each item that touches a box.
     #[inline]
     pub fn for_each_overlap(&self, query: &Bounds, mut visit: impl FnMut(usize)) {
-        self.compact.for_each_overlap(query, &mut visit);
-        if let Some(slivers) = &self.slivers {
-            slivers.for_each_overlap(query, visit);
-        }
+        self.any_overlap(query, |item| {
+            visit(item);
+            false
+        });
+    }
+
+    /// Whether any of those passes a test. It stops at the first.
+    #[inline]
+    pub fn any_overlap(&self, query: &Bounds, mut test: impl FnMut(usize) -> bool) -> bool {
+        self.compact.any_overlap(query, &mut test)
+            || self.slivers.as_ref().is_some_and(|slivers| slivers.any_overlap(query, test))
     }
 
     /// Visits each item within `margin` of a triangle, which may be a sliver, or a segment with a corner repeated.
