@@ -11,6 +11,7 @@ use crate::model::TriangleId;
 const MOST_SWEEPS: usize = 40;
 /// Flips may only pass the flatness on. The work stops after this many sweeps that leave about as many triangles.
 const MOST_IDLE_SWEEPS: usize = 3;
+const MANY_CAPS: usize = 32;
 /// A narrow triangle of better quality than this is small rather than flat; if it is noise, its neighbours show it.
 const FLAT_QUALITY: f64 = 0.05;
 
@@ -33,7 +34,7 @@ pub fn remove_all(work: &mut Workpiece) {
 fn remove(editor: &mut Editor) {
     let mut faces: Vec<TriangleId> = editor.mesh.face_ids().filter(|&id| !editor.mesh.is_settled(id)).collect();
     let is_wanted = |editor: &Editor, id| is_degenerate(&editor.mesh, &editor.rules, id) && editor.is_within_reach(id);
-    let (mut fewest, mut idle_sweeps) = (usize::MAX, 0);
+    let (mut fewest, mut idle_sweeps, mut is_stuck) = (usize::MAX, 0, false);
     for _ in 0..MOST_SWEEPS {
         faces.append(&mut editor.changed);
         faces.retain(|&id| is_wanted(editor, id));
@@ -47,8 +48,10 @@ fn remove(editor: &mut Editor) {
             break;
         }
         let before = editor.tally.edits;
-        // Where flips only pass the flatness on, a vertex has to go.
-        let remove_cap = if idle_sweeps > 0 { collapse_cap } else { flip_cap };
+        // Where flips only pass the flatness on, a vertex has to go. A few caps are better left, as theirs may lie where
+        // another part ends on this one.
+        is_stuck |= idle_sweeps > 0 && faces.len() >= MANY_CAPS;
+        let remove_cap = if is_stuck { collapse_cap } else { flip_cap };
         for remove in [collapse_needle, remove_cap] {
             for &id in &faces {
                 if is_wanted(editor, id) {
