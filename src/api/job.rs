@@ -154,7 +154,7 @@ impl Job {
         progress: impl Fn(&str, f64) + Sync,
         on_warning: impl Fn(&Note) + Sync,
     ) -> Result<Outcome> {
-        self.check()?;
+        self.check_options()?;
         let replacements = self.destinations.check_against(&self.inputs_at_risk())?;
         let Self { source, options, destinations, token } = self;
         let watch =
@@ -186,11 +186,16 @@ impl Job {
     /// To learn a scene's imports it has to be run, which is only worth it if some file will be replaced.
     fn inputs_at_risk(&self) -> Vec<PathBuf> {
         let replaces = self.output_files().iter().any(|path| path.exists());
-        replaces.then(|| self.input_files().ok()).flatten().unwrap_or_default()
+        replaces.then(|| self.input_files().ok()).flatten().unwrap_or_else(|| self.named_inputs())
     }
 
     /// Refuses senseless options and paths that cannot be written, without reading anything. A run starts with this.
     pub fn check(&self) -> Result<()> {
+        self.check_options()?;
+        self.destinations.check_against(&self.named_inputs()).map(drop)
+    }
+
+    fn check_options(&self) -> Result<()> {
         self.options.check()?;
         if let Source::Inputs(operation, inputs) = &self.source {
             let (name, given) = (operation.name(), words::counted(inputs.len(), "input"));
@@ -213,8 +218,7 @@ impl Job {
             self.options.for_mesher().check()?;
         }
         outputs.iter().try_for_each(|path| outputs::check(path, &self.options))?;
-        mark.iter().try_for_each(|path| outputs::check(path, &Options::default()))?;
-        self.destinations.check_against(&self.named_inputs()).map(drop)
+        mark.iter().try_for_each(|path| outputs::check(path, &Options::default()))
     }
 }
 

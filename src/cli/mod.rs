@@ -28,6 +28,7 @@ use terminal::Terminal;
 /// The stack of each worker thread, as large as the main thread's usually is.
 pub const STACK_BYTES: usize = 8 << 20;
 pub const MOST_THREADS: usize = 1024;
+const KEPT_BYTES: usize = 24 << 20;
 
 /// The program. `words` start with its name, and `launcher` starts it again.
 pub fn main(words: Vec<OsString>, launcher: &Launcher) -> u8 {
@@ -79,8 +80,18 @@ fn execute(arguments: Arguments, launcher: &Launcher) -> Result<Status> {
 
 fn start_threads(count: Option<NonZeroUsize>) -> Result<()> {
     let count = count.map_or(0, |count| count.get().min(MOST_THREADS));
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(count).stack_size(STACK_BYTES).build_global();
-    pool.map_err(|cause| Failure::refused(format!("threads cannot be started: {cause}"), "give a smaller --threads"))
+    keep_freed_memory();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(count).stack_size(STACK_BYTES);
+    (pool.start_handler(|_| keep_freed_memory()).build_global())
+        .map_err(|cause| Failure::refused(format!("threads cannot be started: {cause}"), "give a smaller --threads"))
+}
+
+/// Has each stage reuse the pages of the last. glibc hands back to the system whatever is larger than the largest block
+/// freed so far, up to 32 MiB (`mallopt(3)`), and grows a thread's heap page by page. This block is never touched.
+fn keep_freed_memory() {
+    let mut block = Vec::<u8>::new();
+    _ = block.try_reserve_exact(KEPT_BYTES);
+    std::hint::black_box(block);
 }
 
 fn run_scene(scene: Scene, terminal: Terminal, launcher: &Launcher) -> Result<Status> {
