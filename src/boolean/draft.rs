@@ -44,7 +44,7 @@ pub struct Outcome {
 }
 
 /// Gives named points vertex ids after the input's own, one for each place.
-struct Welder<'a> {
+pub struct Welder<'a> {
     input: &'a Model,
     added: Vec<Point>,
     histories: Vec<History>,
@@ -53,7 +53,25 @@ struct Welder<'a> {
     welded: Vec<VertexId>,
 }
 
-impl Welder<'_> {
+impl<'a> Welder<'a> {
+    /// Welds the vertices of the marked triangles.
+    pub fn new(arrangement: &Arrangement<'a>) -> Self {
+        let input = arrangement.model();
+        let mut welder = Self {
+            input,
+            added: Vec::new(),
+            histories: vec![History::Untouched; input.points.len()],
+            by_place: FxHashMap::default(),
+            welded: (0..input.points.len() as u32).map(VertexId).collect(),
+        };
+        let marked = input.triangles_where(|id, _| {
+            matches!(arrangement.fates[id.index()], Fate::Touched | Fate::Cut | Fate::Covered)
+        });
+        welder.by_place.reserve(marked.len() / 2);
+        marked.into_iter().flat_map(|id| input.vertices(id)).for_each(|vertex| welder.weld_input(vertex));
+        welder
+    }
+
     fn weld_input(&mut self, vertex: VertexId) {
         if std::mem::replace(&mut self.histories[vertex.index()], History::Seam) == History::Untouched {
             self.welded[vertex.index()] = *self.by_place.entry(point_key(self.input.point(vertex))).or_insert(vertex);
@@ -105,22 +123,10 @@ impl Draft {
     pub fn new(
         arrangement: &Arrangement,
         components: &Components,
+        mut welder: Welder,
         verdicts: &[Option<Verdict>],
         extra_names: &[Name],
     ) -> (Self, Vec<VertexId>) {
-        let input = arrangement.model();
-        let mut welder = Welder {
-            input,
-            added: Vec::new(),
-            histories: vec![History::Untouched; input.points.len()],
-            by_place: FxHashMap::default(),
-            welded: (0..input.points.len() as u32).map(VertexId).collect(),
-        };
-        let marked = input.triangles_where(|id, _| {
-            matches!(arrangement.fates[id.index()], Fate::Touched | Fate::Cut | Fate::Covered)
-        });
-        welder.by_place.reserve(marked.len() / 2);
-        marked.into_iter().flat_map(|id| input.vertices(id)).for_each(|vertex| welder.weld_input(vertex));
         let (mut names, mut pieces, mut slots) = (extra_names.to_vec(), Vec::new(), Vec::new());
         for (number, cut) in arrangement.cuts.iter().enumerate() {
             slots.clear();

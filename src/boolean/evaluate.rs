@@ -4,7 +4,7 @@ use super::arrangement::{Arrangement, Scope, Trust};
 use super::classify::{Surroundings, classify};
 use super::components::Components;
 use super::decision::{Decider, Loose, State};
-use super::draft::Draft;
+use super::draft::{Draft, Welder};
 use super::expression::{Expression, Rules};
 use super::extents::{Extent, extents};
 use super::names::Name;
@@ -33,7 +33,8 @@ pub fn draft(
     let buries = !has_assembly && !rules.non_regular;
     let scope = Scope { trust, expression: buries.then_some(expression), active_patches: &active_patches, watch };
     let arrangement = Arrangement::new(operands, &scope)?;
-    let components = Components::new(&arrangement, edges.as_ref());
+    let (components, welder) =
+        rayon::join(|| Components::new(&arrangement, edges.as_ref()), || Welder::new(&arrangement));
     drop(edges);
     let surroundings = classify(&arrangement, &components)?;
 
@@ -76,7 +77,7 @@ pub fn draft(
     let with_contacts = rules.non_regular && expression.contains(&|node| matches!(node, Expression::Intersection(_)));
     let candidates = loose::candidates(&arrangement, &mut decider, with_contacts);
     let names: Vec<Name> = candidates.iter().flat_map(|candidate| candidate.ends).collect();
-    let (mut draft, vertices) = Draft::new(&arrangement, &components, &verdicts, &names);
+    let (mut draft, vertices) = Draft::new(&arrangement, &components, welder, &verdicts, &names);
     let strands =
         loose::add_kept(&mut draft.model, &mut patches, operands, (&candidates, &vertices), rules.non_regular);
     dropped.wire_edges += strands.wire_edges;
@@ -181,7 +182,7 @@ pub fn all_pieces(operands: &Operands, watch: Watch) -> Result<Draft> {
         std::iter::once(None).chain(surroundings.map(|around| around.map(verdict))).collect();
     let pieces = || arrangement.strands.all.iter().flat_map(|strand| strand.pieces().map(|ends| (ends, strand.patch)));
     let names: Vec<Name> = pieces().flat_map(|piece| piece.0).collect();
-    let (mut draft, vertices) = Draft::new(&arrangement, &components, &verdicts, &names);
+    let (mut draft, vertices) = Draft::new(&arrangement, &components, Welder::new(&arrangement), &verdicts, &names);
     for ((names, patch), &ends) in pieces().zip(vertices.as_chunks().0) {
         match names[0] == names[1] {
             true => draft.model.loose_points.push(LoosePoint { vertex: ends[0], patch }),

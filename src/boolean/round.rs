@@ -9,7 +9,6 @@ use super::{evaluate, remarks};
 use crate::error::{Error, Result};
 use crate::geometry::Point;
 use crate::model::adjacency::Edges;
-use crate::model::cells::Cells;
 use crate::model::pinches::pinches_among;
 use crate::model::validity::{self, Fault};
 use crate::model::{OperandId, Operands};
@@ -159,17 +158,17 @@ fn judge(draft: &mut Draft, reach: f64, tells_folds: bool) -> Result<std::result
         let message = format!("the result does not close near {}", words::place(fault.place));
         return Err(Error::no_valid_result(message, "an operand is open or crosses itself; leave out --trust-input"));
     }
-    let ((is_thin, folds), pinches) = rayon::join(
-        || {
-            (
-                draft.has_thin_parts(&edges, reach),
-                tells_folds.then(|| validity::sharp_folds_among(&draft.model, &edges)),
-            )
-        },
+    let inside_out = || match draft.histories.contains(&History::Untouched) {
+        true => validity::inside_out_shells(&draft.model, &Edges::new(&draft.model)),
+        false => validity::inside_out_shells(&draft.model, &edges),
+    };
+    let (pinches, (inverted, folds)) = rayon::join(
         || pinches_among(&draft.model, &seam, &edges, |vertex| draft.is_on_seam(vertex)),
+        || {
+            let inverted = if draft.has_thin_parts(&edges, reach) { inside_out() } else { Vec::new() };
+            (inverted, tells_folds.then(|| validity::sharp_folds_among(&draft.model, &edges)))
+        },
     );
-    let inverted =
-        if is_thin { validity::inside_out_shells(&draft.model, &Cells::new(&draft.model)) } else { Vec::new() };
     draft.suspect(&inverted);
     let notes = [remarks::on_pinches(&draft.model, &pinches), folds.and_then(|folds| remarks::on_folds(&folds))];
     Ok(if inverted.is_empty() { Ok(notes.into_iter().flatten().collect()) } else { Err(inverted) })

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::adjacency::{EdgeUse, Edges};
+use super::footprints::Footprints;
 use super::rays::{Ray, Winding};
 use super::shared_sets::SharedSets;
 use super::{Model, Patch, PatchId, RegionId, TriangleId, TriangleIndex};
@@ -12,6 +13,7 @@ use crate::geometry::implicit::Recipe;
 use crate::geometry::predicates::{orient2d, orient3d, viewing_axis};
 use crate::geometry::probe::Probe;
 use crate::geometry::{Point, Sign};
+use crate::spatial::Group;
 
 /// One face of a triangle: `2 · triangle` is its back, and the next number its front.
 #[inline]
@@ -55,10 +57,27 @@ pub struct Cells {
 impl Cells {
     /// The model may have no flat or crossing triangles.
     pub fn new(model: &Model) -> Self {
-        Self::with(model, &Edges::new(model), TriangleIndex::of_all(model))
+        Self::with(model, &Edges::new(model), |_| TriangleIndex::of_all(model))
     }
 
-    pub(super) fn with(model: &Model, edges: &Edges, index: TriangleIndex) -> Self {
+    /// Cells that only the sides of triangles can be asked for, as the index holds no more than their rays needed.
+    pub(super) fn of_sides(model: &Model, edges: &Edges) -> Self {
+        Self::with(model, edges, |triangles| {
+            let footprints = Footprints::new(model);
+            let line = |&id: &TriangleId| {
+                let mut line = Probe::in_triangle(model.corners(id)).bounds();
+                let (axis, _) = viewing_axis(model.corners(id))?;
+                (line.low[axis], line.high[axis]) = (f64::NEG_INFINITY, f64::INFINITY);
+                Some(footprints.grid.range(&line))
+            };
+            TriangleIndex::new(model, footprints.triangles_near(model, triangles.iter().filter_map(line)), |_| {
+                Group::NONE
+            })
+        })
+    }
+
+    /// `index_for` is told the triangles from which rays will be cast.
+    pub(super) fn with(model: &Model, edges: &Edges, index_for: impl FnOnce(&[TriangleId]) -> TriangleIndex) -> Self {
         let sides = SharedSets::new(2 * model.triangles.len(), |side| side);
         edges.par_iter().for_each(|uses| {
             // A triangle that runs forward along the edge faces anticlockwise.
@@ -73,6 +92,7 @@ impl Cells {
             order.iter().zip(order.iter().cycle().skip(1)).for_each(|(edge, next)| link(edge, next));
         });
         let (side_shells, first_sides) = sides.into_numbers();
+        let index = index_for(&Vec::from_iter(first_sides.iter().map(|side| TriangleId(side / 2))));
         let mut cells = Self { side_shells, shell_cells: Vec::new(), cell_windings: FxHashMap::default(), index };
         let windings: Vec<Winding> =
             first_sides.into_par_iter().map(|side| cells.winding_beside(model, side as usize)).collect();

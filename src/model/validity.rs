@@ -53,7 +53,7 @@ fn faults_until_stopped(model: &Model, edges: &Edges, watch: Watch) -> Vec<Fault
     found.extend(crossings);
     found.extend(loose_faults(model, &index));
     if found.is_empty() && !watch.should_stop() {
-        found = inside_out_shells(model, &Cells::with(model, edges, index));
+        found = misplaced_shells(model, &Cells::with(model, edges, |_| index));
     }
     found
 }
@@ -164,8 +164,12 @@ fn metered_crossings(
     (flat_faults.chain(pair_faults).collect(), index)
 }
 
-/// One fault for each shell that claims another region than the cell it faces has.
-pub fn inside_out_shells(model: &Model, cells: &Cells) -> Vec<Fault> {
+/// One fault for each shell that claims another region than the cell it faces has. `edges` are all those of the model.
+pub fn inside_out_shells(model: &Model, edges: &Edges) -> Vec<Fault> {
+    misplaced_shells(model, &Cells::of_sides(model, edges))
+}
+
+fn misplaced_shells(model: &Model, cells: &Cells) -> Vec<Fault> {
     let mut regions = vec![None; cells.cell_count()];
     regions[0] = Some(RegionId::OUTSIDE);
     let mut wrong = Vec::new();
