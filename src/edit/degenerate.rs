@@ -11,7 +11,6 @@ use crate::model::TriangleId;
 const MOST_SWEEPS: usize = 40;
 /// Flips may only pass the flatness on. The work stops after this many sweeps that leave about as many triangles.
 const MOST_IDLE_SWEEPS: usize = 3;
-const MANY_CAPS: usize = 32;
 /// A narrow triangle of better quality than this is small rather than flat; if it is noise, its neighbours show it.
 const FLAT_QUALITY: f64 = 0.05;
 
@@ -48,10 +47,9 @@ fn remove(editor: &mut Editor) {
             break;
         }
         let before = editor.tally.edits;
-        // Where flips only pass the flatness on, a vertex has to go. A few caps are better left, as theirs may lie where
-        // another part ends on this one.
-        is_stuck |= idle_sweeps > 0 && faces.len() >= MANY_CAPS;
-        let remove_cap = if is_stuck { collapse_cap } else { flip_cap };
+        // Where flips only pass the flatness on, a vertex has to go.
+        is_stuck |= idle_sweeps > 0;
+        let remove_cap = if is_stuck { collapse_cap_first } else { flip_cap_first };
         for remove in [collapse_needle, remove_cap] {
             for &id in &faces {
                 if is_wanted(editor, id) {
@@ -94,8 +92,17 @@ fn collapse_apex(editor: &mut Editor, id: TriangleId) -> bool {
     })
 }
 
-fn collapse_cap(editor: &mut Editor, id: TriangleId) -> bool {
-    collapse_apex(editor, id) || flip_cap(editor, id)
+fn collapse_cap_first(editor: &mut Editor, id: TriangleId) -> bool {
+    collapse_apex(editor, id) || flip_cap(editor, id) || snap_cap(editor, id)
+}
+
+fn flip_cap_first(editor: &mut Editor, id: TriangleId) -> bool {
+    flip_cap(editor, id) || collapse_apex(editor, id) || snap_cap(editor, id)
+}
+
+fn snap_cap(editor: &mut Editor, id: TriangleId) -> bool {
+    editor.mesh.crease(editor.mesh.edges_by_length(id)[2]).is_some()
+        && editor.snap_apex(id, Licence::Degenerate, |_, _| true)
 }
 
 fn flip_cap(editor: &mut Editor, id: TriangleId) -> bool {
@@ -108,6 +115,4 @@ fn flip_cap(editor: &mut Editor, id: TriangleId) -> bool {
             || flip.old.iter().any(|&old| mesh.width(old) >= editor.rules.thinnest(editor.mesh.face(id).zone))
     });
     attempt_if_slight(editor, flip)
-        || collapse_apex(editor, id)
-        || (editor.mesh.crease(base).is_some() && editor.snap_apex(id, Licence::Degenerate, |_, _| true))
 }

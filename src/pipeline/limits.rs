@@ -4,7 +4,6 @@ use super::{Length, Operation, Options, Part};
 use crate::geometry::Bounds;
 use crate::improve::ImproveLimits;
 use crate::join::JoinLimits;
-use crate::repair::RepairLimits;
 use crate::scale::{DEVIATION_SHARE, DeviationLimit, Tolerance};
 
 /// The share of its volume by which a region or a shell may change under the default deviation.
@@ -50,11 +49,6 @@ impl Limits {
                 curved: Default::default(),
             },
         }
-    }
-
-    /// By default a part is repaired by its own size and precision, so that a coarse file costs a fine one no detail.
-    pub fn for_repair(&self, part: usize) -> RepairLimits {
-        RepairLimits { tolerance: self.tolerance.of_operand(part), caps_of: None, precedes_improving: false }
     }
 }
 

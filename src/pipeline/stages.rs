@@ -7,6 +7,7 @@ use super::journal::about;
 use super::limits::Limits;
 use super::{Part, Recipe, Run, checks};
 use crate::error::Result;
+use crate::geometry::triangle;
 use crate::improve::{Deviation, ImproveLimits};
 use crate::model::adjacency::Edges;
 use crate::model::{Model, Operands, TriangleId, validity};
@@ -53,14 +54,14 @@ impl Run<'_> {
             return Ok(());
         }
         let (watch, name_caps) = (self.journal.watch, self.options.name_caps);
+        let keeps_needles = parts.len() > 1 && parts.iter().any(|part| checks::has_sheets(&part.operand.model));
         self.journal.stage("repair", |notes| {
             let repair_part = |(index, part): (usize, &mut Part)| {
                 let caps_of = name_caps.then(|| part.operand.name.clone());
-                let changes = repair::repair(
-                    &mut part.operand.model,
-                    &repair::RepairLimits { caps_of, precedes_improving, ..limits.for_repair(index) },
-                    watch,
-                );
+                // By default a part is repaired by its own size and precision, so that a coarse file costs a fine one no detail.
+                let tolerance = limits.tolerance.of_operand(index);
+                let limits = repair::RepairLimits { tolerance, caps_of, precedes_improving, keeps_needles };
+                let changes = repair::repair(&mut part.operand.model, &limits, watch);
                 Ok(about(&part.label, changes.map_err(|error| error.within(&part.label))?))
             };
             let damaged = parts.par_iter_mut().enumerate().filter(|(_, part)| !part.is_sound);
@@ -101,6 +102,7 @@ impl Run<'_> {
             || limits.improve.periodic.contains(&true)
             || exact.triangles.is_empty()
             || operands.names.len() < 2
+            || leaves_little_to_join(exact, limits.improve.min_quality)
         {
             return Ok(None);
         }
@@ -173,6 +175,15 @@ impl Run<'_> {
         // Not every format pairs the nodes, and so would notice sides that differ.
         formats::opposite_sides(formats::Elements::of_surface(model), limits.periodic).map(drop)
     }
+}
+
+/// Whether improving mends the few bad triangles of a large result sooner than joining could prevent them, which takes
+/// a second boolean and a proof of its distance.
+fn leaves_little_to_join(exact: &Model, min_quality: f64) -> bool {
+    const LARGE: usize = 100_000;
+    const TRIANGLES_PER_BAD_ONE: usize = 16;
+    let bad = || exact.triangles_where(|id, _| triangle::quality(exact.corners(id)) < min_quality).len();
+    min_quality > 0.0 && exact.triangles.len() > LARGE && TRIANGLES_PER_BAD_ONE * bad() < exact.triangles.len()
 }
 
 /// The boolean, without the films and steps that are thinner than the tolerance, or the debris that cutting leaves.

@@ -36,7 +36,7 @@ use crate::watch::Watch;
 use crate::words;
 
 /// How far repair may go.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct RepairLimits {
     /// Things nearer than this were meant to coincide.
     pub tolerance: f64,
@@ -44,6 +44,8 @@ pub struct RepairLimits {
     pub caps_of: Option<String>,
     /// Redraws ribbons in a model that meshers accept too, as improving would take minutes over them.
     pub precedes_improving: bool,
+    /// Leaves needles to the stages after the boolean. Removing one here may take a vertex on which a sheet ends.
+    pub keeps_needles: bool,
 }
 
 /// Makes one operand valid, and lists each change. A valid model that a mesher accepts stays as it is, but for
@@ -53,32 +55,28 @@ pub struct RepairLimits {
 pub fn repair(model: &mut Model, limits: &RepairLimits, watch: Watch) -> Result<Vec<Note>> {
     let edges = Edges::new(model);
     let is_valid = faults_watched(model, &edges, watch)?.is_empty();
-    let has_obstacles = is_valid && Obstacles::among(model, &edges).count() > 0;
+    let has_obstacles = is_valid && Obstacles::among(model, &edges).call_for_edits(limits.keeps_needles);
     // Below a few units in the last place, distances are only rounding.
     let tolerance = limits.tolerance.max(8.0 * f64::EPSILON * model.bounds().magnitude());
     let mut changes = Changes::default();
     if !is_valid {
-        *model = mended(model.clone(), tolerance, limits.caps_of.as_deref(), &mut changes, watch)?;
+        *model = mended(model.clone(), &RepairLimits { tolerance, ..limits.clone() }, &mut changes, watch)?;
     } else if has_obstacles {
-        let mut meshable = ribbons::redrawn_validly(model, tolerance, &mut changes).unwrap_or_else(|| model.clone());
+        let mut meshable =
+            ribbons::redrawn_validly(model, &edges, tolerance, &mut changes).unwrap_or_else(|| model.clone());
         make_meshable(&mut meshable, 0.0, &mut changes, watch)?;
         *model = meshable;
         Obstacles::of(model).warn(&mut changes);
     } else if limits.precedes_improving
-        && let Some(redrawn) = ribbons::redrawn_validly(model, tolerance, &mut changes)
+        && let Some(redrawn) = ribbons::redrawn_validly(model, &edges, tolerance, &mut changes)
     {
         *model = redrawn;
     }
     Ok(changes.into_notes())
 }
 
-fn mended(
-    mut model: Model,
-    tolerance: f64,
-    caps_of: Option<&str>,
-    changes: &mut Changes,
-    watch: Watch,
-) -> Result<Model> {
+fn mended(mut model: Model, limits: &RepairLimits, changes: &mut Changes, watch: Watch) -> Result<Model> {
+    let (tolerance, caps_of) = (limits.tolerance, limits.caps_of.as_deref());
     let advance = |share: f64| watch.check().map(|()| watch.report("repair", share));
     let (claimed_volume, centre) = (bounds_volume(&model), model.bounds().centre());
     stitch::stitch(&mut model, tolerance, changes);
@@ -92,10 +90,15 @@ fn mended(
     if claimed_volume && !bounds_volume(&model) {
         return Err(no_solid(sheets.first().map(sheets::place), centre, tolerance));
     }
-    make_meshable(&mut model, tolerance, changes, watch)?;
+    let waits = limits.keeps_needles && !Obstacles::of(&model).call_for_edits(true);
+    if !waits {
+        make_meshable(&mut model, tolerance, changes, watch)?;
+    }
     advance(0.9)?;
     sheets::add_sheets(&mut model, sheets, names, tolerance, changes, watch);
-    Obstacles::of(&model).warn(changes);
+    if !waits {
+        Obstacles::of(&model).warn(changes);
+    }
     model.drop_unused_labels();
     Ok(model)
 }

@@ -9,6 +9,8 @@
 //!   o--o----o-------o------`--o         o--o----o-o--o--o-o---o--o    the rim
 //! ```
 
+use std::borrow::Cow;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::changes::{Change, Changes};
@@ -35,15 +37,16 @@ const NEAR_WIDTHS: f64 = 8.0;
 /// The surface moves by less than the tolerance, and may come to cross what lies nearer than that.
 pub fn redraw_ribbons(model: &mut Model, tolerance: f64, changes: &mut Changes) {
     for _ in 0..MOST_ROUNDS {
-        if !redraw(model, &find(model, tolerance), tolerance, changes) {
+        let ribbons = find(model, || Cow::Owned(Edges::new(model)), tolerance);
+        if !redraw(model, &ribbons, tolerance, changes) {
             break;
         }
     }
 }
 
 /// The same for a valid model; `None` if it has no ribbon to redraw, or would not stay valid.
-pub fn redrawn_validly(model: &Model, tolerance: f64, changes: &mut Changes) -> Option<Model> {
-    let ribbons = Some(find(model, tolerance)).filter(|found| !found.is_empty())?;
+pub fn redrawn_validly(model: &Model, edges: &Edges, tolerance: f64, changes: &mut Changes) -> Option<Model> {
+    let ribbons = Some(find(model, || Cow::Borrowed(edges), tolerance)).filter(|found| !found.is_empty())?;
     let (mut redrawn, mut own) = (model.clone(), Changes::default());
     redraw(&mut redrawn, &ribbons, tolerance, &mut own).then_some(())?;
     redraw_ribbons(&mut redrawn, tolerance, &mut own);
@@ -102,7 +105,7 @@ struct Ribbon {
 }
 
 /// Ribbons that have no triangle in common.
-fn find(model: &Model, tolerance: f64) -> Vec<Ribbon> {
+fn find<'a>(model: &Model, edges: impl FnOnce() -> Cow<'a, Edges>, tolerance: f64) -> Vec<Ribbon> {
     let mut slivers = model.triangles_where(|id, _| least_height(model.corners(id)) < tolerance);
     if slivers.len() < LEAST_SLIVERS {
         return Vec::new();
@@ -110,13 +113,13 @@ fn find(model: &Model, tolerance: f64) -> Vec<Ribbon> {
     slivers.sort_by_cached_key(|&id| std::cmp::Reverse(longest_edge(model.corners(id)).to_bits()));
     let wires = model.loose_spans().into_iter().map(undirected).collect();
     let is_taken = vec![false; model.triangles.len()];
-    let mut finder = Finder { model, edges: Edges::new(model), wires, tolerance, is_taken };
+    let mut finder = Finder { model, edges: &edges(), wires, tolerance, is_taken };
     slivers.into_iter().filter_map(|id| finder.ribbon_around(id)).collect()
 }
 
 struct Finder<'a> {
     model: &'a Model,
-    edges: Edges,
+    edges: &'a Edges,
     wires: FxHashSet<Edge>,
     tolerance: f64,
     is_taken: Vec<bool>,
@@ -259,12 +262,8 @@ mod tests {
         assert!(model.triangle_ids().filter(|&id| least_height(model.corners(id)) < tolerance).count() > 500);
         // An open end makes it a damaged model.
         model.retain_triangles(|id, _| id.0 != 1);
-        let notes = repair(
-            &mut model,
-            &RepairLimits { tolerance, caps_of: None, precedes_improving: false },
-            Default::default(),
-        )
-        .unwrap();
+        let notes =
+            repair(&mut model, &RepairLimits { tolerance, ..RepairLimits::default() }, Default::default()).unwrap();
         assert_valid(&model);
         assert_eq!(notes.iter().find(|note| note.kind == "ribbons_redrawn").map(|note| note.count), Some(2));
         assert!(model.triangle_ids().all(|id| least_height(model.corners(id)) > tolerance));
@@ -274,7 +273,8 @@ mod tests {
     #[test]
     fn a_valid_bar_is_redrawn_only_for_improving() {
         for precedes_improving in [false, true] {
-            let (mut model, limits) = (bar(0.0), RepairLimits { tolerance: 0.01, caps_of: None, precedes_improving });
+            let (mut model, limits) =
+                (bar(0.0), RepairLimits { tolerance: 0.01, precedes_improving, ..RepairLimits::default() });
             let notes = repair(&mut model, &limits, Default::default()).unwrap();
             assert_eq!([notes.is_empty(), model == bar(0.0)], [!precedes_improving; 2]);
             assert!((model.volume() / 2500.0 - 1.0).abs() < 1e-9);

@@ -53,7 +53,7 @@ fn scattered(model: &Model, noise: f64) -> Model {
 fn attempt(model: &mut Model) -> Result<Vec<Note>> {
     repair(
         model,
-        &RepairLimits { tolerance: 1e-6 * model.bounds().diagonal(), caps_of: None, precedes_improving: false },
+        &RepairLimits { tolerance: 1e-6 * model.bounds().diagonal(), ..RepairLimits::default() },
         Default::default(),
     )
 }
@@ -442,7 +442,7 @@ fn caps_are_named_from_the_largest() {
     model.retain_triangles(|id, _| sides.corners(id).iter().any(|corner| corner.z != sides.corners(id)[0].z));
     repair(
         &mut model,
-        &RepairLimits { tolerance: 1e-6, caps_of: Some("pipe".into()), precedes_improving: false },
+        &RepairLimits { tolerance: 1e-6, caps_of: Some("pipe".into()), ..RepairLimits::default() },
         Default::default(),
     )
     .unwrap();

@@ -135,6 +135,10 @@ impl Obstacles {
         self.needles.len() + self.folds.len()
     }
 
+    pub fn call_for_edits(&self, keeps_needles: bool) -> bool {
+        !self.folds.is_empty() || !(keeps_needles || self.needles.is_empty())
+    }
+
     pub fn warn(&self, changes: &mut Changes) {
         self.needles.iter().for_each(|&corners| changes.record(Change::NeedlesLeft, triangle::centroid(corners), 0.0));
         self.folds.iter().for_each(|fold| changes.record(Change::FoldsLeft, fold.place, 0.0));

@@ -133,12 +133,8 @@ impl Builder<'_> {
         let mut notes = Vec::new();
         for (operand, _) in flattened.operands.iter_mut().zip(&flattened.sound).filter(|(_, is_sound)| !**is_sound) {
             notes.extend(
-                repair::repair(
-                    &mut operand.model,
-                    &RepairLimits { tolerance, caps_of: None, precedes_improving: false },
-                    self.watch,
-                )
-                .map_err(|error| error.within(&operand.name))?,
+                repair::repair(&mut operand.model, &RepairLimits { tolerance, ..RepairLimits::default() }, self.watch)
+                    .map_err(|error| error.within(&operand.name))?,
             );
         }
         let (mut operands, expression) = flattened.gathered();
