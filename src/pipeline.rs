@@ -28,7 +28,6 @@ use crate::error::Result;
 use crate::formats::VolumeMesh;
 use crate::geometry::Bounds;
 use crate::mesher::{self, MesherOptions};
-use crate::model::adjacency::Edges;
 use crate::model::{Model, Operand, OperandId, Operands};
 use crate::naming::{self, NamingLimits};
 use crate::scene::Scene;
@@ -229,14 +228,7 @@ impl<'a> Run<'a> {
     fn verify(&mut self, model: Model) -> Result<Model> {
         self.journal.lift_time_limit();
         let watch = self.journal.watch;
-        self.journal.stage("verify", |notes| {
-            let edges = Edges::new(&model);
-            let (verdict, cautions) =
-                rayon::join(|| checks::verify(&model, &edges, watch), || checks::cautions(&model, &edges));
-            verdict?;
-            notes.extend(cautions);
-            Ok(())
-        })?;
+        self.journal.stage("verify", |notes| checks::verify(&model, watch).map(|cautions| notes.extend(cautions)))?;
         self.journal.record.verified = true;
         Ok(model)
     }

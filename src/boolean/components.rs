@@ -156,7 +156,7 @@ fn link_across_edges(arrangement: &Arrangement, edges: &Edges, nodes: &Nodes, se
             Fate::Covered | Fate::Ignored => SmallVec::new(),
         }
     };
-    edges.par_iter().for_each(|uses| {
+    edges.for_each(|uses| {
         let [first, second] = uses else { return };
         let patch = |edge: &EdgeUse| model.triangle_patches[edge.triangle.index()];
         if first.forward == second.forward || patch(first) != patch(second) {

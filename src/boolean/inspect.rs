@@ -1,6 +1,7 @@
 //! The exact check of a draft, confined to what the run made or moved.
 
-use rayon::prelude::*;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::draft::{Draft, History};
 use crate::geometry::Point;
@@ -60,9 +61,13 @@ impl Draft {
                 .enumerate()
                 .any(|(position, one)| uses[..position].iter().any(|other| is_knife(wing(one), wing(other))))
         };
-        edges
-            .par_iter()
-            .filter(|uses| uses[0].ends.iter().any(|end| self.histories[end.index()] >= History::Checked))
-            .any(is_thin)
+        let found = AtomicBool::new(false);
+        edges.for_each(|uses| {
+            let has_moved = |end: &VertexId| self.histories[end.index()] >= History::Checked;
+            if !found.load(Relaxed) && uses[0].ends.iter().any(has_moved) && is_thin(uses) {
+                found.store(true, Relaxed);
+            }
+        });
+        found.into_inner()
     }
 }

@@ -176,6 +176,10 @@ impl Planner<'_> {
     /// The wanted triangles that may lie in the halo of any claim. Late rounds claim little, so a grid rules out most.
     fn near_claims(&self, claims: &[Claim], is_wanted: impl Fn(TriangleId) -> bool + Sync) -> Vec<TriangleId> {
         let (mesh, reached) = (self.mesh, PackedTree::new(claims.len(), |number| claims[number].2));
+        let is_near = |id| is_wanted(id) && reached.any_overlap(&mesh.bounds(id), |_| true);
+        if 4 * claims.iter().map(|claim| claim.1.len()).sum::<usize>() > mesh.face_count() {
+            return mesh.faces_where(is_near);
+        }
         let editable: Vec<TriangleId> = claims.iter().flat_map(|claim| &claim.1).copied().collect();
         let grid = Grid::fitted(reached.bounds(), editable.len(), |index| self.halo_bounds(editable[index]));
         let ranges: Vec<CellRange> =
@@ -187,8 +191,7 @@ impl Planner<'_> {
         );
         mesh.faces_where(|id| {
             cells.touches(CellRange::around(mesh.face(id).vertices.map(|vertex| at_vertices[vertex.index()])))
-                && is_wanted(id)
-                && reached.any_overlap(&mesh.bounds(id), |_| true)
+                && is_near(id)
         })
     }
 

@@ -1,8 +1,5 @@
 //! Finds the edges and corners that give a surface its shape, and says what they leave each vertex free to do.
 
-use std::sync::atomic::AtomicU32;
-use std::sync::atomic::Ordering::Relaxed;
-
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
@@ -11,12 +8,10 @@ use super::mesh::{Crease, CreaseKind, Hold, Mesh, Strand};
 use super::rules::Rules;
 use crate::curved::SurfaceId;
 use crate::geometry::triangle::{angle_between, nearest_on_segment};
-use crate::geometry::{Point, next_corner, previous_corner, sides};
+use crate::geometry::{Point, sides};
+use crate::model::neighbours::{NO_NEIGHBOUR, neighbours_across};
 use crate::model::{DisjointSets, Model, TriangleId, VertexId};
 use crate::scale::ZoneId;
-
-/// Stands for the neighbour across an edge that does not have exactly two triangles running opposite ways.
-pub const NO_NEIGHBOUR: TriangleId = TriangleId(u32::MAX);
 
 /// Rounding tilts a sliver by much more than it moves it, but a bend of a degree is no rounding.
 pub const FLAT_BEND: f64 = 0.02;
@@ -74,49 +69,19 @@ fn continues(first: &Crease, second: &Crease) -> bool {
     }
 }
 
-/// The triangle across each side of each triangle, given the corners of those and the star of each vertex.
-pub fn neighbours_across<'a>(
-    [triangle_count, vertex_count]: [usize; 2],
-    corners: impl Fn(TriangleId) -> [VertexId; 3] + Sync,
-    star: impl Fn(VertexId) -> &'a [TriangleId] + Sync,
-) -> Vec<[TriangleId; 3]> {
-    let across: Vec<AtomicU32> = (0..3 * triangle_count).map(|_| AtomicU32::new(NO_NEIGHBOUR.0)).collect();
-    // Each edge is paired up at its lesser end, by its far end and its side of a triangle.
-    let pair_up = |spokes: &mut Vec<(u64, bool)>, hub: VertexId| {
-        spokes.clear();
-        for &id in star(hub) {
-            let vertices = corners(id);
-            let corner = usize::from(vertices[1] == hub) + 2 * usize::from(vertices[2] == hub);
-            let (next, last) = (next_corner(corner), previous_corner(corner));
-            for (far, side, leaves) in [(vertices[next], corner, true), (vertices[last], last, false)] {
-                if far > hub {
-                    spokes.push((u64::from(far.0) << 32 | (3 * id.index() + side) as u64, leaves));
-                }
-            }
-        }
-        spokes.sort_unstable_by_key(|spoke| spoke.0);
-        for same in spokes.chunk_by(|first, second| first.0 >> 32 == second.0 >> 32) {
-            if let &[(first, true), (second, false)] | &[(first, false), (second, true)] = same {
-                across[first as u32 as usize].store(second as u32 / 3, Relaxed);
-                across[second as u32 as usize].store(first as u32 / 3, Relaxed);
-            }
-        }
-    };
-    (0..vertex_count).into_par_iter().with_min_len(2048).map(VertexId::new).for_each_init(Vec::new, pair_up);
-    bytemuck::cast_vec(across.into_iter().map(AtomicU32::into_inner).collect::<Vec<u32>>())
-}
-
-fn neighbours_in(mesh: &Mesh) -> Vec<[TriangleId; 3]> {
+pub(super) fn neighbours_in(mesh: &Mesh) -> Vec<[TriangleId; 3]> {
     let counts = [mesh.face_slots(), mesh.vertex_ids().len()];
     neighbours_across(counts, |id| mesh.face(id).vertices, |vertex| mesh.star(vertex))
 }
 
 /// Marks what the labels and the connectivity make a feature: patch borders, junctions, wires, points and pinches.
 ///
-/// `surfaces` has the true surface of each triangle, whose borders count too; or it is empty.
-pub fn mark_labelled(mesh: &mut Mesh, model: &Model, surfaces: &[Option<SurfaceId>]) {
+/// `surfaces` has the true surface of each triangle, whose borders count too; or it is empty. Returns the triangles'
+/// neighbours.
+pub fn mark_labelled(mesh: &mut Mesh, model: &Model, surfaces: &[Option<SurfaceId>]) -> Vec<[TriangleId; 3]> {
     let across = neighbours_in(mesh);
-    for id in model.triangle_ids() {
+    let label = |id: TriangleId| (model.triangle_patches.get(id.index()), surfaces.get(id.index()));
+    for id in model.triangles_where(|id, _| across[id.index()].iter().any(|&other| label(other) != label(id))) {
         for (edge, other) in sides(model.vertices(id)).into_iter().zip(across[id.index()]) {
             if other == NO_NEIGHBOUR {
                 mesh.set_crease(edge, Some(Crease::new(edge[1], CreaseKind::Junction)));
@@ -136,6 +101,7 @@ pub fn mark_labelled(mesh: &mut Mesh, model: &Model, surfaces: &[Option<SurfaceI
     let pinches: Vec<VertexId> = vertices.filter(|&vertex| is_pinch(mesh, vertex, &across)).collect();
     pinches.into_iter().for_each(|vertex| mesh.vertex_mut(vertex).hold = Hold::Pinned);
     model.loose_points.iter().for_each(|point| mesh.vertex_mut(point.vertex).hold = Hold::Embedded);
+    across
 }
 
 /// Whether parts meet at a vertex that share no edge there: two fans, or a fan and a wire that leaves it.
@@ -179,26 +145,30 @@ enum Bend {
 /// Marks sharp edges, the borders of broad flat faces and the bends between long straight creases.
 ///
 /// Returns the area of each zone that lies in no broad flat face.
-pub fn mark_shaped(mesh: &mut Mesh, sizes: &FeatureSizes) -> Vec<f64> {
-    let (across, sharp_cosine) = (neighbours_in(mesh), sizes.angle.cos());
+pub fn mark_shaped(mesh: &mut Mesh, across: &[[TriangleId; 3]], sizes: &FeatureSizes) -> Vec<f64> {
+    let ids = || (0..across.len()).into_par_iter().with_min_len(2048).map(TriangleId::new);
+    let normal = |id| if mesh.face(id).exists() { mesh.normal(id) } else { Point::ZERO };
+    let (normals, sharp_cosine) =
+        (Vec::from_par_iter(ids().map(normal).map(|own| (own, own.length()))), sizes.angle.cos());
     let bend = |id: TriangleId, side: usize| {
         let other = across[id.index()][side];
         if other == NO_NEIGHBOUR || other < id {
             return Bend::Gentle;
         }
-        let (edge, normal, other_normal) = (mesh.face(id).edges()[side], mesh.normal(id), mesh.normal(other));
-        let [area, other_area] = [normal.length(), other_normal.length()];
+        let ((normal, area), (other_normal, other_area)) = (normals[id.index()], normals[other.index()]);
         let cosine = normal.dot(other_normal) / (area * other_area);
-        let rise = normal.dot(mesh.point(mesh.face(other).apex(edge)) - mesh.point(edge[0])).abs();
-        let is_level = rise <= sizes.rules.flatness(mesh.face(id).zone) * area.max(other_area);
+        let is_level = || {
+            let edge = mesh.face(id).edges()[side];
+            let rise = normal.dot(mesh.point(mesh.face(other).apex(edge)) - mesh.point(edge[0])).abs();
+            rise <= sizes.rules.flatness(mesh.face(id).zone) * area.max(other_area)
+        };
         match cosine {
-            _ if is_level && cosine > 1.0 - 0.5 * FLAT_BEND * FLAT_BEND => Bend::Flat,
+            _ if cosine > 1.0 - 0.5 * FLAT_BEND * FLAT_BEND && is_level() => Bend::Flat,
             _ if cosine < sharp_cosine => Bend::Sharp,
             _ => Bend::Gentle,
         }
     };
-    let ids = (0..across.len()).into_par_iter().with_min_len(2048).map(TriangleId::new);
-    let bends: Vec<[Bend; 3]> = ids.map(|id| [0, 1, 2].map(|side| bend(id, side))).collect();
+    let bends: Vec<[Bend; 3]> = ids().map(|id| [bend(id, 0), bend(id, 1), bend(id, 2)]).collect();
     let mut facets = DisjointSets::new(mesh.face_slots());
     for (index, bends) in bends.into_iter().enumerate() {
         for (side, bend) in bends.into_iter().enumerate() {
@@ -214,7 +184,7 @@ pub fn mark_shaped(mesh: &mut Mesh, sizes: &FeatureSizes) -> Vec<f64> {
             }
         }
     }
-    let (curved_areas, is_on_face) = mark_flat_faces(mesh, &across, facets, sizes);
+    let (curved_areas, is_on_face) = mark_flat_faces(mesh, across, facets, sizes);
     mark_bends(mesh, sizes, &is_on_face);
     curved_areas
 }

@@ -8,6 +8,7 @@ use smallvec::SmallVec;
 use crate::geometry::{Bounds, Point, triangle};
 use crate::model::{Model, PatchId, TriangleId, VertexId, WireEdge};
 use crate::scale::ZoneId;
+use crate::spatial::gathered;
 
 /// Why an edge is kept, from the weakest reason to the strongest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -369,8 +370,11 @@ impl Mesh {
 
     /// The triangles that pass a test, which runs in parallel.
     pub fn faces_where(&self, test: impl Fn(TriangleId) -> bool + Sync) -> Vec<TriangleId> {
-        let ids = (0..self.faces.len()).into_par_iter().with_min_len(4096).map(TriangleId::new);
-        ids.filter(|&id| self.face(id).exists() && test(id)).collect()
+        gathered(self.faces.len(), 4096, |index, found| {
+            if self.faces[index].exists() && test(TriangleId::new(index)) {
+                found.push(TriangleId::new(index));
+            }
+        })
     }
 
     /// A value for each vertex, worked out in parallel.

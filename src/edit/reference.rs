@@ -2,10 +2,10 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::features::{NO_NEIGHBOUR, neighbours_across};
 use crate::geometry::triangle::{nearest_on_segment, nearest_on_triangle, scaled_normal};
 use crate::geometry::{Point, next_corner, previous_corner};
 use crate::model::adjacency::triangles_at_vertices;
+use crate::model::neighbours::{NO_NEIGHBOUR, neighbours};
 use crate::model::{Model, TriangleId};
 use crate::scale::{DeviationLimit, LocalScale};
 
@@ -31,14 +31,7 @@ pub struct Closest {
 
 impl<'a> Reference<'a> {
     pub fn new(model: &'a Model, limit: DeviationLimit) -> Self {
-        let across = || {
-            let stars = triangles_at_vertices(model);
-            neighbours_across(
-                [model.triangles.len(), model.points.len()],
-                |id| model.vertices(id),
-                |vertex| stars.get(vertex.index()),
-            )
-        };
+        let across = || neighbours(model, &triangles_at_vertices(model));
         let (scale, across) = rayon::join(|| LocalScale::new(model, limit), across);
         Self { model, scale, across, deviations: model.triangle_ids().map(|_| AtomicU64::new(0)).collect() }
     }

@@ -1,5 +1,7 @@
 //! The work of one stage in one cell: done on a copy, then checked and proved, and done again with care if that fails.
 
+use rustc_hash::FxHashSet;
+
 use super::caution::{Caution, MOST_ATTEMPTS};
 use super::cells::Cell;
 use super::distance::{self, Finding, Proof};
@@ -145,9 +147,12 @@ impl<'a> Transaction<'a> {
         let mut finding = self.known.clone();
         if was_reshaped && faults.is_empty() {
             let own: Vec<TriangleId> = model.triangle_ids().filter(|id| is_changed[id.index()]).collect();
-            let replaced = (0..self.cell.editable).filter(|&own| self.has_changed(edited, TriangleId::new(own)));
+            let mut rest = changed.iter().peekable();
+            let replaced = (0..self.cell.editable).filter(|&own| {
+                rest.next_if_eq(&&TriangleId::new(own)).is_some() || !edited.face(TriangleId::new(own)).exists()
+            });
             let replaced: Vec<TriangleId> = replaced.map(|own| self.cell.faces[own]).collect();
-            finding = self.prove(&model, &index, &own, deviation, &replaced);
+            finding = self.prove(&model, &index, &own, deviation, (&replaced, edited));
         }
         (faults.iter().flat_map(places).collect(), finding)
     }
@@ -170,15 +175,23 @@ impl<'a> Transaction<'a> {
         index: &TriangleIndex,
         changed: &[TriangleId],
         deviation: impl Fn(TriangleId) -> f64 + Sync,
-        replaced: &[TriangleId],
+        (replaced, edited): (&[TriangleId], &Mesh),
     ) -> Finding {
         let Some(reference) = self.setting.reference else { return self.known.clone() };
         let reach =
             |&id: &TriangleId| self.mesh.bounds(id).grown(self.setting.greatest_deviation(self.mesh.face(id).zone));
         let area = PackedTree::new(replaced.len(), |index| reach(&replaced[index]));
+        // A triangle of the reference that is still there needs no measuring.
+        let is_original = |&id: &TriangleId| {
+            edited.face(id).strayed == 0.0 && edited.corners(id) == reference.model.corners(edited.face(id).source)
+        };
+        let originals: FxHashSet<TriangleId> =
+            edited.face_ids().filter(is_original).map(|id| edited.face(id).source).collect();
         let mut theirs = Vec::new();
         reference.scale.index.for_each_overlap(&area.bounds(), |id| {
-            theirs.extend(area.any_overlap(&reference.model.triangle_bounds(id), |_| true).then_some(id));
+            if !originals.contains(&id) && area.any_overlap(&reference.model.triangle_bounds(id), |_| true) {
+                theirs.push(id);
+            }
         });
         let proof = Proof { model, index, reference: &reference.scale, area: (!self.cell.is_whole).then_some(&area) };
         let mut finding = proof.measure(changed, deviation, &theirs, self.known.clone());

@@ -48,6 +48,8 @@ pub struct Workpiece<'a> {
     pub watch: Watch<'a>,
     samples: DistanceSamples,
     accounts: Option<Accounts>,
+    /// Those of each triangle, until the first edit.
+    neighbours: Option<Vec<[TriangleId; 3]>>,
     /// Whether the whole mesh has to be one cell.
     is_indivisible: bool,
 }
@@ -69,7 +71,7 @@ impl<'a> Workpiece<'a> {
         let surfaces = if curved.is_empty() { Vec::new() } else { curved.assign(model) };
         let (mut mesh, shells) = rayon::join(|| Mesh::new(model), || Shells::on_surfaces(model, &surfaces));
         mesh.faces.iter_mut().for_each(|face| face.zone = shells.zone_id(face.source));
-        features::mark_labelled(&mut mesh, model, &surfaces);
+        let neighbours = Some(features::mark_labelled(&mut mesh, model, &surfaces));
         let bounds = model.bounds();
         let own_bounds = |zone: &Zone| if matches!(limit, DeviationLimit::Local(_)) { zone.bounds } else { bounds };
         let lengths = |zone: &Zone| {
@@ -89,6 +91,7 @@ impl<'a> Workpiece<'a> {
             watch,
             samples: DistanceSamples::default(),
             accounts: None,
+            neighbours,
             // Wires and points have no triangles by which a cell could find them.
             is_indivisible: model.loose_spans().into_iter().any(|span| mesh.faces_on(span).is_empty()),
             setting: Setting {
@@ -154,7 +157,8 @@ impl<'a> Workpiece<'a> {
         let broad: Vec<f64> = self.setting.lengths.iter().zip(&self.setting.shells.zones).map(broad).collect();
         let long_wire = BROAD_IN_DETAILS * self.setting.wire_deviation;
         let sizes = FeatureSizes { angle, rules: &self.rules, broad: &broad, long_wire };
-        let curved_areas = features::mark_shaped(&mut self.mesh, &sizes);
+        let across = self.neighbours.take().unwrap_or_else(|| features::neighbours_in(&self.mesh));
+        let curved_areas = features::mark_shaped(&mut self.mesh, &across, &sizes);
         self.record_curves();
         let affordable = self.accounts.iter().flat_map(|accounts| accounts.affordable_deviations(&curved_areas));
         self.setting.lengths.iter_mut().zip(affordable).for_each(|(own, cap)| own.deviation = own.deviation.min(cap));
@@ -292,6 +296,7 @@ impl<'a> Workpiece<'a> {
             cell.faces[..cell.editable].iter().for_each(|&id| self.samples.clear(id));
             outcome.homes.iter().for_each(|&(sample, own)| self.samples.file(sample, cell.face_id(own, first_face)));
             self.accounts.iter_mut().for_each(|accounts| accounts.book(&outcome.booked));
+            self.neighbours.take_if(|_| outcome.tally.edits > 0);
             self.tally.add(&outcome.tally);
             self.finding.add(outcome.finding);
             cell.merge(outcome.mesh, &mut self.mesh);

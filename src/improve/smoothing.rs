@@ -30,6 +30,9 @@ const CREASE_ANGLE: f64 = 0.01;
 
 /// With fewer vertices that can move, preparing the whole model costs far more than improving their triangles.
 const VERTICES_PER_FLAT_ONE: usize = 100;
+/// In a large model a sample tells that, if it would have held this many.
+const LEAST_SAMPLED: usize = 20;
+const SAMPLE_STRIDE: usize = 13;
 
 /// Improving replaces a triangle below this, so moving its corners first is wasted.
 const SLIVER_QUALITY: f64 = 0.01;
@@ -42,12 +45,21 @@ pub fn smooth(model: &mut Model, limit: DeviationLimit, is_optional: bool, watch
     let bounds = model.bounds();
     let deviation = limit.greatest().min(NOMINAL_DEVIATION * bounds.diagonal());
     let least_quality = if is_optional { SLIVER_QUALITY } else { 0.0 };
-    let seeds =
+    let may_move =
         may_move(model, export_noise(bounds, deviation).max(crate::edit::rules::rounding(bounds)), least_quality);
     let fewest = if is_optional { model.points.len() / VERTICES_PER_FLAT_ONE } else { 0 };
-    if seeds.iter().filter(|&&is_seed| is_seed).count() <= fewest {
+    let among_every = |stride: usize| -> Vec<bool> {
+        (0..model.points.len()).into_par_iter().step_by(stride).with_min_len(1024).map(&may_move).collect()
+    };
+    let count = |seeds: &[bool]| seeds.iter().filter(|&&is_seed| is_seed).count();
+    if fewest > LEAST_SAMPLED * SAMPLE_STRIDE && 2 * SAMPLE_STRIDE * count(&among_every(SAMPLE_STRIDE)) < fewest {
         return Vec::new();
     }
+    let seeds = among_every(1);
+    if count(&seeds) <= fewest {
+        return Vec::new();
+    }
+    drop(may_move);
     let limit = if let DeviationLimit::Local(_) = limit {
         DeviationLimit::Local(deviation)
     } else {
@@ -71,10 +83,10 @@ pub fn smooth(model: &mut Model, limit: DeviationLimit, is_optional: bool, watch
     Vec::from_iter((moved > 0).then(|| Note::change("smoothed", moved, message)))
 }
 
-/// For each vertex, whether its triangles lie in few enough planes for it to be in a flat face or on a straight crease.
-fn may_move(model: &Model, flatness: f64, least_quality: f64) -> Vec<bool> {
+/// For a vertex, whether its triangles lie in few enough planes for it to be in a flat face or on a straight crease.
+fn may_move(model: &Model, flatness: f64, least_quality: f64) -> impl Fn(usize) -> bool + Sync {
     let stars = triangles_at_vertices(model);
-    let may_move = |vertex: usize| {
+    move |vertex: usize| {
         let (star, hub) = (stars.get(vertex), model.points[vertex]);
         let mut planes: SmallVec<[Point; 8]> = SmallVec::new();
         for &id in star.iter().take(64) {
@@ -99,8 +111,7 @@ fn may_move(model: &Model, flatness: f64, least_quality: f64) -> Vec<bool> {
             (1..ring.len()).any(|last| ring[..last].iter().any(|&first| passes(first, ring[last])))
         };
         (planes.len() == 1 || is_straight()) && star.iter().all(|&id| quality(model.corners(id)) >= least_quality)
-    };
-    (0..model.points.len()).into_par_iter().with_min_len(1024).map(may_move).collect()
+    }
 }
 
 fn relax_all(editor: &mut Editor, least_quality: f64) {

@@ -5,6 +5,7 @@ use super::sizes::Sizes;
 use super::{budget, debris, following, parting, polishing, refining, remeshing, strips, wedges};
 use crate::edit::{Progress, Workpiece, degenerate, features};
 use crate::error::Result;
+use crate::geometry::triangle;
 use crate::model::TriangleId;
 use crate::note::Note;
 
@@ -61,8 +62,34 @@ impl Stages<'_, '_> {
         }
         self.mend(MENDING_THRIFT, !sizes.is_any(), false);
         self.remove_debris(debris::NARROW_BEFORE);
-
         let room = budget::room_to_refine(self.work.mesh.face_count());
+        let has_reached = !sizes.is_any() && self.has_reached(floor);
+        if !has_reached {
+            self.grade(floor, room, sizes)?;
+        }
+        if self.narrowest_strip > 0.0 && self.count_unexplained(floor) > MOST_HEMMED_IN {
+            self.work.set_floor(floor, true);
+            parting::part_grazing_edges(self.work);
+        } else {
+            if !has_reached {
+                self.lift_the_rest(floor, room, sizes);
+            }
+            self.part_grazing_edges(floor, room);
+        }
+        following::project_vertices(self.work);
+        Ok(())
+    }
+
+    /// Whether no later step would find work. Wires and true surfaces may ask for it where no triangle does.
+    fn has_reached(&self, floor: f64) -> bool {
+        let setting = &self.work.setting;
+        setting.curved.is_empty()
+            && setting.model.wire_edges.is_empty()
+            && self.count(|work, id| work.is_bad(id) || triangle::quality(work.mesh.corners(id)) < floor) == 0
+    }
+
+    /// Remeshes to the sizes or refines around the bad triangles, and follows true surfaces.
+    fn grade(&mut self, floor: f64, room: usize, sizes: &mut Sizes) -> Result<()> {
         let strips = strips::survey(self.work, floor, room);
         self.narrowest_strip = strips.narrowest;
         budget::check_floor(self.limits.min_quality, strips.triangles)?;
@@ -85,12 +112,11 @@ impl Stages<'_, '_> {
             self.mend(REFINING_THRIFT, false, true);
             self.refine(room, false);
         }
-        if self.narrowest_strip > 0.0 && self.count_unexplained(floor) > MOST_HEMMED_IN {
-            self.work.set_floor(floor, true);
-            parting::part_grazing_edges(self.work);
-            following::project_vertices(self.work);
-            return Ok(());
-        }
+        Ok(())
+    }
+
+    /// Works on the few triangles that grading leaves, and then on the mean.
+    fn lift_the_rest(&mut self, floor: f64, room: usize, sizes: &Sizes) {
         self.clear_causes(floor, room, false);
         self.polish(floor);
         self.clear_causes(floor, room, true);
@@ -106,9 +132,6 @@ impl Stages<'_, '_> {
         if self.limits.auto_size {
             self.even_out(floor);
         }
-        self.part_grazing_edges(floor, room);
-        following::project_vertices(self.work);
-        Ok(())
     }
 
     /// Does what flips, collapses and moves can do by themselves.

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
+use super::curved::make_curved_contact;
 use super::near_miss::near_miss;
 use crate::error::Result;
 use crate::geometry::triangle::longest_edge;
@@ -10,6 +11,7 @@ use crate::geometry::{Bounds, Point, triangle};
 use crate::model::{Model, Operands, RegionId, TriangleId};
 use crate::note::Note;
 use crate::scale::Tolerance;
+use crate::scale::sag::Facets;
 use crate::snap::elements;
 use crate::snap::facing::Facing;
 use crate::snap::imprint::{Changes, imprint, members};
@@ -17,6 +19,7 @@ use crate::snap::parts::Parts;
 use crate::snap::plane::Plane;
 use crate::snap::project::project_vertices;
 use crate::snap::reach::Reach;
+use crate::watch::Watch;
 use crate::words;
 
 /// Elements this many tolerances apart may come within one of each other as their vertices move.
@@ -26,10 +29,54 @@ const MARGIN: f64 = 4.0;
 const NEAR_MISS_SHARE: f64 = 1e-3;
 const NEAR_MISS_TOLERANCES: f64 = 10.0;
 
+/// Brings parts into contact: it lowers a tolerance that would squash a whole region, and makes curved faces that fit
+/// coincide, and then flat ones.
+///
+/// Nothing has changed unless there is a note that is no warning.
+pub fn make_all_contact(
+    operands: &mut Operands,
+    tolerance: &mut Tolerance,
+    feature_angle: f64,
+    watch: Watch,
+) -> Result<Vec<Note>> {
+    let may_fit = tolerance.greatest > 0.0;
+    let (mut survey, facets) =
+        rayon::join(|| Survey::new(&operands.model), || may_fit.then(|| Facets::new(&operands.model, feature_angle)));
+    let mut notes = Vec::from_iter(lower_tolerance(operands, &survey, tolerance));
+    if let Some(note) = facets.and_then(|facets| make_curved_contact(operands, &survey.parts, &facets, tolerance)) {
+        notes.push(note);
+        survey = Survey::new(&operands.model);
+    }
+    watch.check()?;
+    watch.report("contact", 0.5);
+    notes.extend(make_flat_contact(operands, survey, tolerance.clone()));
+    Ok(notes)
+}
+
+/// Makes parts that lie within the tolerance of each other coincide, and warns of those that miss by a little more.
+///
+/// Nothing has changed unless there is a note that is no warning. Contact that is exact already is left as it is.
+pub fn make_contact(operands: &mut Operands, tolerance: impl Into<Tolerance>) -> Vec<Note> {
+    make_flat_contact(operands, Survey::new(&operands.model), tolerance.into())
+}
+
+/// What each kind of contact has to know of all parts.
+struct Survey {
+    parts: Parts,
+    thicknesses: Vec<(RegionId, f64)>,
+}
+
+impl Survey {
+    fn new(model: &Model) -> Self {
+        let (parts, thicknesses) = rayon::join(|| Parts::new(model), || thicknesses(model).collect());
+        Self { parts, thicknesses }
+    }
+}
+
 /// Lowers a tolerance that would squash a whole region, with a warning.
-pub fn lower_tolerance(operands: &Operands, tolerance: &mut Tolerance) -> Option<Note> {
+fn lower_tolerance(operands: &Operands, survey: &Survey, tolerance: &mut Tolerance) -> Option<Note> {
     let own = |region: RegionId| tolerance.of_operand(operands.owner_of_region(region).index());
-    let squashed = thicknesses(&operands.model).filter(|&(region, thickness)| thickness <= own(region));
+    let squashed = survey.thicknesses.iter().copied().filter(|&(region, thickness)| thickness <= own(region));
     let (region, thickness) = squashed.min_by(|first, second| first.1.total_cmp(&second.1))?;
     let message = format!(
         "{} is only about {} thick, so the tolerance was lowered from {} to {}",
@@ -42,18 +89,19 @@ pub fn lower_tolerance(operands: &Operands, tolerance: &mut Tolerance) -> Option
     Some(Note::warning("tolerance_lowered", 1, message).by(tolerance.greatest))
 }
 
-/// Makes parts that lie within the tolerance of each other coincide, and warns of those that miss by a little more.
-///
-/// Nothing has changed unless there is a note that is no warning. Contact that is exact already is left as it is.
-pub fn make_contact(operands: &mut Operands, tolerance: impl Into<Tolerance>) -> Result<Vec<Note>> {
-    let mut tolerance = tolerance.into();
-    let mut parts = Parts::new(&operands.model);
+fn make_flat_contact(
+    operands: &mut Operands,
+    Survey { mut parts, thicknesses }: Survey,
+    mut tolerance: Tolerance,
+) -> Vec<Note> {
     if tolerance.greatest <= 0.0 || parts.kinds.len() < 2 {
-        return Ok(Vec::new());
+        return Vec::new();
     }
-    let (mut near, facings) = near_elements(&operands.model, &parts, &tolerance.at_vertices(operands));
+    // A gap that a whole region fits into may well hold one.
+    let thinnest = thicknesses.iter().map(|(_, thickness)| 0.5 * thickness).fold(f64::INFINITY, f64::min);
+    let (mut near, facings) = near_elements(&operands.model, &parts, &tolerance.at_vertices(operands), thinnest);
     if near.is_empty() && facings.is_empty() {
-        return Ok(Vec::new());
+        return Vec::new();
     }
     for pair in near.iter().filter(|pair| pair.iter().all(|&index| index < operands.model.triangles.len())) {
         let [first, second] = pair.map(|index| operands.owner_of_triangle(TriangleId::new(index)).index());
@@ -76,25 +124,26 @@ pub fn make_contact(operands: &mut Operands, tolerance: impl Into<Tolerance>) ->
     let note = changes.note("contact_made", |count, distance| {
         format!("made parts touch at {}, across at most {distance}", words::counted(count, "place"))
     });
-    Ok(note.into_iter().chain(warning).collect())
+    note.into_iter().chain(warning).collect()
 }
 
-/// The pairs of elements of different parts that may touch, and the triangles that face each other closely.
-fn near_elements(model: &Model, parts: &Parts, tolerances: &[f64]) -> (Vec<[usize; 2]>, Vec<Facing>) {
+/// The pairs of elements of different parts that may touch, and the triangles that face each other closely: across no more
+/// than `thinnest` unless that is within the tolerance.
+fn near_elements(model: &Model, parts: &Parts, tolerances: &[f64], thinnest: f64) -> (Vec<[usize; 2]>, Vec<Facing>) {
     let boxes = Bounds::of_groups(&model.points, &parts.of_vertices, parts.kinds.len());
-    // A gap that a whole region fits into may well hold one.
-    let thinnest = thicknesses(model).map(|(_, thickness)| 0.5 * thickness).fold(f64::INFINITY, f64::min);
     let tolerance = |index: usize| tolerances[elements::get(model, index)[0].index()];
-    let groups: Vec<u32> = (0..elements::count(model)).map(|index| parts.of(elements::get(model, index)[0])).collect();
+    let indices = || (0..elements::count(model)).into_par_iter().with_min_len(8192);
+    let groups: Vec<u32> = indices().map(|index| parts.of(elements::get(model, index)[0])).collect();
     let gaps: Vec<f64> = boxes.iter().map(|bounds| NEAR_MISS_SHARE * bounds.diagonal()).collect();
     let widest_gap = |index: usize| {
         gaps[groups[index] as usize].max(NEAR_MISS_TOLERANCES * tolerance(index)).min(thinnest).max(tolerance(index))
     };
-    let shape = |index: usize| {
-        let corners = elements::corners(model, index);
-        // Looking much farther than an element is long would pair it with thousands.
-        (corners, (0.5 * widest_gap(index).min(longest_edge(corners))).max(MARGIN * tolerance(index)))
+    // Looking much farther than an element is long would pair it with thousands.
+    let margin = |index: usize| {
+        (0.5 * widest_gap(index).min(longest_edge(elements::corners(model, index)))).max(MARGIN * tolerance(index))
     };
+    let margins: Vec<f64> = indices().map(margin).collect();
+    let shape = |index: usize| (elements::corners(model, index), margins[index]);
     let pairs = elements::pairs_across(&groups, shape, |first, second| {
         let corners = [first, second].map(|index| elements::corners(model, index));
         let is_near = elements::may_be_near(corners[0], corners[1], MARGIN * tolerance(first).max(tolerance(second)));
@@ -155,13 +204,16 @@ fn parts_of(model: &Model, parts: &Parts, pair: &[usize; 2]) -> [u32; 2] {
 
 /// The mean thickness of each region, which is twice its volume over its area.
 fn thicknesses(model: &Model) -> impl Iterator<Item = (RegionId, f64)> + use<> {
-    let volumes = model.region_volumes();
-    let mut areas = vec![0.0; volumes.len()];
-    for id in model.triangle_ids().filter(|&id| model.patch_of(id).bounds_volume()) {
-        let (patch, area) = (model.patch_of(id), triangle::area(model.corners(id)));
-        areas[patch.back.index()] += area;
-        areas[patch.front.index()] += area;
-    }
+    let areas = || {
+        let mut areas = vec![0.0; model.region_names.len() + 1];
+        for id in model.triangle_ids().filter(|&id| model.patch_of(id).bounds_volume()) {
+            let (patch, area) = (model.patch_of(id), triangle::area(model.corners(id)));
+            areas[patch.back.index()] += area;
+            areas[patch.front.index()] += area;
+        }
+        areas
+    };
+    let (volumes, areas) = rayon::join(|| model.region_volumes(), areas);
     (model.region_ids().map(move |region| (region, 2.0 * volumes[region.index()] / areas[region.index()])))
         .filter(|&(_, thickness)| thickness > 0.0)
 }

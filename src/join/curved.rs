@@ -30,15 +30,18 @@ const SHAFT_PRECEDENCE: f64 = 1e6;
 /// Makes curved faces that fit coincide. Without a note, nothing has changed.
 ///
 /// The parts share no vertex afterwards, though they have equal ones, so that flat contact can follow.
-pub fn make_curved_contact(operands: &mut Operands, tolerance: &Tolerance, feature_angle: f64) -> Option<Note> {
-    let mut parts = Parts::new(&operands.model);
-    if tolerance.greatest <= 0.0 || parts.kinds.len() < 2 {
+pub fn make_curved_contact(
+    operands: &mut Operands,
+    parts: &Parts,
+    facets: &Facets,
+    tolerance: &Tolerance,
+) -> Option<Note> {
+    if parts.kinds.len() < 2 {
         return None;
     }
     let tolerances = tolerance.at_vertices(operands);
     let model = &mut operands.model;
-    let facets = Facets::new(model, feature_angle);
-    let fits = Fits { model, parts: &parts, facets: &facets, tolerances: &tolerances };
+    let fits = Fits { model, parts, facets, tolerances: &tolerances };
     let (pairs, is_shaft) = around_shafts(fits.find());
     let mut meeting: Vec<[VertexId; 2]> = pairs.iter().map(|pair| pair.map(|id| model.vertices(id)[0])).collect();
     let mut gaps: FxHashMap<Member, f64> = FxHashMap::default();
@@ -48,7 +51,7 @@ pub fn make_curved_contact(operands: &mut Operands, tolerance: &Tolerance, featu
         pair.into_iter().for_each(|id| widen((model.vertices(id), Some(id)), fits.allowed_gap(pair)));
     }
     let mut loose_slack = Vec::new();
-    for (end, id, slack) in ends_on_walls(model, &parts, &facets, &tolerances) {
+    for (end, id, slack) in ends_on_walls(model, parts, facets, &tolerances) {
         widen(end, slack.length());
         widen((model.vertices(id), Some(id)), slack.length());
         meeting.push([end.0[0], model.vertices(id)[0]]);
@@ -59,7 +62,7 @@ pub fn make_curved_contact(operands: &mut Operands, tolerance: &Tolerance, featu
     if zone.is_empty() {
         return None;
     }
-    let mut reach = reach_of(model, &zone, &facets, tolerances);
+    let (mut parts, mut reach) = (parts.clone(), reach_of(model, &zone, facets, tolerances));
     loose_slack.into_iter().for_each(|(vertex, slack)| _ = reach.slack.entry(vertex).or_insert(slack));
 
     let mut has_shaft = vec![false; parts.kinds.len()];

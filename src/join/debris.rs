@@ -2,7 +2,8 @@
 
 use crate::geometry::{Bounds, triangle};
 use crate::model::adjacency::Edges;
-use crate::model::{DisjointSets, Model, validity};
+use crate::model::shared_sets::SharedSets;
+use crate::model::{Model, validity};
 use crate::note::Note;
 use crate::scale::DeviationLimit;
 use crate::spatial::PackedTree;
@@ -29,11 +30,14 @@ pub fn remove_debris(
     bodies: impl FnOnce() -> Vec<Bounds>,
     limit: DeviationLimit,
 ) -> Option<Note> {
-    let mut sets = DisjointSets::new(model.triangles.len());
-    for uses in edges.iter().filter(|uses| uses.len() == 2) {
-        sets.merge(uses[0].triangle.index(), uses[1].triangle.index());
-    }
-    let (shell_of, count) = sets.into_numbers();
+    let sets = SharedSets::new(model.triangles.len(), |index| index);
+    edges.for_each(|uses| {
+        if let [first, second] = uses {
+            sets.merge(first.triangle.index(), second.triangle.index());
+        }
+    });
+    let (shell_of, firsts) = sets.into_numbers();
+    let count = firsts.len();
     if count < 2 {
         return None;
     }

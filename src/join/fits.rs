@@ -101,9 +101,10 @@ impl Fits<'_> {
 
     pub fn find(&self) -> Vec<Fit> {
         let model = self.model;
-        let curved: Vec<TriangleId> = model.triangle_ids().filter(|&id| self.sag(id) > 0.0).collect();
-        let groups: Vec<u32> = curved.iter().map(|&id| self.part(id)).collect();
-        let shape = |slot: usize| (model.corners(curved[slot]), 0.5 * self.allowed_gap([curved[slot]; 2]));
+        let curved: Vec<TriangleId> = model.triangles_where(|id, _| self.sag(id) > 0.0);
+        let describe = |&id: &TriangleId| (self.part(id), 0.5 * self.allowed_gap([id; 2]));
+        let (groups, margins): (Vec<u32>, Vec<f64>) = curved.par_iter().with_min_len(8192).map(describe).unzip();
+        let shape = |slot: usize| (model.corners(curved[slot]), margins[slot]);
         let mut pairs = elements::pairs_across(&groups, shape, |first, second| {
             let pair = [curved[first], curved[second]];
             let is_beside = self.normal(pair[0]).dot(self.normal(pair[1])).abs() > SIDE_BY_SIDE_COSINE;

@@ -21,8 +21,7 @@ mod slivers;
 #[cfg(test)]
 mod tests;
 
-pub use contact::{lower_tolerance, make_contact};
-pub use curved::make_curved_contact;
+pub use contact::{make_all_contact, make_contact};
 pub use debris::{body_boxes, remove_debris};
 pub use folds::open_folds;
 pub use joints::JoinLimits;

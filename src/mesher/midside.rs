@@ -9,7 +9,7 @@ use crate::curved::{CurvedSurfaces, project_onto_faces};
 use crate::error::Result;
 use crate::formats::{VolumeMesh, edges_of, opposite_sides};
 use crate::geometry::Point;
-use crate::model::adjacency::Edges;
+use crate::model::adjacency::{EdgeUse, Edges};
 use crate::model::{Model, VertexId};
 use crate::note::Note;
 use crate::words::counted;
@@ -66,7 +66,7 @@ fn true_middles(model: &Model, curved: &CurvedSurfaces) -> Vec<([VertexId; 2], P
         return Vec::new();
     }
     let (assigned, edges) = (curved.assign(model), Edges::new(model));
-    let project = edges.par_iter().filter_map(|uses| {
+    let project = |uses: &[EdgeUse]| {
         let faces = uses
             .iter()
             .map(|edge| (assigned[edge.triangle.index()].map(|id| &curved[id]), model.corners(edge.triangle)));
@@ -75,8 +75,8 @@ fn true_middles(model: &Model, curved: &CurvedSurfaces) -> Vec<([VertexId; 2], P
         let middle = tail.midpoint(head);
         let target = project_onto_faces(middle, faces)?;
         (target.distance(middle) <= FARTHEST_MOVE * tail.distance(head)).then_some((uses[0].ends, target))
-    });
-    project.collect()
+    };
+    edges.gather(|uses, found| found.extend(project(uses)))
 }
 
 /// Makes each node on a high side of a periodic cell follow its partner, and not its own surface.

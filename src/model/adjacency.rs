@@ -3,6 +3,8 @@
 use rayon::prelude::*;
 
 use super::{Model, TriangleId, VertexId};
+use crate::geometry::next_corner;
+use crate::spatial::gathered;
 
 /// Lists of items, one for each key from 0, in one flat array.
 #[derive(Clone, Debug)]
@@ -78,13 +80,15 @@ pub struct EdgeUse {
 impl EdgeUse {
     #[inline]
     pub fn new(triangle: TriangleId, vertices: [VertexId; 3], side: usize) -> Self {
-        let (tail, head) = (vertices[side], vertices[(side + 1) % 3]);
+        let (tail, head) = (vertices[side], vertices[next_corner(side)]);
         Self { ends: [tail.min(head), tail.max(head)], triangle, side: side as u8, forward: tail < head }
     }
 
     /// The triangle's corner that is not on the edge.
+    #[inline]
     pub fn apex(&self, model: &Model) -> VertexId {
-        model.vertices(self.triangle)[(usize::from(self.side) + 2) % 3]
+        let ([a, b, c], [tail, head]) = (model.vertices(self.triangle), self.ends);
+        VertexId(a.0 ^ b.0 ^ c.0 ^ tail.0 ^ head.0)
     }
 }
 
@@ -138,14 +142,23 @@ impl Edges {
         self.uses.items.chunk_by(|first, second| first.ends == second.ends)
     }
 
-    /// As [`iter`](Self::iter), in parallel.
-    pub fn par_iter(&self) -> impl ParallelIterator<Item = &[EdgeUse]> {
+    /// What `visit` pushes for the uses of each edge, in order, found in parallel.
+    #[inline]
+    pub fn gather<'a, T: Send>(&'a self, visit: impl Fn(&'a [EdgeUse], &mut Vec<T>) + Sync) -> Vec<T> {
+        const VERTICES_IN_A_TASK: usize = 1024;
         let (starts, items) = (&self.uses.starts, &self.uses.items);
-        let blocks = (0..starts.len().div_ceil(1024)).into_par_iter();
-        blocks.flat_map_iter(move |block| {
-            let [start, end] = [block, block + 1].map(|block| starts[(1024 * block).min(starts.len() - 1)] as usize);
-            items[start..end].chunk_by(|first, second| first.ends == second.ends)
+        let start = |task: usize| starts[(VERTICES_IN_A_TASK * task).min(starts.len() - 1)] as usize;
+        gathered(starts.len().div_ceil(VERTICES_IN_A_TASK), 1, |task, found| {
+            for uses in items[start(task)..start(task + 1)].chunk_by(|first, second| first.ends == second.ends) {
+                visit(uses, found);
+            }
         })
+    }
+
+    /// Visits the uses of each edge, in parallel.
+    #[inline]
+    pub fn for_each(&self, visit: impl Fn(&[EdgeUse]) + Sync) {
+        self.gather::<()>(|uses, _| visit(uses));
     }
 
     /// The uses of the edge between two vertices; empty if there is none.

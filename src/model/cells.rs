@@ -79,7 +79,7 @@ impl Cells {
     /// `index_for` is told the triangles from which rays will be cast.
     pub(super) fn with(model: &Model, edges: &Edges, index_for: impl FnOnce(&[TriangleId]) -> TriangleIndex) -> Self {
         let sides = SharedSets::new(2 * model.triangles.len(), |side| side);
-        edges.par_iter().for_each(|uses| {
+        edges.for_each(|uses| {
             // A triangle that runs forward along the edge faces anticlockwise.
             let link = |edge: &EdgeUse, next: &EdgeUse| {
                 sides.merge(side(edge.triangle, edge.forward), side(next.triangle, !next.forward));

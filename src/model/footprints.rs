@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::{Model, TriangleId, VertexId};
 use crate::geometry::Bounds;
-use crate::spatial::{CellBits, CellRange, Grid};
+use crate::spatial::{CellBits, CellRange, Grid, gathered};
 
 /// The cells of each triangle's box.
 pub struct Footprints {
@@ -34,17 +34,10 @@ impl Footprints {
 impl Model {
     /// The triangles that pass a test, in order, found in parallel.
     pub(crate) fn triangles_where(&self, test: impl Fn(TriangleId, [VertexId; 3]) -> bool + Sync) -> Vec<TriangleId> {
-        const CHUNK: usize = 1 << 14;
-        let in_chunk = |(number, chunk): (usize, &[[VertexId; 3]])| {
-            let mut found = Vec::new();
-            for (offset, &vertices) in chunk.iter().enumerate() {
-                let id = TriangleId::new(number * CHUNK + offset);
-                if test(id, vertices) {
-                    found.push(id);
-                }
+        gathered(self.triangles.len(), 1 << 13, |index, found| {
+            if test(TriangleId::new(index), self.triangles[index]) {
+                found.push(TriangleId::new(index));
             }
-            found
-        };
-        self.triangles.par_chunks(CHUNK).enumerate().map(in_chunk).collect::<Vec<_>>().concat()
+        })
     }
 }

@@ -25,8 +25,11 @@ impl TriangleIndex {
 
     /// `triangles` ascend. Those of one group are not paired with each other.
     pub fn new(model: &Model, triangles: Vec<TriangleId>, group_of: impl Fn(TriangleId) -> Group + Sync) -> Self {
-        let tree =
-            TriangleTree::new(triangles.len(), |item| element(model, triangles[item], group_of(triangles[item])));
+        let tree = TriangleTree::new(
+            triangles.len(),
+            #[inline(always)]
+            |item| element(model, triangles[item], group_of(triangles[item])),
+        );
         Self { tree, triangles }
     }
 

@@ -10,6 +10,7 @@ mod labelled;
 pub mod loose_faults;
 mod measures;
 pub mod meter;
+pub mod neighbours;
 mod operands;
 pub mod pinches;
 pub mod rays;

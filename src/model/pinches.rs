@@ -17,10 +17,16 @@ pub struct Pinches {
 
 /// The edges and vertices where solids touch without sharing a face. `edges` are all those of the model.
 pub fn pinches(model: &Model, edges: &Edges) -> Pinches {
-    let is_plain = plain_vertices(model, edges);
+    pinches_beyond(model, edges, &plain_vertices(model, edges))
+}
+
+/// The same, given the plain vertices.
+pub(super) fn pinches_beyond(model: &Model, edges: &Edges, is_plain: &[bool]) -> Pinches {
     // A sheet among its triangles may part the fan of a plain vertex.
-    let has_sheets = model.patches.iter().any(|patch| !patch.bounds_volume());
-    let is_wanted = |vertex: VertexId| has_sheets || !is_plain[vertex.index()];
+    if model.patches.iter().any(|patch| !patch.bounds_volume()) {
+        return pinches_among(model, &Vec::from_iter(model.triangle_ids()), edges, |_| true);
+    }
+    let is_wanted = |vertex: VertexId| !is_plain[vertex.index()];
     let triangles = model.triangles_where(|_, vertices| vertices.into_iter().any(is_wanted));
     pinches_among(model, &triangles, &Edges::touching(model, &triangles, is_wanted), is_wanted)
 }

@@ -22,8 +22,11 @@ pub fn plain_vertices(model: &Model, edges: &Edges) -> Vec<bool> {
         }
     };
     // Where every edge has one triangle each way, the triangles at a vertex form closed rings.
-    let odd = edges.par_iter().filter(|uses| !matches!(uses, [first, second] if first.forward != second.forward));
-    odd.for_each(|uses| uses[0].ends.into_iter().for_each(|end| restrict(end, 0)));
+    edges.for_each(|uses| {
+        if !matches!(uses, [first, second] if first.forward != second.forward) {
+            uses[0].ends.into_iter().for_each(|end| restrict(end, 0));
+        }
+    });
     let triangles = || model.triangles.par_iter().with_min_len(4096);
     triangles().for_each(|vertices| {
         let [a, b, c] = vertices.map(|vertex| model.point(vertex));

@@ -9,12 +9,12 @@ pub use super::fault::{Fault, FaultKind};
 use super::footprints::Footprints;
 use super::loose_faults::loose_faults;
 use super::meter::Meter;
+use super::pinches::pinches_beyond;
 pub use super::pinches::{Pinches, pinches};
 use super::stars::plain_vertices;
 use super::{Model, RegionId, TriangleId, TriangleIndex, VertexId};
 use crate::error::Result;
 use crate::geometry::predicates::is_flat;
-use crate::geometry::triangle;
 use crate::spatial::Group;
 use crate::watch::Watch;
 
@@ -30,17 +30,27 @@ pub fn faults(model: &Model) -> Vec<Fault> {
 
 /// As [`faults`], given all the edges of the model.
 pub fn faults_with(model: &Model, edges: &Edges) -> Vec<Fault> {
-    faults_until_stopped(model, edges, Watch::default())
+    faults_until_stopped(model, edges, &plain_vertices(model, edges), Watch::default())
 }
 
 /// As [`faults_with`], but it reports its progress, and stops when told to.
 pub fn faults_watched(model: &Model, edges: &Edges, watch: Watch) -> Result<Vec<Fault>> {
-    let found = faults_until_stopped(model, edges, watch);
+    let found = faults_until_stopped(model, edges, &plain_vertices(model, edges), watch);
     watch.check().map(|()| found)
 }
 
-fn faults_until_stopped(model: &Model, edges: &Edges, watch: Watch) -> Vec<Fault> {
-    let (mut found, is_plain) = rayon::join(|| unclosed_edges(model, edges), || plain_vertices(model, edges));
+/// As [`faults_watched`], with the pinches.
+pub fn faults_and_pinches(model: &Model, edges: &Edges, watch: Watch) -> Result<(Vec<Fault>, Pinches)> {
+    let is_plain = plain_vertices(model, edges);
+    let found = rayon::join(
+        || faults_until_stopped(model, edges, &is_plain, watch),
+        || pinches_beyond(model, edges, &is_plain),
+    );
+    watch.check().map(|()| found)
+}
+
+fn faults_until_stopped(model: &Model, edges: &Edges, is_plain: &[bool], watch: Watch) -> Vec<Fault> {
+    let mut found = unclosed_edges(model, edges);
     let may_cross = |first: TriangleId, second: TriangleId| {
         let [a, b, c] = model.vertices(second);
         let is_plain_hub = |own: VertexId| ((own == a) | (own == b) | (own == c)) & is_plain[own.index()];
@@ -101,10 +111,11 @@ pub fn crossings_near(model: &Model, suspects: &[TriangleId]) -> Vec<Fault> {
 
 /// The edges at which some region's boundary does not close up.
 pub fn unclosed_edges(model: &Model, edges: &Edges) -> Vec<Fault> {
-    edges
-        .par_iter()
-        .filter_map(|uses| closure_fault(model, uses).map(|kind| Fault::on_edge(kind, model, uses)))
-        .collect()
+    edges.gather(|uses, found| {
+        if let Some(kind) = closure_fault(model, uses) {
+            found.push(Fault::on_edge(kind, model, uses));
+        }
+    })
 }
 
 #[inline]
@@ -193,13 +204,13 @@ pub fn sharp_folds(model: &Model) -> Vec<Fault> {
 /// As [`sharp_folds`], of some edges only.
 pub fn sharp_folds_among(model: &Model, edges: &Edges) -> Vec<Fault> {
     let tangent = SHARPEST_FOLD_DEGREES.to_radians().tan();
-    let wing = |edge: &EdgeUse| {
-        triangle::scaled_normal([model.point(edge.ends[0]), model.point(edge.ends[1]), model.point(edge.apex(model))])
-    };
-    // Nearly all edges open by a right angle or more, which needs no lengths.
-    let is_open = |uses: &[EdgeUse]| matches!(uses, [first, second] if wing(first).dot(wing(second)) <= 0.0);
-    let folds = |uses: &[EdgeUse]| {
-        let mut found = Vec::new();
+    edges.gather(|uses, found| {
+        let (tail, head) = (model.point(uses[0].ends[0]), model.point(uses[0].ends[1]));
+        let wing = |edge: &EdgeUse| (head - tail).cross(model.point(edge.apex(model)) - tail);
+        // Nearly all edges open by a right angle or more, which needs no lengths.
+        if matches!(uses, [first, second] if wing(first).dot(wing(second)) <= 0.0) {
+            return;
+        }
         for (position, first) in uses.iter().enumerate() {
             for second in &uses[position + 1..] {
                 let (one, other) = (wing(first).normalize_or_zero(), wing(second).normalize_or_zero());
@@ -208,9 +219,7 @@ pub fn sharp_folds_among(model: &Model, edges: &Edges) -> Vec<Fault> {
                 }
             }
         }
-        found
-    };
-    edges.par_iter().filter(|uses| !is_open(uses)).map(folds).filter(|found| !found.is_empty()).flatten_iter().collect()
+    })
 }
 
 #[cfg(test)]

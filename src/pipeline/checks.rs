@@ -11,9 +11,14 @@ use crate::report::region_topologies;
 use crate::watch::Watch;
 use crate::words::{self, counted};
 
-/// The exact check behind the promise.
-pub fn verify(model: &Model, edges: &Edges, watch: Watch) -> Result<()> {
-    let faults = validity::faults_watched(model, edges, watch)?;
+/// The exact check behind the promise. It returns what the user should know of a valid result.
+pub fn verify(model: &Model, watch: Watch) -> Result<Vec<Note>> {
+    let edges = Edges::new(model);
+    let (found, folds) = rayon::join(
+        || validity::faults_and_pinches(model, &edges, watch),
+        || validity::sharp_folds_among(model, &edges),
+    );
+    let (faults, pinches) = found?;
     if let Some(first) = faults.first() {
         let what = match first.kind {
             FaultKind::OpenEdge => "an open edge",
@@ -31,14 +36,10 @@ pub fn verify(model: &Model, edges: &Edges, watch: Watch) -> Result<()> {
              --min-quality 0 or --exact",
         ));
     }
-    Ok(())
-}
-
-/// What the user should know of a valid result.
-pub fn cautions(model: &Model, edges: &Edges) -> Vec<Note> {
-    let folds = boolean::on_folds(&validity::sharp_folds_among(model, edges));
-    let pinches = boolean::on_pinches(model, &validity::pinches(model, edges));
-    [emptiness(model), folds, pinches].into_iter().flatten().collect()
+    Ok([emptiness(model), boolean::on_folds(&folds), boolean::on_pinches(model, &pinches)]
+        .into_iter()
+        .flatten()
+        .collect())
 }
 
 pub fn folds(model: &Model) -> Option<Note> {

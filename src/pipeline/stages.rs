@@ -74,16 +74,8 @@ impl Run<'_> {
     pub(super) fn make_contact(&mut self, operands: &mut Operands, limits: &mut Limits) -> Result<Vec<TriangleId>> {
         let watch = self.journal.watch;
         self.journal.stage("contact", |notes| {
-            let before = operands.model.clone();
-            notes.extend(join::lower_tolerance(operands, &mut limits.tolerance));
-            notes.extend(join::make_curved_contact(
-                operands,
-                &limits.tolerance,
-                limits.join.feature_angle_degrees.to_radians(),
-            ));
-            watch.check()?;
-            watch.report("contact", 0.5);
-            notes.extend(join::make_contact(operands, limits.tolerance.clone())?);
+            let (before, feature_angle) = (operands.model.clone(), limits.join.feature_angle_degrees.to_radians());
+            notes.extend(join::make_all_contact(operands, &mut limits.tolerance, feature_angle, watch)?);
             let has_changed = notes.iter().any(|note| !note.warning);
             Ok(if has_changed { edited_triangles(&before, &operands.model) } else { Vec::new() })
         })
@@ -162,7 +154,7 @@ impl Run<'_> {
                     tolerance,
                     limits.feature_angle_degrees.to_radians(),
                 )?);
-                checks::verify(model, &Edges::new(model), watch)
+                checks::verify(model, watch).map(drop)
             })?;
         }
         let is_sized = limits.size.is_some() || !limits.named_sizes.is_empty() || limits.auto_size;

@@ -1,17 +1,22 @@
 //! The smooth faces of a model, and how far their facets may lie from the curved surface that they stand for.
 
+use glam::{DVec2, Vec3};
 use rayon::prelude::*;
 
 use crate::geometry::{Point, sides, triangle};
-use crate::model::adjacency::{EdgeUse, Edges};
-use crate::model::shared_sets::SharedSets;
-use crate::model::{Model, TriangleId, VertexId};
+use crate::model::adjacency::{triangles_at_vertices, undirected};
+use crate::model::neighbours::{NO_NEIGHBOUR, neighbours};
+use crate::model::{DisjointSets, Model, TriangleId, VertexId};
+use crate::spatial::gathered;
 
 /// Rounding tilts a facet by less than this many radians.
-const LEAST_BEND: f64 = 2e-3;
+const LEAST_BEND: f32 = 2e-3;
 
 /// A flat face this many times wider than the facets beside it is no facet: only its triangles at the bend sag.
 const WIDEST_FACET: f64 = 2.0;
+
+/// A triangle, its edge, and whether no other triangle is on that.
+type Border = (TriangleId, [VertexId; 2], bool);
 
 pub struct Facets {
     /// For each triangle, the number of its smooth face: the triangles that no sharp edge separates.
@@ -21,80 +26,129 @@ pub struct Facets {
     /// For each triangle, about the width of the flat facet that it is a part of.
     pub widths: Vec<f64>,
     /// The edges at which smooth faces end, once for each triangle on them, in the order of the triangles.
-    pub borders: Vec<(TriangleId, [VertexId; 2], bool)>,
+    pub borders: Vec<Border>,
 }
 
-/// An edge of two triangles.
+/// The triangle across one side of another, and the angle between the two. At a border that is infinite.
+#[derive(Clone, Copy)]
 struct Hinge {
-    triangles: [TriangleId; 2],
-    bend: f64,
-    length: f64,
+    across: TriangleId,
+    bend: f32,
 }
 
 impl Hinge {
+    const BORDER: Self = Self { across: NO_NEIGHBOUR, bend: f32::INFINITY };
+
+    /// The normals are of unit length, or zero if doubles cannot tell them.
     #[inline]
-    fn new(model: &Model, uses: &[EdgeUse]) -> Option<Self> {
-        let [first, second] = uses else { return None };
-        let [tail, head] = first.ends.map(|end| model.point(end));
-        let [one, other] =
-            [first, second].map(|edge| triangle::scaled_normal([tail, head, model.point(edge.apex(model))]));
-        let (triangles, bend) = ([first.triangle, second.triangle], triangle::angle_between(one, -other));
-        Some(Self { triangles, bend, length: tail.distance(head) })
+    fn new(across: TriangleId, [one, other]: [Vec3; 2], feature_angle: f64) -> Self {
+        let chord = if one == Vec3::ZERO || other == Vec3::ZERO { 0.0 } else { one.distance(other) };
+        let bend = if chord < 0.1 { chord } else { 2.0 * (0.5 * chord).min(1.0).asin() };
+        if f64::from(bend) < feature_angle { Self { across, bend } } else { Self::BORDER }
+    }
+
+    fn is_border(self) -> bool {
+        self.across == NO_NEIGHBOUR
+    }
+
+    fn is_flat(self) -> bool {
+        self.bend <= LEAST_BEND
     }
 }
 
-impl Facets {
-    /// The flag of a border tells that no other triangle is on it.
-    pub fn new(model: &Model, feature_angle: f64) -> Self {
-        let edges = Edges::new(model);
-        let ids = || (0..model.triangles.len()).into_par_iter().with_min_len(4096).map(TriangleId::new);
-        let [faces, facets] = [(); 2].map(|()| SharedSets::new(model.triangles.len(), |id| id));
-        let hinge = |uses: &[EdgeUse]| {
-            let hinge = Hinge::new(model, uses).filter(|hinge| hinge.bend < feature_angle)?;
-            let [first, second] = hinge.triangles.map(TriangleId::index);
-            faces.merge(first, second);
-            if hinge.bend <= LEAST_BEND {
-                facets.merge(first, second);
-            }
-            Some(hinge)
-        };
-        let sort = |(mut hinges, mut borders): (Vec<Hinge>, Vec<_>), uses: &[EdgeUse]| {
-            match hinge(uses) {
-                Some(hinge) => hinges.extend((hinge.bend > LEAST_BEND).then_some(hinge)),
-                None => borders.extend(uses.iter().map(|edge| (edge.triangle, edge.ends, uses.len() == 1))),
-            }
-            (hinges, borders)
-        };
-        let (hinges, borders): (Vec<_>, Vec<_>) = edges.par_iter().fold(Default::default, sort).unzip();
-        let mut borders = borders.concat();
-        borders.sort_by_key(|border| border.0);
+fn in_parallel<T: Send>(model: &Model, value: impl Fn(TriangleId) -> T + Sync + Send) -> Vec<T> {
+    (0..model.triangles.len()).into_par_iter().with_min_len(4096).map(TriangleId::new).map(value).collect()
+}
 
-        // A facet may have been trimmed into many triangles. Twice its area over its perimeter is about its width.
-        let (facets, firsts) = facets.into_numbers();
-        let (facet, count) = (|id: TriangleId| facets[id.index()] as usize, firsts.len());
-        let twice_areas: Vec<f64> = ids().map(|id| triangle::scaled_normal(model.corners(id)).length()).collect();
-        let (mut areas, mut perimeters) = (vec![0.0; count], vec![0.0; count]);
-        model.triangle_ids().for_each(|id| areas[facet(id)] += twice_areas[id.index()]);
-        for hinge in hinges.iter().flatten() {
-            hinge.triangles.iter().for_each(|&id| perimeters[facet(id)] += hinge.length);
+/// The hinges of each triangle, and the borders.
+fn hinges(model: &Model, feature_angle: f64) -> (Vec<[Hinge; 3]>, Vec<Border>) {
+    let unit_normal = |id| triangle::scaled_normal(model.corners(id)).normalize_or_zero().as_vec3();
+    let (stars, normals) = rayon::join(|| triangles_at_vertices(model), || in_parallel(model, unit_normal));
+    let across = neighbours(model, &stars);
+    let others_on = |id: TriangleId, ends: [VertexId; 2]| {
+        let [first, second] = ends.map(|end| stars.get(end.index()));
+        let is_on =
+            move |&other: &TriangleId| other != id && ends.iter().all(|end| model.vertices(other).contains(end));
+        if first.len() < second.len() { first } else { second }.iter().copied().filter(is_on)
+    };
+    let hinge = |id: TriangleId, side: usize| {
+        let (other, own) = (across[id.index()][side], normals[id.index()]);
+        if other != NO_NEIGHBOUR {
+            return Hinge::new(other, [own, normals[other.index()]], feature_angle);
         }
-        borders.iter().for_each(|&(id, ends, _)| perimeters[facet(id)] += model.span_bounds(ends).diagonal());
-        let widths: Vec<f64> = ids().map(|id| areas[facet(id)] / perimeters[facet(id)]).collect();
+        // Two triangles of a sheet may face opposite ways.
+        let mut others = others_on(id, sides(model.vertices(id))[side]);
+        match (others.next(), others.next()) {
+            (Some(other), None) => Hinge::new(other, [own, -normals[other.index()]], feature_angle),
+            _ => Hinge::BORDER,
+        }
+    };
+    let hinges = in_parallel(model, |id| [hinge(id, 0), hinge(id, 1), hinge(id, 2)]);
+    let mut borders = gathered(hinges.len(), 1 << 14, |index, found| {
+        let id = TriangleId::new(index);
+        for side in (0..3).filter(|&side| hinges[index][side].is_border()) {
+            let ends = undirected(sides(model.vertices(id))[side]);
+            found.push((id, ends, others_on(id, ends).next().is_none()));
+        }
+    });
+    borders.sort_unstable();
+    (hinges, borders)
+}
 
-        let (mut sags, mut is_narrow) = (vec![0.0; model.triangles.len()], vec![false; count]);
-        for &Hinge { triangles, bend, length } in hinges.iter().flatten() {
-            let [one, other] = triangles.map(|id| (twice_areas[id.index()] / length).max(widths[id.index()]));
+/// The number of each triangle's set, where some hinges link them, and how many sets there are.
+fn linked(hinges: &[[Hinge; 3]], links: impl Fn(Hinge) -> bool) -> (Vec<u32>, usize) {
+    let mut sets = DisjointSets::new(hinges.len());
+    for (index, own) in hinges.iter().enumerate() {
+        for hinge in own.iter().filter(|&&hinge| hinge.across.index() < index && links(hinge)) {
+            sets.merge(index, hinge.across.index());
+        }
+    }
+    sets.into_numbers()
+}
+
+/// The sag and the width of each triangle's facet.
+fn measure(model: &Model, hinges: &[[Hinge; 3]]) -> (Vec<f64>, Vec<f64>) {
+    let bent_sides = |id: TriangleId| {
+        let lengths = sides(model.corners(id)).into_iter().map(|[tail, head]| tail.distance(head));
+        hinges[id.index()].into_iter().zip(lengths).filter(|(hinge, _)| !hinge.is_flat())
+    };
+    // A facet may have been trimmed into many triangles. Twice its area over its perimeter is about its width.
+    let twice_area_and_perimeter =
+        |id| DVec2::new(triangle::scaled_normal(model.corners(id)).length(), bent_sides(id).map(|side| side.1).sum());
+    let ((facets, count), sizes) =
+        rayon::join(|| linked(hinges, Hinge::is_flat), || in_parallel(model, twice_area_and_perimeter));
+    let (facet, mut sums) = (|id: TriangleId| facets[id.index()] as usize, vec![DVec2::ZERO; count]);
+    model.triangle_ids().for_each(|id| sums[facet(id)] += sizes[id.index()]);
+    let widths = in_parallel(model, |id| sums[facet(id)].x / sums[facet(id)].y);
+    drop(sums);
+
+    let sag_and_is_narrow = |id: TriangleId| {
+        let (mut sag, mut is_narrow) = (0.0, false);
+        for (hinge, length) in bent_sides(id).filter(|side| !side.0.is_border()) {
+            let across = |id: TriangleId| (sizes[id.index()].x / length).max(widths[id.index()]);
+            let (one, other) = (across(id), across(hinge.across));
             let width = one.midpoint(other).min(2.0 * one.min(other));
-            for id in triangles {
-                // An edge that bends by θ between facets of width w sags by about wθ/8.
-                sags[id.index()] += width * bend / 8.0;
-                is_narrow[facet(id)] |= widths[id.index()] < WIDEST_FACET * width;
-            }
+            // An edge that bends by θ between facets of width w sags by about wθ/8.
+            sag += width * f64::from(hinge.bend) / 8.0;
+            is_narrow |= widths[id.index()] < WIDEST_FACET * width;
         }
-        let mut greatest = vec![0.0f64; count];
-        model.triangle_ids().for_each(|id| greatest[facet(id)] = greatest[facet(id)].max(sags[id.index()]));
-        model.triangle_ids().filter(|&id| is_narrow[facet(id)]).for_each(|id| sags[id.index()] = greatest[facet(id)]);
-        Self { faces: faces.into_numbers().0, sags, widths, borders }
+        (sag, is_narrow)
+    };
+    let (own, mut of_facets) = (in_parallel(model, sag_and_is_narrow), vec![(0.0f64, false); count]);
+    drop(sizes);
+    for (id, &(sag, is_narrow)) in model.triangle_ids().zip(&own) {
+        let known = &mut of_facets[facet(id)];
+        *known = (known.0.max(sag), known.1 | is_narrow);
+    }
+    let sag = |id| if let (greatest, true) = of_facets[facet(id)] { greatest } else { own[id.index()].0 };
+    (in_parallel(model, sag), widths)
+}
+
+impl Facets {
+    pub fn new(model: &Model, feature_angle: f64) -> Self {
+        let (hinges, borders) = hinges(model, feature_angle);
+        let ((faces, _), (sags, widths)) = rayon::join(|| linked(&hinges, |_| true), || measure(model, &hinges));
+        Self { faces, sags, widths, borders }
     }
 
     /// About the angle between a triangle's facet and those beside it.
@@ -102,7 +156,7 @@ impl Facets {
         8.0 * self.sags[id.index()] / self.widths[id.index()]
     }
 
-    pub fn borders_of(&self, id: TriangleId) -> impl Iterator<Item = &(TriangleId, [VertexId; 2], bool)> {
+    pub fn borders_of(&self, id: TriangleId) -> impl Iterator<Item = &Border> {
         let start = self.borders.partition_point(|border| border.0 < id);
         self.borders[start..].iter().take_while(move |border| border.0 == id)
     }

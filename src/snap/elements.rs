@@ -7,7 +7,7 @@ use crate::geometry::sides;
 use crate::geometry::{Bounds, Point};
 use crate::model::adjacency::Buckets;
 use crate::model::{Model, VertexId};
-use crate::spatial::{CellBits, CellRange, Grid, PackedTree, TriangleTree};
+use crate::spatial::{CellBits, CellRange, Grid, PackedTree, TriangleTree, gathered};
 
 /// The corners of an element. A wire edge repeats its head, and a loose point itself.
 pub type Element = [VertexId; 3];
@@ -28,7 +28,8 @@ pub fn get(model: &Model, index: usize) -> Element {
 
 #[inline]
 pub fn corners(model: &Model, index: usize) -> [Point; 3] {
-    get(model, index).map(|vertex| model.point(vertex))
+    let [a, b, c] = get(model, index);
+    [model.point(a), model.point(b), model.point(c)]
 }
 
 #[inline]
@@ -70,7 +71,10 @@ pub fn pairs_across<T: Send>(
     shape: impl Fn(usize) -> ([Point; 3], f64) + Sync,
     test: impl Fn(usize, usize) -> Option<T> + Sync,
 ) -> Vec<T> {
-    let bounds = |item: usize| Bounds::around(shape(item).0).grown(shape(item).1);
+    let bounds = |item: usize| {
+        let ([a, b, c], margin) = shape(item);
+        Bounds { low: a.min(b).min(c), high: a.max(b).max(c) }.grown(margin)
+    };
     let contested = contested_items(groups, &bounds);
     let members = by_group(groups, contested.iter().copied());
     let members_of = |group: usize| members.get(group).par_iter().with_min_len(1024).map(|&item| item as usize);
@@ -117,13 +121,15 @@ fn contested_items(groups: &[u32], bounds: &(dyn Fn(usize) -> Bounds + Sync)) ->
     // The outermost cells reach to infinity, so a sample is enough to place the grid.
     let sample = (0..groups.len()).step_by(groups.len() / 1024 + 1).map(bounds).fold(Bounds::EMPTY, Bounds::union);
     let (grid, items) = (Grid::fitted(sample, groups.len(), bounds), 0..groups.len() as u32);
-    let in_parallel = || items.clone().into_par_iter().with_min_len(4096);
-    let ranges: Vec<CellRange> = in_parallel().map(|item| grid.range(&bounds(item as usize))).collect();
-    let members = by_group(groups, items.clone());
+    let range = |item: u32| grid.range(&bounds(item as usize));
+    let (ranges, members): (Vec<CellRange>, _) = rayon::join(
+        || items.clone().into_par_iter().with_min_len(4096).map(range).collect(),
+        || by_group(groups, items.clone()),
+    );
     let cells_of = |group: usize| CellBits::of(members.get(group).iter().map(|&item| ranges[item as usize]));
     let (mut reached, mut contested) = (CellBits::new(grid.whole()), CellBits::new(grid.whole()));
     for cells in (0..members.count()).into_par_iter().map(cells_of).collect::<Vec<_>>() {
         reached.claim(&cells, &mut contested);
     }
-    in_parallel().filter(|&item| contested.touches(ranges[item as usize])).collect()
+    gathered(ranges.len(), 4096, |item, found| found.extend(contested.touches(ranges[item]).then_some(item as u32)))
 }

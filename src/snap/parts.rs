@@ -15,6 +15,7 @@ pub enum Kind {
 }
 
 /// Parts are numbered by kind, then from large to small, then in the order given.
+#[derive(Clone)]
 pub struct Parts {
     pub of_vertices: Vec<u32>,
     pub kinds: Vec<Kind>,

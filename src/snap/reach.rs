@@ -1,12 +1,12 @@
 //! How far from each vertex things are merged with it.
 
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::elements;
 use crate::geometry::sides;
 use crate::geometry::{Bounds, Point};
 use crate::model::{DisjointSets, Model, TriangleId, VertexId};
+use crate::spatial::gathered;
 
 /// An edge is short if it is less than this many tolerances long.
 const SHORT_EDGE: f64 = 8.0;
@@ -32,12 +32,14 @@ impl Reach {
     /// `tolerances` has one for each vertex.
     pub fn new(model: &Model, tolerances: Vec<f64>) -> Self {
         let length = |[tail, head]: [VertexId; 2]| model.point(tail).distance(model.point(head));
-        let short: Vec<[VertexId; 2]> = (0..elements::count(model))
-            .into_par_iter()
-            .with_min_len(4096)
-            .flat_map_iter(|index| sides(elements::get(model, index)))
-            .filter(|&ends| ends[0] != ends[1] && length(ends) < SHORT_EDGE * tolerances[ends[0].index()])
-            .collect();
+        let short: Vec<[VertexId; 2]> = gathered(elements::count(model), 4096, |index, found| {
+            for ends @ [tail, head] in sides(elements::get(model, index)) {
+                let least = SHORT_EDGE * tolerances[tail.index()];
+                if tail != head && model.point(tail).distance_squared(model.point(head)) < least * least {
+                    found.push(ends);
+                }
+            }
+        });
         let vertices = elements::distinct(short.as_flattened().iter().copied());
         let mut sets = DisjointSets::new(vertices.len());
         let mut longest = vec![0.0f64; vertices.len()];

@@ -60,14 +60,19 @@ type Cell = SmallVec<[[VertexId; 3]; 2]>;
 pub fn retriangulate(model: &mut Model, marks: &Marks) -> (Vec<TriangleId>, usize) {
     let links = elements::distinct(marks.edges.iter().flat_map(|&edge| marks.links(edge)).map(undirected));
     let links = Buckets::new(model.points.len(), links.iter().map(|link| (link[0].index(), link[1])));
-    let is_marked = |id: &TriangleId| {
-        let vertices = model.vertices(*id);
-        elements::is_triangle(vertices)
-            && (marks.inside.contains_key(id)
+    // A marked edge or triangle has a marked vertex, which is quicker to ask.
+    let mut has_marks = vec![false; model.points.len()];
+    let marked_vertices =
+        marks.chains.keys().map(|edge| edge[0]).chain(marks.inside.keys().map(|&id| model.vertices(id)[0]));
+    marked_vertices.for_each(|vertex| has_marks[vertex.index()] = true);
+    let marked = model.triangles_where(|id, vertices| {
+        vertices.iter().any(|vertex| has_marks[vertex.index()])
+            && elements::is_triangle(vertices)
+            && (marks.inside.contains_key(&id)
                 || sides(vertices).iter().any(|&side| marks.chains.contains_key(&undirected(side))))
-    };
-    let marked = (0..model.triangles.len()).into_par_iter().map(TriangleId::new).filter(is_marked);
-    let cut: Vec<(TriangleId, Vec<Cell>)> = marked.map(|id| (id, cells(model, id, marks, &links))).collect();
+    });
+    let cut: Vec<(TriangleId, Vec<Cell>)> =
+        marked.into_par_iter().map(|id| (id, cells(model, id, marks, &links))).collect();
 
     // Cells with the same border are one area of contact. The first decides how it is filled.
     let mut fillings: FxHashMap<Border, (&Cell, bool)> = FxHashMap::default();

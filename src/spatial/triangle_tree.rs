@@ -67,7 +67,13 @@ impl TriangleTree {
     fn with_slivers_apart(are_apart: bool, count: usize, element_of: impl Fn(usize) -> Element + Sync) -> Self {
         let is_sliver = |item: usize| is_askew_sliver(element_of(item).corners);
         if !(are_apart && (0..count).any(is_sliver)) {
-            let compact = PackedTree::grouped(count, |item| element_of(item).bounds(), |item| element_of(item).group);
+            let compact = PackedTree::grouped(
+                count,
+                #[inline(always)]
+                |item| element_of(item).bounds(),
+                #[inline(always)]
+                |item| element_of(item).group,
+            );
             return Self { compact, slivers: None, count };
         }
         let (slivers, others): (Vec<u32>, Vec<u32>) =

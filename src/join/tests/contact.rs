@@ -1,8 +1,9 @@
 use super::*;
 use crate::boolean::Expression::{Assembly, Difference, Intersection, Union};
-use crate::join::lower_tolerance;
+use crate::join::make_all_contact;
 use crate::model::samples::{ball, cuboid, rod, sheet, subdivided};
 use crate::model::{LoosePoint, Patch, WireEdge, validity};
+use crate::watch::Watch;
 
 fn base() -> Model {
     cuboid([0, 0, 0], [10, 10, 2])
@@ -52,7 +53,7 @@ fn overlapping_tiles_leave_no_steps() {
 fn a_wider_gap_stays_and_is_reported() {
     let mut operands = gather([base(), moved(block(), [0.0, 0.0, 1.01e-3])]);
     let before = operands.model.clone();
-    let notes = make_contact(&mut operands, 1e-3).unwrap();
+    let notes = make_contact(&mut operands, 1e-3);
     assert_eq!(operands.model, before);
     assert_eq!(
         notes.iter().map(|note| (note.warning, &note.message[..])).collect::<Vec<_>>(),
@@ -65,7 +66,7 @@ fn a_wider_gap_stays_and_is_reported() {
 
 #[test]
 fn a_tool_that_sticks_out_is_no_near_miss() {
-    let notes = |top: f64| make_contact(&mut gather([base(), cuboid([2.0, 2.0, 1.0], [4.0, 4.0, top])]), 1e-5).unwrap();
+    let notes = |top: f64| make_contact(&mut gather([base(), cuboid([2.0, 2.0, 1.0], [4.0, 4.0, top])]), 1e-5);
     assert_eq!((notes(2.001).len(), notes(1.999).len()), (0, 1));
 }
 
@@ -77,7 +78,7 @@ fn exact_contact_and_plain_crossings_are_left_alone() {
     {
         let mut operands = gather(parts);
         let before = operands.model.clone();
-        assert_eq!(make_contact(&mut operands, 1e-6).unwrap(), []);
+        assert_eq!(make_contact(&mut operands, 1e-6), []);
         assert_eq!(operands.model, before);
     }
 }
@@ -159,9 +160,9 @@ fn wire_ends_and_points_land_on_a_face() {
 fn a_thin_layer_lowers_the_tolerance_and_survives() {
     let parts = [base(), cuboid([0.0, 0.0, 2.0], [10.0, 10.0, 2.0001])];
     let mut tolerance = 1e-3.into();
-    let (note, tolerance) = (lower_tolerance(&gather(parts.clone()), &mut tolerance), tolerance.greatest);
-    assert!(note.unwrap().warning);
-    assert_near(combine(Assembly, parts, tolerance).region_volumes()[2], 0.01, 1e-9);
+    let notes = make_all_contact(&mut gather(parts.clone()), &mut tolerance, 0.6, Watch::default()).unwrap();
+    assert!(notes[0].warning && notes[0].kind == "tolerance_lowered");
+    assert_near(combine(Assembly, parts, tolerance.greatest).region_volumes()[2], 0.01, 1e-9);
 }
 
 type Brick = [[i32; 3]; 2];

@@ -2,9 +2,10 @@ use std::f64::consts::TAU;
 
 use super::*;
 use crate::boolean::Expression::{Assembly, Difference, Union};
-use crate::join::make_curved_contact;
+use crate::join::make_all_contact;
 use crate::model::samples::{cuboid, rod};
 use crate::model::{LoosePoint, Patch};
+use crate::watch::Watch;
 
 fn bush(radius: f64, sides: u32) -> Model {
     let mut bush = evaluate(Difference, &gather([cuboid([-8, -8, 0], [8, 8, 10]), rod(radius, -1.0, 11.0, sides)]));
@@ -17,12 +18,11 @@ fn bush(radius: f64, sides: u32) -> Model {
 /// The result at a tolerance far below the sag, and whether curved contact was made.
 fn fitted(operation: Operation, models: impl IntoIterator<Item = Model>) -> (Model, bool) {
     let (mut operands, tolerance) = (gather(models), 2e-5);
-    let note = make_curved_contact(&mut operands, &tolerance.into(), 35f64.to_radians());
-    make_contact(&mut operands, tolerance).unwrap();
+    let notes = make_all_contact(&mut operands, &mut tolerance.into(), 35f64.to_radians(), Watch::default()).unwrap();
     let mut model = evaluate(operation, &operands);
     absorbed(&mut model, tolerance);
     assert_valid(&model);
-    (model, note.is_some())
+    (model, notes.iter().any(|note| note.kind == "curved_contact_made"))
 }
 
 #[test]

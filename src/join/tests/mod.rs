@@ -29,7 +29,7 @@ fn evaluate(operation: Operation, operands: &Operands) -> Model {
 #[track_caller]
 fn combine(operation: Operation, models: impl IntoIterator<Item = Model>, tolerance: f64) -> Model {
     let mut operands = gather(models);
-    make_contact(&mut operands, tolerance).unwrap();
+    make_contact(&mut operands, tolerance);
     let mut model = evaluate(operation, &operands);
     absorbed(&mut model, tolerance);
     assert_valid(&model);

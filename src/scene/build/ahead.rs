@@ -138,7 +138,7 @@ impl Builder<'_> {
             );
         }
         let (mut operands, expression) = flattened.gathered();
-        let contacts = join::make_contact(&mut operands, tolerance)?;
+        let contacts = join::make_contact(&mut operands, tolerance);
         rules.trusted = contacts.is_empty();
         let mut outcome = cut(&operands, &expression, &rules, tolerance)?;
         outcome.notes = [notes, contacts, outcome.notes].concat();
