@@ -13,8 +13,9 @@ use super::mesh::{Access, Crease, Face, Mesh, Vertex};
 use super::placing::HEAVY_STAR;
 use super::setting::Setting;
 use crate::geometry::{Bounds, Point};
+use crate::model::adjacency::Buckets;
 use crate::model::{TriangleId, VertexId};
-use crate::spatial::{CellBits, CellRange, Grid, PackedTree};
+use crate::spatial::{CellBits, CellRange, Grid, PackedTree, gathered};
 
 /// The triangles that change lie within one deviation of the reference before and after, so within two of each other.
 const HALO_DEVIATIONS: f64 = 2.5;
@@ -64,8 +65,10 @@ impl Cell {
             creases.extend(old.creases.iter().filter_map(|crease| Some(crease.to(*numbers.get(&crease.far)?))));
             Vertex { star: Default::default(), creases, ..*old }
         };
-        let face =
-            |&id: &TriangleId| Face { vertices: mesh.face(id).vertices.map(|id| numbers[&id]), ..*mesh.face(id) };
+        let face = |&id: &TriangleId| {
+            let [a, b, c] = &mesh.face(id).vertices;
+            Face { vertices: [numbers[a], numbers[b], numbers[c]], ..*mesh.face(id) }
+        };
         let points = self.vertices.iter().map(|own| mesh.point(own.0)).collect();
         let mut part =
             Mesh::from_parts(points, self.vertices.iter().map(vertex).collect(), self.faces.iter().map(face).collect());
@@ -150,49 +153,54 @@ impl Planner<'_> {
             let [a, b, c] = self.mesh.face(id).vertices.map(owner);
             a == NOBODY || a != b || b != c
         };
-        let unowned = self.near_claims(&claims, is_unowned);
-        let unowned: Vec<_> = unowned.into_par_iter().with_min_len(4096).map(|id| (id, self.mesh.bounds(id))).collect();
-        let finish =
-            |(number, ((owned, mut faces, bounds), (room, work))): (usize, (Claim, (Bounds, Vec<TriangleId>)))| {
-                let is_owned = |vertex: VertexId| owner(vertex) == number as u32;
-                let (editable, mut halo) = (faces.len(), self.halo(&faces, &unowned, bounds));
-                let stars = owned.iter().flat_map(|&vertex| self.mesh.star(vertex));
-                halo.extend(stars.filter(|&&id| !self.mesh.face(id).vertices.into_iter().all(is_owned)));
-                halo.par_sort_unstable();
-                halo.dedup();
-                let mut vertices = owned;
-                vertices.extend(
-                    halo.iter().flat_map(|&id| self.mesh.face(id).vertices).filter(|&vertex| !is_owned(vertex)),
-                );
-                vertices.par_sort_unstable();
-                vertices.dedup();
-                faces.extend(halo);
-                let vertices = vertices.into_iter().map(|vertex| (vertex, is_owned(vertex))).collect();
-                Cell { faces, editable, vertices, room, load: work.len(), is_whole: false }
-            };
+        let near = self.near_claims(&claims, is_unowned);
+        let finish = |(number, ((owned, mut faces, _), (room, work))): (usize, (Claim, (Bounds, Vec<TriangleId>)))| {
+            let is_owned = |vertex: VertexId| owner(vertex) == number as u32;
+            let (editable, mut halo) = (faces.len(), self.halo(&faces, near.get(number)));
+            let stars = owned.iter().flat_map(|&vertex| self.mesh.star(vertex));
+            halo.extend(stars.filter(|&&id| !self.mesh.face(id).vertices.into_iter().all(is_owned)));
+            halo.par_sort_unstable();
+            halo.dedup();
+            let mut vertices = owned;
+            vertices
+                .extend(halo.iter().flat_map(|&id| self.mesh.face(id).vertices).filter(|&vertex| !is_owned(vertex)));
+            vertices.par_sort_unstable();
+            vertices.dedup();
+            faces.extend(halo);
+            let vertices = vertices.into_iter().map(|vertex| (vertex, is_owned(vertex))).collect();
+            Cell { faces, editable, vertices, room, load: work.len(), is_whole: false }
+        };
         claims.into_par_iter().zip(rooms).enumerate().map(finish).filter(|cell| cell.editable > 0).collect()
     }
 
-    /// The wanted triangles that may lie in the halo of any claim. Late rounds claim little, so a grid rules out most.
-    fn near_claims(&self, claims: &[Claim], is_wanted: impl Fn(TriangleId) -> bool + Sync) -> Vec<TriangleId> {
+    /// For each claim, the wanted triangles that may lie in its halo.
+    fn near_claims(&self, claims: &[Claim], is_wanted: impl Fn(TriangleId) -> bool + Sync) -> Buckets<TriangleId> {
         let (mesh, reached) = (self.mesh, PackedTree::new(claims.len(), |number| claims[number].2));
-        let is_near = |id| is_wanted(id) && reached.any_overlap(&mesh.bounds(id), |_| true);
-        if 4 * claims.iter().map(|claim| claim.1.len()).sum::<usize>() > mesh.face_count() {
-            return mesh.faces_where(is_near);
-        }
         let editable: Vec<TriangleId> = claims.iter().flat_map(|claim| &claim.1).copied().collect();
-        let grid = Grid::fitted(reached.bounds(), editable.len(), |index| self.halo_bounds(editable[index]));
-        let ranges: Vec<CellRange> =
-            editable.par_iter().with_min_len(4096).map(|&id| grid.range(&self.halo_bounds(id))).collect();
-        let mut cells = CellBits::new(grid.whole());
-        let ((), at_vertices) = rayon::join(
-            || ranges.iter().for_each(|&range| cells.insert(range)),
-            || mesh.map_vertices(|vertex| grid.cell(mesh.point(vertex))),
-        );
-        mesh.faces_where(|id| {
-            cells.touches(CellRange::around(mesh.face(id).vertices.map(|vertex| at_vertices[vertex.index()])))
-                && is_near(id)
-        })
+        // Late rounds claim little, so a grid rules out most.
+        let sieve = (4 * editable.len() < mesh.face_count()).then(|| {
+            let grid = Grid::fitted(reached.bounds(), editable.len(), |index| self.halo_bounds(editable[index]));
+            let ranges: Vec<CellRange> =
+                editable.par_iter().with_min_len(4096).map(|&id| grid.range(&self.halo_bounds(id))).collect();
+            let mut cells = CellBits::new(grid.whole());
+            let ((), at_vertices) = rayon::join(
+                || ranges.iter().for_each(|&range| cells.insert(range)),
+                || mesh.map_vertices(|vertex| grid.cell(mesh.point(vertex))),
+            );
+            (cells, at_vertices)
+        });
+        let pairs = gathered(mesh.face_slots(), 4096, |index, found| {
+            let id = TriangleId::new(index);
+            let [a, b, c] = mesh.face(id).vertices.map(VertexId::index);
+            let passes = |(cells, at): &(CellBits, Vec<_>)| cells.touches(CellRange::around([at[a], at[b], at[c]]));
+            if mesh.face(id).exists() && sieve.as_ref().is_none_or(passes) && is_wanted(id) {
+                let bounds = mesh.bounds(id);
+                reached.for_each_overlap(&bounds, |number| {
+                    found.extend(claims[number].2.overlaps(&bounds).then_some((number as u32, id)));
+                });
+            }
+        });
+        Buckets::new(claims.len(), pairs.iter().map(|&(number, id)| (number as usize, id)))
     }
 
     fn halo_bounds(&self, id: TriangleId) -> Bounds {
@@ -203,21 +211,21 @@ impl Planner<'_> {
         HALO_DEVIATIONS * self.setting.greatest_deviation(self.mesh.face(id).zone)
     }
 
-    /// Those of the candidates that may lie near the editable triangles, which are within `bounds`.
-    fn halo(&self, editable: &[TriangleId], candidates: &[(TriangleId, Bounds)], bounds: Bounds) -> Vec<TriangleId> {
-        let mut near: Vec<_> = candidates.iter().filter(|candidate| bounds.overlaps(&candidate.1)).collect();
-        if 2 * near.len() > editable.len() {
-            // Triangles come vertex by vertex, and one box serves those of each.
-            let few =
-                |faces: &[TriangleId]| faces.iter().fold(Bounds::EMPTY, |all, &id| all.union(self.halo_bounds(id)));
-            let boxes: Vec<Bounds> = editable
-                .par_chunk_by(|&a, &b| self.mesh.face(a).vertices[0] == self.mesh.face(b).vertices[0])
-                .map(few)
-                .collect();
-            let tree = PackedTree::new(boxes.len(), |index| boxes[index]);
-            near = near.into_par_iter().with_min_len(2048).filter(|own| tree.any_overlap(&own.1, |_| true)).collect();
+    /// Those of the candidates that may lie near the editable triangles.
+    fn halo(&self, editable: &[TriangleId], candidates: &[TriangleId]) -> Vec<TriangleId> {
+        if 2 * candidates.len() <= editable.len() {
+            return candidates.to_vec();
         }
-        near.into_iter().map(|candidate| candidate.0).collect()
+        // Triangles come vertex by vertex, and one box serves those of each.
+        let few = |faces: &[TriangleId]| faces.iter().fold(Bounds::EMPTY, |all, &id| all.union(self.halo_bounds(id)));
+        let boxes: Vec<Bounds> = editable
+            .par_chunk_by(|&a, &b| self.mesh.face(a).vertices[0] == self.mesh.face(b).vertices[0])
+            .map(few)
+            .collect();
+        let tree = PackedTree::new(boxes.len(), |index| boxes[index]);
+        gathered(candidates.len(), 2048, |index, found| {
+            found.extend(tree.any_overlap(&self.mesh.bounds(candidates[index]), |_| true).then_some(candidates[index]));
+        })
     }
 
     /// Takes the vertices within the rings of some triangles that lie well inside a room.

@@ -12,6 +12,7 @@ use crate::geometry::{Point, sides};
 use crate::model::neighbours::{NO_NEIGHBOUR, neighbours_across};
 use crate::model::{DisjointSets, Model, TriangleId, VertexId};
 use crate::scale::ZoneId;
+use crate::spatial::gathered;
 
 /// Rounding tilts a sliver by much more than it moves it, but a bend of a degree is no rounding.
 pub const FLAT_BEND: f64 = 0.02;
@@ -168,22 +169,24 @@ pub fn mark_shaped(mesh: &mut Mesh, across: &[[TriangleId; 3]], sizes: &FeatureS
             _ => Bend::Gentle,
         }
     };
-    let bends: Vec<[Bend; 3]> = ids().map(|id| [bend(id, 0), bend(id, 1), bend(id, 2)]).collect();
+    let bends = gathered(across.len(), 2048, |index, found| {
+        let id = TriangleId::new(index);
+        found.extend((0..3).map(|side| (id, side as u8, bend(id, side))).filter(|own| own.2 != Bend::Gentle));
+    });
     let mut facets = DisjointSets::new(mesh.face_slots());
-    for (index, bends) in bends.into_iter().enumerate() {
-        for (side, bend) in bends.into_iter().enumerate() {
-            if bend == Bend::Flat {
-                facets.merge(index, across[index][side].index());
-            } else if bend == Bend::Sharp {
-                let edge = mesh.face(TriangleId::new(index)).edges()[side];
-                match mesh.crease(edge).map(|crease| crease.kind) {
-                    None => mesh.set_crease(edge, Some(Crease::new(edge[1], CreaseKind::Sharp))),
-                    Some(CreaseKind::Drawn) => mesh.set_crease(edge, Some(Crease::new(edge[1], CreaseKind::Seam))),
-                    Some(_) => {}
-                }
-            }
+    for (id, side, bend) in bends {
+        if bend == Bend::Flat {
+            facets.merge(id.index(), across[id.index()][usize::from(side)].index());
+            continue;
+        }
+        let edge = mesh.face(id).edges()[usize::from(side)];
+        match mesh.crease(edge).map(|crease| crease.kind) {
+            None => mesh.set_crease(edge, Some(Crease::new(edge[1], CreaseKind::Sharp))),
+            Some(CreaseKind::Drawn) => mesh.set_crease(edge, Some(Crease::new(edge[1], CreaseKind::Seam))),
+            Some(_) => {}
         }
     }
+    drop(normals);
     let (curved_areas, is_on_face) = mark_flat_faces(mesh, across, facets, sizes);
     mark_bends(mesh, sizes, &is_on_face);
     curved_areas
@@ -198,14 +201,18 @@ fn mark_flat_faces(
 ) -> (Vec<f64>, Vec<bool>) {
     let (numbers, count) = facets.into_numbers();
     let facet_of = |id: TriangleId| numbers.get(id.index()).map(|&number| number as usize);
-    let ids: Vec<TriangleId> = mesh.face_ids().collect();
+    let ids = mesh.faces_where(|_| true);
     let border_of = |mesh: &Mesh, id: TriangleId| {
         let sides = mesh.face(id).edges().into_iter().zip(across[id.index()]);
         sides.filter(move |&(_, other)| facet_of(other) != facet_of(id)).map(|(edge, _)| edge)
     };
-    let measure =
-        |&id: &TriangleId| (mesh.normal(id).length(), border_of(mesh, id).map(|edge| mesh.length(edge)).sum());
-    let own: Vec<(f64, f64)> = ids.par_iter().with_min_len(2048).map(measure).collect();
+    let measure = |&id: &TriangleId| {
+        let ([a, b, c], beside) = (mesh.corners(id), across[id.index()]);
+        let length =
+            |side: usize, along: Point| if facet_of(beside[side]) == facet_of(id) { 0.0 } else { along.length() };
+        (mesh.normal(id).length(), length(0, b - a) + length(1, c - b) + length(2, a - c), mesh.face(id).zone)
+    };
+    let own: Vec<(f64, f64, ZoneId)> = ids.par_iter().with_min_len(2048).map(measure).collect();
     let mut measures = vec![(0.0, 0.0, 0u32); count];
     for (id, own) in ids.iter().zip(&own) {
         let (twice_area, perimeter, triangles) = &mut measures[numbers[id.index()] as usize];
@@ -214,7 +221,7 @@ fn mark_flat_faces(
     let mut curved_areas = vec![0.0; sizes.broad.len()];
     let mut is_on_face = vec![false; mesh.vertex_ids().len()];
     for (&id, own) in ids.iter().zip(&own) {
-        let zone = mesh.face(id).zone.index();
+        let zone = own.2.index();
         let (twice_area, perimeter, triangles) = measures[numbers[id.index()] as usize];
         // Every lone triangle is flat, so it takes more to make one a face.
         let broad = sizes.broad[zone] * if triangles == 1 { 3.0 } else { 1.0 };

@@ -33,6 +33,8 @@ const BROAD_IN_DETAILS: f64 = 10.0;
 const DEBRIS_PER_THICKNESS: f64 = 0.1;
 /// How far from its work a cell may edit in the first round. Each later round adds a ring.
 const FIRST_RINGS: usize = 5;
+/// The same for single edits, which do not grade into their surroundings.
+const FIRST_RINGS_NEARBY: usize = 3;
 /// A round about doubles a mesh that is being refined, or leaves a fifth of its work; so few stages need ten.
 const MOST_ROUNDS: usize = 40;
 /// All the edits that remove a stack of slivers may together move the surface by this many of their widths.
@@ -201,16 +203,27 @@ impl<'a> Workpiece<'a> {
         needs_work: impl Fn(&Self, TriangleId) -> bool + Sync,
         stage: impl Fn(&mut Editor) -> Progress + Sync,
     ) {
-        self.mesh.vertices.par_iter_mut().with_min_len(8192).for_each(|vertex| vertex.is_settled = false);
-        self.run_rounds(task, &needs_work, &stage);
+        self.run_rounds(task, FIRST_RINGS, &needs_work, &stage);
+    }
+
+    /// As [`run`](Self::run), for a stage whose edits stay close to those triangles.
+    pub fn run_nearby(
+        &mut self,
+        task: &str,
+        needs_work: impl Fn(&Self, TriangleId) -> bool + Sync,
+        stage: impl Fn(&mut Editor) -> Progress + Sync,
+    ) {
+        self.run_rounds(task, FIRST_RINGS_NEARBY, &needs_work, &stage);
     }
 
     fn run_rounds(
         &mut self,
         task: &str,
+        rings: usize,
         needs_work: &(dyn Fn(&Self, TriangleId) -> bool + Sync),
         stage: &(dyn Fn(&mut Editor) -> Progress + Sync),
     ) {
+        self.mesh.vertices.par_iter_mut().with_min_len(8192).for_each(|vertex| vertex.is_settled = false);
         let (mut first_load, mut last_load, mut has_grown) = (0, usize::MAX, true);
         for round in 0..MOST_ROUNDS {
             let work = self.mesh.faces_where(|id| needs_work(self, id) && !self.mesh.is_settled(id));
@@ -221,7 +234,7 @@ impl<'a> Workpiece<'a> {
             }
             first_load = first_load.max(load).max(1);
             // Cuts that do not halve the work are only in its way.
-            let cells = self.cells(work, FIRST_RINGS + round, has_grown || 2 * load < last_load);
+            let cells = self.cells(work, rings + round, has_grown || 2 * load < last_load);
             let (transactions, done) = (self.transactions(&cells, first_load), AtomicUsize::new(0));
             let run = |transaction: &Transaction| {
                 let outcome = transaction.run(stage);

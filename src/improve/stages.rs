@@ -137,7 +137,7 @@ impl Stages<'_, '_> {
     /// Does what flips, collapses and moves can do by themselves.
     fn mend(&mut self, thrift: f64, is_frugal: bool, is_refined: bool) {
         let needs_work = |work: &Workpiece, id| work.is_bad(id) && !strips::is_wide(&work.mesh, &work.setting, id);
-        self.work.run("mending", needs_work, |editor| {
+        self.work.run_nearby("mending", needs_work, |editor| {
             (editor.thrift, editor.is_frugal, editor.is_refined) = (thrift, is_frugal, is_refined);
             let mut bad = editor.bad_faces();
             bad.retain(|&id| !strips::is_wide(&editor.mesh, editor.setting, id));

@@ -6,6 +6,7 @@
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
+use smallvec::SmallVec;
 
 use crate::geometry::meeting::triangles_cross;
 use crate::geometry::{Bounds, Point, triangle};
@@ -31,6 +32,8 @@ const TURN_OF_ANY_FIT: f64 = 1.5;
 
 /// About this many triangles of each smooth face are looked at.
 const SAMPLED_PER_FACE: usize = 100;
+/// So many triangles in a row mostly lie together, and one search can rule them all out.
+const RUN: usize = 16;
 
 /// How two smooth faces lie on each other, over their area or along the border of one.
 #[derive(Clone, Copy)]
@@ -143,14 +146,17 @@ impl Fits<'_> {
         let reach = |id| model.triangle_bounds(id).grown(COMPARED_SAGS * self.sag(id));
         // Only what lies around the near pairs can be compared.
         let around = PackedTree::new(near.len(), |slot| reach(near[slot][0]).union(reach(near[slot][1])));
-        let curved: Vec<TriangleId> = faces
-            .par_iter()
-            .flat_map(|face| face.par_iter())
-            .copied()
-            .filter(|&id| {
-                around.any_overlap(&reach(id).grown(2.0 * triangle::least_height(model.corners(id))), |_| true)
-            })
-            .collect();
+        let among = |run: &[TriangleId]| {
+            let wide = |&id: &TriangleId| reach(id).grown(2.0 * triangle::least_height(model.corners(id)));
+            let boxes: SmallVec<[Bounds; RUN]> = run.iter().map(wide).collect();
+            let is_near = |bounds: &Bounds| around.any_overlap(bounds, |_| true);
+            let any = is_near(&boxes.iter().fold(Bounds::EMPTY, |all, &own| all.union(own)));
+            SmallVec::<[TriangleId; RUN]>::from_iter(
+                run.iter().zip(&boxes).filter(|own| any && is_near(own.1)).map(|own| *own.0),
+            )
+        };
+        let curved: Vec<TriangleId> =
+            faces.par_iter().flat_map(|face| face.par_chunks(RUN)).flat_map_iter(among).collect();
         let tree = PackedTree::new(curved.len(), |slot| reach(curved[slot]));
         let normals: Vec<Point> = curved.iter().map(|&id| self.normal(id)).collect();
         let sample = |id: TriangleId, place: Point, weight: f64, is_on_border: bool| {

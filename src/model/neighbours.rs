@@ -7,7 +7,6 @@ use rayon::prelude::*;
 
 use super::adjacency::Buckets;
 use super::{Model, TriangleId, VertexId};
-use crate::geometry::{next_corner, previous_corner};
 
 /// Stands for the neighbour across an edge that does not have exactly two triangles running opposite ways.
 pub const NO_NEIGHBOUR: TriangleId = TriangleId(u32::MAX);
@@ -28,24 +27,33 @@ pub fn neighbours_across<'a>(
     star: impl Fn(VertexId) -> &'a [TriangleId] + Sync,
 ) -> Vec<[TriangleId; 3]> {
     let across: Vec<AtomicU32> = (0..3 * triangle_count).map(|_| AtomicU32::new(NO_NEIGHBOUR.0)).collect();
-    // Each edge is paired up at its lesser end, by its far end and its side of a triangle.
-    let pair_up = |spokes: &mut Vec<(u64, bool)>, hub: VertexId| {
-        spokes.clear();
-        for &id in star(hub) {
-            let vertices = corners(id);
-            let corner = usize::from(vertices[1] == hub) + 2 * usize::from(vertices[2] == hub);
-            let (next, last) = (next_corner(corner), previous_corner(corner));
-            for (far, side, leaves) in [(vertices[next], corner, true), (vertices[last], last, false)] {
-                if far > hub {
-                    spokes.push((u64::from(far.0) << 32 | (3 * id.index() + side) as u64, leaves));
-                }
+    // Each edge is paired up at its lesser end, by its far end, its side of a triangle, and whether it leaves that end.
+    let pair_up = |spokes: &mut Vec<u64>, hub: VertexId| {
+        let (star, mut count) = (star(hub), 0);
+        spokes.resize(spokes.len().max(2 * star.len()), 0);
+        for &id in star {
+            let [a, b, c] = corners(id);
+            let (next, last, leaving, arriving) = if a == hub {
+                (b, c, 0, 2)
+            } else if b == hub {
+                (c, a, 1, 0)
+            } else {
+                (a, b, 2, 1)
+            };
+            // Written in any case, since a branch here would be guessed wrong half of the time.
+            for (far, side, leaves) in [(next, leaving, 1), (last, arriving, 0)] {
+                spokes[count] = u64::from(far.0) << 33 | u64::from(3 * id.0 + side) << 1 | leaves;
+                count += usize::from(far > hub);
             }
         }
-        spokes.sort_unstable_by_key(|spoke| spoke.0);
-        for same in spokes.chunk_by(|first, second| first.0 >> 32 == second.0 >> 32) {
-            if let &[(first, true), (second, false)] | &[(first, false), (second, true)] = same {
-                across[first as u32 as usize].store(second as u32 / 3, Relaxed);
-                across[second as u32 as usize].store(first as u32 / 3, Relaxed);
+        spokes[..count].sort_unstable();
+        for same in spokes[..count].chunk_by(|first, second| first >> 33 == second >> 33) {
+            if let &[first, second] = same
+                && (first ^ second) & 1 == 1
+            {
+                let (first, second) = ((first >> 1) as u32, (second >> 1) as u32);
+                across[first as usize].store(second / 3, Relaxed);
+                across[second as usize].store(first / 3, Relaxed);
             }
         }
     };

@@ -109,8 +109,9 @@ fn linked(hinges: &[[Hinge; 3]], links: impl Fn(Hinge) -> bool) -> (Vec<u32>, us
 /// The sag and the width of each triangle's facet.
 fn measure(model: &Model, hinges: &[[Hinge; 3]]) -> (Vec<f64>, Vec<f64>) {
     let bent_sides = |id: TriangleId| {
-        let lengths = sides(model.corners(id)).into_iter().map(|[tail, head]| tail.distance(head));
-        hinges[id.index()].into_iter().zip(lengths).filter(|(hinge, _)| !hinge.is_flat())
+        let ([a, b, c], own) = (model.corners(id), &hinges[id.index()]);
+        let lengths = [a.distance(b), b.distance(c), c.distance(a)];
+        (0..3).filter(|&side| !own[side].is_flat()).map(move |side| (own[side], lengths[side]))
     };
     // A facet may have been trimmed into many triangles. Twice its area over its perimeter is about its width.
     let twice_area_and_perimeter =
