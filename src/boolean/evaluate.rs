@@ -91,7 +91,9 @@ pub fn draft(
     notes.extend(remarks::on_lost_names(operands, &surroundings, &verdicts[1..], &draft.model));
     // Freeing the cuts one by one takes a while, and what follows leaves a core idle.
     let Arrangement { cuts, marks, .. } = arrangement;
-    rayon::spawn(move || drop((cuts, marks)));
+    if rayon::current_num_threads() > 1 {
+        rayon::spawn(move || drop((cuts, marks)));
+    }
     Ok((draft, notes))
 }
 

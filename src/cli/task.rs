@@ -3,7 +3,7 @@
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
-use meshwright::{Input, Job, Operation, Outcome};
+use meshwright::{Input, Job, Note, Operation, Outcome};
 
 use super::failure::{Failure, Result, Status};
 use super::guard::Guard;
@@ -86,6 +86,11 @@ pub type Definition = (String, String);
 pub enum Source {
     Operands(Operation, Vec<Operand>),
     Scene(PathBuf, Vec<Definition>),
+}
+
+/// Runs a job within the pool. From outside it, each parallel step would wait for a thread to wake, and then be woken.
+pub fn on_a_worker_thread<T: Send>(job: impl FnOnce() -> T + Send) -> T {
+    rayon::scope(|_| job())
 }
 
 /// Everything that one run needs.
@@ -178,7 +183,8 @@ impl Task {
             guard.notice(task);
             progress.show(task, share);
         };
-        let work = || job.run_with_callbacks(show, |note| progress.aside(|| terminal::warn(&note.to_string())));
+        let warn = |note: &Note| progress.aside(|| terminal::warn(&note.to_string()));
+        let work = || on_a_worker_thread(|| job.run_with_callbacks(show, warn));
         let give_up = |failure: &Failure| {
             progress.clear();
             terminal::show_failure(failure);

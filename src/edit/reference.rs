@@ -7,7 +7,7 @@ use crate::geometry::{Point, next_corner, previous_corner};
 use crate::model::adjacency::triangles_at_vertices;
 use crate::model::neighbours::{NO_NEIGHBOUR, neighbours};
 use crate::model::{Model, TriangleId};
-use crate::scale::{DeviationLimit, LocalScale};
+use crate::scale::LocalScale;
 
 /// A walk that takes longer than this is slower than asking the tree.
 const LONGEST_DESCENT: usize = 12;
@@ -30,9 +30,10 @@ pub struct Closest {
 }
 
 impl<'a> Reference<'a> {
-    pub fn new(model: &'a Model, limit: DeviationLimit) -> Self {
-        let across = || neighbours(model, &triangles_at_vertices(model));
-        let (scale, across) = rayon::join(|| LocalScale::new(model, limit), across);
+    /// `across` has the neighbours of each triangle, if they are known.
+    pub fn new(scale: LocalScale<'a>, across: Option<Vec<[TriangleId; 3]>>) -> Self {
+        let model = scale.model;
+        let across = across.unwrap_or_else(|| neighbours(model, &triangles_at_vertices(model)));
         Self { model, scale, across, deviations: model.triangle_ids().map(|_| AtomicU64::new(0)).collect() }
     }
 

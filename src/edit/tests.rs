@@ -29,7 +29,7 @@ fn split_some(editor: &mut Editor) {
 }
 
 fn edited(model: &Model, stage: impl Fn(&mut Editor) + Sync) -> (Model, f64) {
-    let reference = Reference::new(model, Everywhere(0.01));
+    let reference = Reference::new(crate::scale::LocalScale::new(model, Everywhere(0.01)), None);
     let mut work = Workpiece::new(model, Everywhere(0.01), 0.6, Watch::default());
     work.hold_to(&reference, None);
     work.run(

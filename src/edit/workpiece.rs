@@ -48,10 +48,10 @@ pub struct Workpiece<'a> {
     /// What has been proved of the distance from the reference.
     pub finding: Finding,
     pub watch: Watch<'a>,
+    /// Those of each triangle, until the first edit.
+    pub neighbours: Option<Vec<[TriangleId; 3]>>,
     samples: DistanceSamples,
     accounts: Option<Accounts>,
-    /// Those of each triangle, until the first edit.
-    neighbours: Option<Vec<[TriangleId; 3]>>,
     /// Whether the whole mesh has to be one cell.
     is_indivisible: bool,
 }

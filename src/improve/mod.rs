@@ -72,23 +72,13 @@ pub fn improve(
         return Ok(Improvement { deviation: so_far, ..Improvement::default() });
     }
     let given = &*model;
-    let (mut reference, mut work) = rayon::join(
-        || {
-            Reference::new(
-                exact.map(|exact| exact.0).filter(|exact| *exact != given).unwrap_or(given),
-                limits.deviation,
-            )
-        },
-        || {
-            Workpiece::on_surfaces(
-                given,
-                &limits.curved,
-                limits.deviation,
-                limits.feature_angle_degrees.to_radians(),
-                watch,
-            )
-        },
+    let exact = exact.map(|exact| exact.0).filter(|exact| *exact != given);
+    let feature_angle = limits.feature_angle_degrees.to_radians();
+    let (scale, mut work) = rayon::join(
+        || LocalScale::new(exact.unwrap_or(given), limits.deviation),
+        || Workpiece::on_surfaces(given, &limits.curved, limits.deviation, feature_angle, watch),
     );
+    let mut reference = Reference::new(scale, work.neighbours.as_ref().filter(|_| exact.is_none()).cloned());
     if !limits.curved.is_empty() {
         reference.scale.allow_for(&limits.curved);
     }

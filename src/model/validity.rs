@@ -58,8 +58,10 @@ fn faults_until_stopped(model: &Model, edges: &Edges, is_plain: &[bool], watch: 
         !(is_plain_hub(first) | is_plain_hub(second) | is_plain_hub(third))
     };
     let meter = Meter::new(watch, "checking", [0.2, 0.9]);
+    // The triangles at a plain vertex are all seen to turn.
+    let flat = model.triangles_where(|id, [a, _, _]| !is_plain[a.index()] && is_flat(model.corners(id)));
     let (crossings, index) =
-        metered_crossings(model, model.triangle_ids().collect(), |_| Group::NONE, may_cross, &meter);
+        metered_crossings(model, (model.triangle_ids().collect(), flat), |_| Group::NONE, may_cross, &meter);
     found.extend(crossings);
     found.extend(loose_faults(model, &index));
     if found.is_empty() && !watch.should_stop() {
@@ -146,18 +148,24 @@ pub fn flat_and_crossing(
     group_of: impl Fn(TriangleId) -> Group + Sync,
     may_cross: impl Fn(TriangleId, TriangleId) -> bool + Sync,
 ) -> (Vec<Fault>, TriangleIndex) {
-    metered_crossings(model, triangles, group_of, may_cross, &Meter::new(Watch::default(), "checking", [0.0, 1.0]))
+    let flat = triangles.par_iter().with_min_len(4096).copied().filter(|&id| is_flat(model.corners(id))).collect();
+    metered_crossings(
+        model,
+        (triangles, flat),
+        group_of,
+        may_cross,
+        &Meter::new(Watch::default(), "checking", [0.0, 1.0]),
+    )
 }
 
+/// `flat` are those of the triangles that are.
 fn metered_crossings(
     model: &Model,
-    mut triangles: Vec<TriangleId>,
+    (mut triangles, flat): (Vec<TriangleId>, Vec<TriangleId>),
     group_of: impl Fn(TriangleId) -> Group + Sync,
     may_cross: impl Fn(TriangleId, TriangleId) -> bool + Sync,
     meter: &Meter,
 ) -> (Vec<Fault>, TriangleIndex) {
-    let flat: Vec<TriangleId> =
-        triangles.par_iter().with_min_len(4096).copied().filter(|&id| is_flat(model.corners(id))).collect();
     triangles.retain(|id| flat.binary_search(id).is_err());
     let index = TriangleIndex::new(model, triangles, group_of);
     let mut pairs = index.metered_pairs(model, meter, |first, second, found| {

@@ -19,7 +19,7 @@ use super::make_folder_for;
 use super::resume::Receipt;
 use crate::cli::failure::{self, Failure, Result, Status};
 use crate::cli::guard::Guard;
-use crate::cli::task::{self, Definition, Operand, Source, Task};
+use crate::cli::task::{self, Definition, Operand, Source, Task, on_a_worker_thread};
 use crate::cli::terminal;
 use crate::cli::tuning::Making;
 use crate::cli::tuning::Tuning;
@@ -127,7 +127,8 @@ fn run(task: &Task, resume: bool, guard: &Guard) -> Result<Digest> {
     let warn = |warning: String| Reply::Warning(warning).send();
     task.warnings().into_iter().for_each(warn);
     let job = task.job()?.cancel_token(guard.token.clone());
-    let outcome = job.run_with_callbacks(|task, _| guard.notice(task), |note| warn(note.to_string()))?;
+    let outcome =
+        on_a_worker_thread(|| job.run_with_callbacks(|task, _| guard.notice(task), |note| warn(note.to_string())))?;
     let mut digest = Digest::of(&outcome);
     digest.warnings.splice(..0, task.warnings());
     digest.error = task.judge(&outcome).err().map(|failure| failure.message);
