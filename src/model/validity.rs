@@ -234,6 +234,7 @@ pub fn sharp_folds_among(model: &Model, edges: &Edges) -> Vec<Fault> {
 mod tests {
     use super::*;
     use crate::geometry::Point;
+    use crate::model::PatchId;
     use crate::model::samples::{ball, cuboid, mapped, turned};
 
     fn kinds(model: &Model) -> Vec<FaultKind> {
@@ -261,6 +262,20 @@ mod tests {
         assert_eq!(damaged(|model| model.append(&ball([1, 1, 1], 0.2, 1))), [FaultKind::InsideOut]);
         assert!(damaged(|model| model.points[1] = model.points[0]).contains(&FaultKind::FlatTriangle));
         assert!(damaged(|model| model.triangles[1] = model.triangles[0]).contains(&FaultKind::RepeatedTriangle));
+    }
+
+    #[test]
+    fn the_shells_alone_are_judged_as_in_the_whole_check() {
+        let mut model = turned(ball([0, 0, 0], 4.0, 4), 17.0);
+        for (centre, is_cavity) in [([1, 0, 0], true), ([-2, 1, 0], false), ([9, 0, 0], false), ([0, 9, 0], true)] {
+            let mut shell = ball(centre, 0.5, 2);
+            shell.triangles.iter_mut().filter(|_| is_cavity).for_each(|vertices| vertices.reverse());
+            let first = model.triangle_patches.len();
+            model.append(&shell);
+            model.triangle_patches[first..].fill(PatchId(0));
+        }
+        let found = inside_out_shells(&model, &Edges::new(&model));
+        assert_eq!((found.len(), &found), (2, &faults(&model)));
     }
 
     #[test]

@@ -54,7 +54,8 @@ impl Run<'_> {
             return Ok(());
         }
         let (watch, name_caps) = (self.journal.watch, self.options.name_caps);
-        let keeps_needles = parts.len() > 1 && parts.iter().any(|part| checks::has_sheets(&part.operand.model));
+        let keeps_needles =
+            precedes_improving && parts.len() > 1 && parts.iter().any(|part| checks::has_sheets(&part.operand.model));
         self.journal.stage("repair", |notes| {
             let repair_part = |(index, part): (usize, &mut Part)| {
                 let caps_of = name_caps.then(|| part.operand.name.clone());
@@ -231,4 +232,20 @@ fn evaluate(
     notes.extend(boolean::split_assembled_regions(model, &recipe.expression));
     notes.extend(recipe.name(model, operands, limits.tolerance.greatest, watch)?);
     Ok(outcome.model)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::Point;
+    use crate::model::samples::{ball, mapped};
+
+    #[test]
+    fn only_a_large_result_that_is_good_nearly_everywhere_goes_unjoined() {
+        let large = ball([0, 0, 0], 1.0, 7);
+        assert!(leaves_little_to_join(&large, 0.5));
+        assert!(!leaves_little_to_join(&large, 0.0));
+        assert!(!leaves_little_to_join(&ball([0, 0, 0], 1.0, 4), 0.5));
+        assert!(!leaves_little_to_join(&mapped(large, |point| point * Point::new(1.0, 1.0, 20.0)), 0.5));
+    }
 }

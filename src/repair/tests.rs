@@ -154,6 +154,18 @@ fn a_flat_triangle_goes_without_opening_the_surface() {
 }
 
 #[test]
+fn needles_stay_where_a_sheet_may_end_on_them_even_if_the_part_has_to_be_welded() {
+    let given = poked(cube(), |[a, b, c]| a.midpoint(b).lerp(c, 1e-10));
+    let limits = RepairLimits { tolerance: 1e-12, keeps_needles: true, ..RepairLimits::default() };
+    for mut model in [given.clone(), scattered(&given, 0.0)] {
+        let notes = repair(&mut model, &limits, Default::default()).unwrap();
+        assert_valid(&model);
+        assert!(given.points.iter().all(|point| model.points.contains(point)));
+        assert!(notes.iter().all(|note| !note.kind.starts_with("needles")), "{notes:?}");
+    }
+}
+
+#[test]
 fn needles_too_thin_for_a_mesher_go_from_a_valid_model() {
     let cap = poked(cube(), |[a, b, c]| a.midpoint(b).lerp(c, 1e-10));
     let needle = poked(cube(), |[a, b, c]| a.lerp(b.midpoint(c), 1e-10));

@@ -168,3 +168,24 @@ pub fn weighted_normal(corners: [Point; 3], corner: usize) -> Point {
     let [[tail, next], _, [last, _]] = sides([0, 1, 2].map(|step| corners[(corner + step) % 3]));
     triangle::scaled_normal(corners).normalize_or_zero() * triangle::angle_between(next - tail, last - tail)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::samples::rod;
+
+    #[test]
+    fn the_wall_of_a_rod_is_one_face_with_the_sag_of_its_chords_however_its_triangles_face() {
+        let mut tube = rod(2.0, 0.0, 5.0, 40);
+        let wall = tube.triangles_where(|id, _| triangle::scaled_normal(tube.corners(id)).z == 0.0);
+        tube.retain_triangles(|id, _| wall.contains(&id));
+        let expected = 2.0 * (1.0 - (std::f64::consts::PI / 40.0).cos());
+        for _ in 0..2 {
+            let facets = Facets::new(&tube, 0.6);
+            assert!(facets.faces.iter().all(|&face| face == 0));
+            assert!(facets.sags.iter().all(|sag| (sag / expected - 1.0).abs() < 0.01), "{:?}", facets.sags);
+            assert!(facets.borders.len() == 80 && facets.borders.iter().all(|border| border.2));
+            tube.triangles.iter_mut().step_by(3).for_each(|vertices| vertices.reverse());
+        }
+    }
+}

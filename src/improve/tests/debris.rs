@@ -24,6 +24,15 @@ fn a_tunnel_far_smaller_than_the_deviation_goes_with_a_line() {
 }
 
 #[test]
+fn a_long_wire_thinner_than_the_deviation_is_not_debris() {
+    let original = rod(1.0, 0.0, 3000.0, 4);
+    let (model, improvement) = improved(&original, &defaults(&original));
+    assert!(improvement.notes.iter().all(|note| note.kind != "debris_removed"), "{:?}", improvement.notes);
+    assert!(model.worst_quality() >= 0.5);
+    assert_near(model.volume(), original.volume(), 5e-3);
+}
+
+#[test]
 fn a_tube_that_is_everywhere_just_below_the_floor_is_remeshed() {
     let straight = subdivided(&subdivided(&rod(6.8, 0.0, 52.0, 12)));
     let bent = mapped(straight, |at| {
