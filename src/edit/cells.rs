@@ -4,10 +4,10 @@
 //! whose corners it all owns; whatever else is near them is its frozen halo. Boxes are convex and do not overlap, so
 //! two cells can neither touch the same vertex nor make triangles that cross. The cells depend on the mesh alone.
 
+use std::num::NonZeroU32;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
 use super::mesh::{Access, Crease, Face, Mesh, Vertex};
 use super::placing::HEAVY_STAR;
@@ -57,17 +57,18 @@ impl Cell {
 
     /// A mesh of its triangles, numbered by their positions here.
     pub fn excerpt(&self, mesh: &Mesh) -> Mesh {
-        let numbers: FxHashMap<VertexId, VertexId> =
-            self.vertices.iter().map(|own| own.0).zip((0..).map(VertexId)).collect();
+        let mut numbers = vec![None::<NonZeroU32>; mesh.points.len()];
+        self.vertices.iter().zip(1..).for_each(|(own, number)| numbers[own.0.index()] = NonZeroU32::new(number));
+        let own_id = |id: VertexId| numbers[id.index()].map(|number| VertexId(number.get() - 1));
         let vertex = |&(id, _): &(VertexId, bool)| {
             let old = mesh.vertex(id);
             let mut creases = Vec::with_capacity(old.creases.len());
-            creases.extend(old.creases.iter().filter_map(|crease| Some(crease.to(*numbers.get(&crease.far)?))));
+            creases.extend(old.creases.iter().filter_map(|crease| Some(crease.to(own_id(crease.far)?))));
             Vertex { star: Default::default(), creases, ..*old }
         };
         let face = |&id: &TriangleId| {
-            let [a, b, c] = &mesh.face(id).vertices;
-            Face { vertices: [numbers[a], numbers[b], numbers[c]], ..*mesh.face(id) }
+            let ([a, b, c], corner) = (mesh.face(id).vertices, |id| own_id(id).expect("a cell has all its corners"));
+            Face { vertices: [corner(a), corner(b), corner(c)], ..*mesh.face(id) }
         };
         let points = self.vertices.iter().map(|own| mesh.point(own.0)).collect();
         let mut part =
