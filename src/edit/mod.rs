@@ -35,4 +35,4 @@ mod workpiece;
 
 pub use guards::Refusal;
 pub use reference::Reference;
-pub use workpiece::{Progress, Workpiece};
+pub use workpiece::{FIRST_RINGS, Progress, Workpiece};

@@ -32,9 +32,7 @@ const BROAD_IN_DETAILS: f64 = 10.0;
 /// Debris is no larger than this share of the mean thickness of its shell.
 const DEBRIS_PER_THICKNESS: f64 = 0.1;
 /// How far from its work a cell may edit in the first round. Each later round adds a ring.
-const FIRST_RINGS: usize = 5;
-/// The same for single edits, which do not grade into their surroundings.
-const FIRST_RINGS_NEARBY: usize = 3;
+pub const FIRST_RINGS: usize = 5;
 /// A round about doubles a mesh that is being refined, or leaves a fifth of its work; so few stages need ten.
 const MOST_ROUNDS: usize = 40;
 /// All the edits that remove a stack of slivers may together move the surface by this many of their widths.
@@ -203,23 +201,14 @@ impl<'a> Workpiece<'a> {
         needs_work: impl Fn(&Self, TriangleId) -> bool + Sync,
         stage: impl Fn(&mut Editor) -> Progress + Sync,
     ) {
-        self.run_rounds(task, FIRST_RINGS, &needs_work, &stage);
+        self.run_within(FIRST_RINGS, task, &needs_work, &stage);
     }
 
-    /// As [`run`](Self::run), for a stage whose edits stay close to those triangles.
-    pub fn run_nearby(
+    /// As [`run`](Self::run), with so many rings around the work in the first round.
+    pub fn run_within(
         &mut self,
-        task: &str,
-        needs_work: impl Fn(&Self, TriangleId) -> bool + Sync,
-        stage: impl Fn(&mut Editor) -> Progress + Sync,
-    ) {
-        self.run_rounds(task, FIRST_RINGS_NEARBY, &needs_work, &stage);
-    }
-
-    fn run_rounds(
-        &mut self,
-        task: &str,
         rings: usize,
+        task: &str,
         needs_work: &(dyn Fn(&Self, TriangleId) -> bool + Sync),
         stage: &(dyn Fn(&mut Editor) -> Progress + Sync),
     ) {

@@ -3,7 +3,7 @@
 use super::limits::ImproveLimits;
 use super::sizes::Sizes;
 use super::{budget, debris, following, parting, polishing, refining, remeshing, strips, wedges};
-use crate::edit::{Progress, Workpiece, degenerate, features};
+use crate::edit::{FIRST_RINGS, Progress, Workpiece, degenerate, features};
 use crate::error::Result;
 use crate::geometry::triangle;
 use crate::model::TriangleId;
@@ -36,6 +36,9 @@ const MERGED_DETAILS: f64 = 0.5;
 /// The later steps are for the last bad triangles. With more than these beside strips that were set aside, they would
 /// take minutes and lift next to none.
 const MOST_HEMMED_IN: usize = 10_000;
+/// Bad triangles that are this rare are mended in narrower cells, as copying their surroundings would take most of the time.
+const TRIANGLES_PER_SPARSE_ONE: usize = 16;
+const SPARSE_RINGS: usize = 3;
 const MOST_CLEARINGS: usize = 4;
 
 /// One improvement of one model.
@@ -137,7 +140,8 @@ impl Stages<'_, '_> {
     /// Does what flips, collapses and moves can do by themselves.
     fn mend(&mut self, thrift: f64, is_frugal: bool, is_refined: bool) {
         let needs_work = |work: &Workpiece, id| work.is_bad(id) && !strips::is_wide(&work.mesh, &work.setting, id);
-        self.work.run_nearby("mending", needs_work, |editor| {
+        let is_sparse = TRIANGLES_PER_SPARSE_ONE * self.count(|work, id| work.is_bad(id)) < self.work.mesh.face_count();
+        self.work.run_within(if is_sparse { SPARSE_RINGS } else { FIRST_RINGS }, "mending", &needs_work, &|editor| {
             (editor.thrift, editor.is_frugal, editor.is_refined) = (thrift, is_frugal, is_refined);
             let mut bad = editor.bad_faces();
             bad.retain(|&id| !strips::is_wide(&editor.mesh, editor.setting, id));
