@@ -54,8 +54,9 @@ impl Run<'_> {
             return Ok(());
         }
         let (watch, name_caps) = (self.journal.watch, self.options.name_caps);
+        let needles_go_later = precedes_improving || limits.tolerance.greatest > 0.0;
         let keeps_needles =
-            precedes_improving && parts.len() > 1 && parts.iter().any(|part| checks::has_sheets(&part.operand.model));
+            needles_go_later && parts.len() > 1 && parts.iter().any(|part| checks::has_sheets(&part.operand.model));
         self.journal.stage("repair", |notes| {
             let repair_part = |(index, part): (usize, &mut Part)| {
                 let caps_of = name_caps.then(|| part.operand.name.clone());
