@@ -158,6 +158,7 @@ fn judge(draft: &mut Draft, reach: f64, tells_folds: bool) -> Result<std::result
         let message = format!("the result does not close near {}", words::place(fault.place));
         return Err(Error::no_valid_result(message, "an operand is open or crosses itself; leave out --trust-input"));
     }
+    // If every vertex is on a seam, its edges are all there are.
     let inside_out = || match draft.histories.contains(&History::Untouched) {
         true => validity::inside_out_shells(&draft.model, &Edges::new(&draft.model)),
         false => validity::inside_out_shells(&draft.model, &edges),

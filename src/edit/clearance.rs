@@ -119,8 +119,8 @@ struct Shape {
 
 impl Shape {
     #[inline]
-    fn new(face: &Face, corners @ [a, b, c]: [Point; 3]) -> Self {
-        Self { vertices: face.vertices, corners, bounds: Bounds { low: a.min(b).min(c), high: a.max(b).max(c) } }
+    fn new(face: &Face, corners: [Point; 3]) -> Self {
+        Self { vertices: face.vertices, corners, bounds: Bounds::of_triangle(corners) }
     }
 
     #[inline]

@@ -286,8 +286,7 @@ impl Mesh {
 
     #[inline]
     pub fn bounds(&self, face: TriangleId) -> Bounds {
-        let [a, b, c] = self.corners(face);
-        Bounds { low: a.min(b).min(c), high: a.max(b).max(c) }
+        Bounds::of_triangle(self.corners(face))
     }
 
     #[inline]

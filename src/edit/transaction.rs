@@ -147,10 +147,7 @@ impl<'a> Transaction<'a> {
         let mut finding = self.known.clone();
         if was_reshaped && faults.is_empty() {
             let own: Vec<TriangleId> = model.triangle_ids().filter(|id| is_changed[id.index()]).collect();
-            let mut rest = changed.iter().peekable();
-            let replaced = (0..self.cell.editable).filter(|&own| {
-                rest.next_if_eq(&&TriangleId::new(own)).is_some() || !edited.face(TriangleId::new(own)).exists()
-            });
+            let replaced = (0..self.cell.editable).filter(|&own| self.has_changed(edited, TriangleId::new(own)));
             let replaced: Vec<TriangleId> = replaced.map(|own| self.cell.faces[own]).collect();
             finding = self.prove(&model, &index, &own, deviation, (&replaced, edited));
         }

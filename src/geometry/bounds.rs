@@ -18,6 +18,12 @@ impl Bounds {
         points.into_iter().fold(Self::EMPTY, |bounds, point| bounds.union(Self { low: point, high: point }))
     }
 
+    /// As [`around`](Self::around), with fewer comparisons.
+    #[inline]
+    pub fn of_triangle([a, b, c]: [Point; 3]) -> Self {
+        Self { low: a.min(b).min(c), high: a.max(b).max(c) }
+    }
+
     #[inline]
     pub fn union(self, other: Self) -> Self {
         Self { low: self.low.min(other.low), high: self.high.max(other.high) }

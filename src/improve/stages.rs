@@ -66,17 +66,16 @@ impl Stages<'_, '_> {
         self.mend(MENDING_THRIFT, !sizes.is_any(), false);
         self.remove_debris(debris::NARROW_BEFORE);
         let room = budget::room_to_refine(self.work.mesh.face_count());
-        let has_reached = !sizes.is_any() && self.has_reached(floor);
-        if !has_reached {
-            self.grade(floor, room, sizes)?;
+        if !sizes.is_any() && self.has_reached(floor) {
+            self.part_grazing_edges(floor, room);
+            return Ok(());
         }
+        self.grade(floor, room, sizes)?;
         if self.narrowest_strip > 0.0 && self.count_unexplained(floor) > MOST_HEMMED_IN {
             self.work.set_floor(floor, true);
             parting::part_grazing_edges(self.work);
         } else {
-            if !has_reached {
-                self.lift_the_rest(floor, room, sizes);
-            }
+            self.lift_the_rest(floor, room, sizes);
             self.part_grazing_edges(floor, room);
         }
         following::project_vertices(self.work);

@@ -11,7 +11,6 @@ use crate::geometry::{Bounds, Point, triangle};
 use crate::model::{Model, Operands, RegionId, TriangleId};
 use crate::note::Note;
 use crate::scale::Tolerance;
-use crate::scale::sag::Facets;
 use crate::snap::elements;
 use crate::snap::facing::Facing;
 use crate::snap::imprint::{Changes, imprint, members};
@@ -39,11 +38,9 @@ pub fn make_all_contact(
     feature_angle: f64,
     watch: Watch,
 ) -> Result<Vec<Note>> {
-    let may_fit = tolerance.greatest > 0.0;
-    let (mut survey, facets) =
-        rayon::join(|| Survey::new(&operands.model), || may_fit.then(|| Facets::new(&operands.model, feature_angle)));
+    let mut survey = Survey::new(&operands.model);
     let mut notes = Vec::from_iter(lower_tolerance(operands, &survey, tolerance));
-    if let Some(note) = facets.and_then(|facets| make_curved_contact(operands, &survey.parts, &facets, tolerance)) {
+    if let Some(note) = make_curved_contact(operands, &survey.parts, tolerance, feature_angle) {
         notes.push(note);
         survey = Survey::new(&operands.model);
     }

@@ -33,13 +33,13 @@ const SHAFT_PRECEDENCE: f64 = 1e6;
 pub fn make_curved_contact(
     operands: &mut Operands,
     parts: &Parts,
-    facets: &Facets,
     tolerance: &Tolerance,
+    feature_angle: f64,
 ) -> Option<Note> {
-    if parts.kinds.len() < 2 {
+    if tolerance.greatest <= 0.0 || parts.kinds.len() < 2 {
         return None;
     }
-    let tolerances = tolerance.at_vertices(operands);
+    let (facets, tolerances) = (&Facets::new(&operands.model, feature_angle), tolerance.at_vertices(operands));
     let model = &mut operands.model;
     let fits = Fits { model, parts, facets, tolerances: &tolerances };
     let (pairs, is_shaft) = around_shafts(fits.find());

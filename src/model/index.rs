@@ -121,8 +121,7 @@ impl TriangleIndex {
 impl Model {
     #[inline]
     pub(crate) fn triangle_bounds(&self, triangle: TriangleId) -> Bounds {
-        let [a, b, c] = self.corners(triangle);
-        Bounds { low: a.min(b).min(c), high: a.max(b).max(c) }
+        Bounds::of_triangle(self.corners(triangle))
     }
 
     /// Whether two triangles, neither flat, meet other than in shared vertices and edges.

@@ -25,28 +25,20 @@ pub const SHARPEST_FOLD_DEGREES: f64 = 0.1;
 ///
 /// Vertices are told apart by id, so two at one place are a crossing. Shells are judged only if all else is well.
 pub fn faults(model: &Model) -> Vec<Fault> {
-    faults_with(model, &Edges::new(model))
+    let edges = Edges::new(model);
+    faults_until_stopped(model, &edges, &plain_vertices(model, &edges), Watch::default())
 }
 
-/// As [`faults`], given all the edges of the model.
-pub fn faults_with(model: &Model, edges: &Edges) -> Vec<Fault> {
-    faults_until_stopped(model, edges, &plain_vertices(model, edges), Watch::default())
-}
-
-/// As [`faults_with`], but it reports its progress, and stops when told to.
+/// As [`faults`], given all the edges of the model. It reports its progress, and stops when told to.
 pub fn faults_watched(model: &Model, edges: &Edges, watch: Watch) -> Result<Vec<Fault>> {
     let found = faults_until_stopped(model, edges, &plain_vertices(model, edges), watch);
     watch.check().map(|()| found)
 }
 
-/// As [`faults_watched`], with the pinches.
-pub fn faults_and_pinches(model: &Model, edges: &Edges, watch: Watch) -> Result<(Vec<Fault>, Pinches)> {
+/// As [`faults_watched`], with the pinches. The faults are all there only if the watch has not been stopped.
+pub fn faults_and_pinches(model: &Model, edges: &Edges, watch: Watch) -> (Vec<Fault>, Pinches) {
     let is_plain = plain_vertices(model, edges);
-    let found = rayon::join(
-        || faults_until_stopped(model, edges, &is_plain, watch),
-        || pinches_beyond(model, edges, &is_plain),
-    );
-    watch.check().map(|()| found)
+    rayon::join(|| faults_until_stopped(model, edges, &is_plain, watch), || pinches_beyond(model, edges, &is_plain))
 }
 
 fn faults_until_stopped(model: &Model, edges: &Edges, is_plain: &[bool], watch: Watch) -> Vec<Fault> {

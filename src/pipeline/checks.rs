@@ -4,7 +4,7 @@ use crate::boolean;
 use crate::error::{Error, Result};
 use crate::improve::{self, Deviation, ImproveLimits};
 use crate::model::adjacency::Edges;
-use crate::model::validity::{self, FaultKind};
+use crate::model::validity::{self, Fault, FaultKind};
 use crate::model::{Model, RegionId};
 use crate::note::Note;
 use crate::report::region_topologies;
@@ -14,11 +14,18 @@ use crate::words::{self, counted};
 /// The exact check behind the promise. It returns what the user should know of a valid result.
 pub fn verify(model: &Model, watch: Watch) -> Result<Vec<Note>> {
     let edges = Edges::new(model);
-    let (found, folds) = rayon::join(
+    let ((faults, pinches), folds) = rayon::join(
         || validity::faults_and_pinches(model, &edges, watch),
         || validity::sharp_folds_among(model, &edges),
     );
-    let (faults, pinches) = found?;
+    watch.check()?;
+    refuse_faults(&faults)?;
+    let cautions = [emptiness(model), boolean::on_folds(&folds), boolean::on_pinches(model, &pinches)];
+    Ok(cautions.into_iter().flatten().collect())
+}
+
+/// An error that tells of the first fault, if there is any.
+pub fn refuse_faults(faults: &[Fault]) -> Result<()> {
     if let Some(first) = faults.first() {
         let what = match first.kind {
             FaultKind::OpenEdge => "an open edge",
@@ -36,10 +43,7 @@ pub fn verify(model: &Model, watch: Watch) -> Result<Vec<Note>> {
              --min-quality 0 or --exact",
         ));
     }
-    Ok([emptiness(model), boolean::on_folds(&folds), boolean::on_pinches(model, &pinches)]
-        .into_iter()
-        .flatten()
-        .collect())
+    Ok(())
 }
 
 pub fn folds(model: &Model) -> Option<Note> {

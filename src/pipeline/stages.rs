@@ -156,7 +156,7 @@ impl Run<'_> {
                     tolerance,
                     limits.feature_angle_degrees.to_radians(),
                 )?);
-                checks::verify(model, watch).map(drop)
+                checks::refuse_faults(&validity::faults_watched(model, &Edges::new(model), watch)?)
             })?;
         }
         let is_sized = limits.size.is_some() || !limits.named_sizes.is_empty() || limits.auto_size;

@@ -30,7 +30,7 @@ use crate::error::{Error, Result};
 use crate::geometry::Point;
 use crate::model::Model;
 use crate::model::adjacency::Edges;
-use crate::model::validity::faults_watched;
+use crate::model::validity::{faults_watched, sharp_folds};
 use crate::note::Note;
 use crate::watch::Watch;
 use crate::words;
@@ -90,7 +90,7 @@ fn mended(mut model: Model, limits: &RepairLimits, changes: &mut Changes, watch:
     if claimed_volume && !bounds_volume(&model) {
         return Err(no_solid(sheets.first().map(sheets::place), centre, tolerance));
     }
-    let waits = limits.keeps_needles && !Obstacles::of(&model).call_for_edits(true);
+    let waits = limits.keeps_needles && sharp_folds(&model).is_empty();
     if !waits {
         make_meshable(&mut model, tolerance, changes, watch)?;
     }

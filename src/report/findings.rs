@@ -4,6 +4,7 @@ use crate::geometry::Point;
 use crate::model::adjacency::Edges;
 use crate::model::validity::{self, Fault, FaultKind, Pinches};
 use crate::model::{LoosePoint, Model, Patch, TriangleId, VertexId, WireEdge};
+use crate::watch::Watch;
 use crate::words::counted;
 
 /// The outcome of the exact check.
@@ -18,10 +19,12 @@ impl Findings {
     /// Checks a model. If it is known to be valid, only folds and pinches are looked for.
     pub(super) fn of(model: &Model, known_valid: bool) -> Self {
         let edges = Edges::new(model);
-        let (mut faults, (folds, pinches)) = rayon::join(
-            || if known_valid { Vec::new() } else { validity::faults_with(model, &edges) },
-            || rayon::join(|| validity::sharp_folds_among(model, &edges), || validity::pinches(model, &edges)),
-        );
+        let faults_and_pinches = || match known_valid {
+            true => (Vec::new(), validity::pinches(model, &edges)),
+            false => validity::faults_and_pinches(model, &edges, Watch::default()),
+        };
+        let ((mut faults, pinches), folds) =
+            rayon::join(faults_and_pinches, || validity::sharp_folds_among(model, &edges));
         faults.extend(folds);
         faults.sort_by_key(|fault| fault.kind);
         let mut findings = Self { faults, pinches };

@@ -72,8 +72,8 @@ pub fn pairs_across<T: Send>(
     test: impl Fn(usize, usize) -> Option<T> + Sync,
 ) -> Vec<T> {
     let bounds = |item: usize| {
-        let ([a, b, c], margin) = shape(item);
-        Bounds { low: a.min(b).min(c), high: a.max(b).max(c) }.grown(margin)
+        let (corners, margin) = shape(item);
+        Bounds::of_triangle(corners).grown(margin)
     };
     let contested = contested_items(groups, &bounds);
     let members = by_group(groups, contested.iter().copied());

@@ -32,8 +32,8 @@ pub fn lanes(mut bits: u32) -> impl Iterator<Item = usize> {
     })
 }
 
-/// What `visit` pushes for each index up to `count`, in order, found in parallel. A plain loop over a block costs half
-/// as much for each index as a parallel filter.
+/// What `visit` pushes for each index up to `count`, in order, found in parallel. A plain loop over a block costs less
+/// for each index than a parallel filter.
 #[inline]
 pub fn gathered<T: Send>(count: usize, block: usize, visit: impl Fn(usize, &mut Vec<T>) + Sync) -> Vec<T> {
     let in_block = |number: usize| {
@@ -41,10 +41,7 @@ pub fn gathered<T: Send>(count: usize, block: usize, visit: impl Fn(usize, &mut 
         (number * block..count.min((number + 1) * block)).for_each(|index| visit(index, &mut found));
         found
     };
-    let mut parts: Vec<Vec<T>> = (0..count.div_ceil(block)).into_par_iter().map(in_block).collect();
-    let mut all = Vec::with_capacity(parts.iter().map(Vec::len).sum());
-    parts.iter_mut().for_each(|part| all.append(part));
-    all
+    joined((0..count.div_ceil(block)).into_par_iter().map(in_block).collect())
 }
 
 /// The parts one after the other.

@@ -40,8 +40,7 @@ impl Element {
 
     #[inline]
     fn bounds(&self) -> Bounds {
-        let [a, b, c] = self.corners;
-        Bounds { low: a.min(b).min(c), high: a.max(b).max(c) }.grown(self.margin)
+        Bounds::of_triangle(self.corners).grown(self.margin)
     }
 
     fn sliver(&self) -> Sliver {
