@@ -4,7 +4,7 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::draft::{Draft, History};
-use crate::geometry::Point;
+use crate::geometry::{Bounds, Point, triangle};
 use crate::model::adjacency::{EdgeUse, Edges};
 use crate::model::validity::{self, Fault};
 use crate::model::{TriangleId, VertexId};
@@ -22,6 +22,20 @@ impl Draft {
     /// The triangles that have a vertex with at least this history.
     pub fn triangles_from(&self, history: History) -> Vec<TriangleId> {
         self.model.triangles_where(|_, vertices| self.history_of(vertices) >= history)
+    }
+
+    /// The moved triangles that are lower than `reach`. Near the origin, where doubles are finer, they have to be lower still.
+    pub fn flat_triangles(&self, reach: f64) -> Vec<TriangleId> {
+        let is_flat = |corners @ [a, b, c]: [Point; 3]| {
+            // Most are told from their widest view, without a root.
+            triangle::scaled_normal(corners).abs().max_element()
+                <= reach * ((b - a).abs() + (c - a).abs()).element_sum()
+                && triangle::least_height(corners)
+                    < reach.min(256.0 * f64::EPSILON * Bounds::of_triangle(corners).magnitude())
+        };
+        self.model.triangles_where(|id, vertices| {
+            self.history_of(vertices) == History::Moved && is_flat(self.model.corners(id))
+        })
     }
 
     /// The flat, repeated and crossing parts. Two triangles that have not moved are exact, and cannot cross.

@@ -9,9 +9,12 @@ use crate::model::adjacency::is_collapsed;
 use crate::model::adjacency::undirected;
 use crate::model::validity::Fault;
 use crate::model::{TriangleId, VertexId, point_key};
-use crate::snap::edge_splits::EdgeSplits;
+use crate::snap::edge_splits::{Edge, EdgeSplits};
 use crate::snap::elements::distinct;
 use crate::snap::weld::weld;
+
+/// An edge that would pass through more vertices than this waits for the next pass.
+const LONGEST_ROUTE: usize = 64;
 
 impl Draft {
     /// Drops what has shrunk to an edge or a point, and pairs of triangles that have closed onto each other.
@@ -51,10 +54,10 @@ impl Draft {
         films
     }
 
-    /// Collapses the faulty triangles' edges that are shorter than `reach`, and says whether there were any.
-    pub fn collapse_short_edges(&mut self, faults: &[Fault], reach: f64) -> bool {
+    /// Collapses the edges of some triangles that are shorter than `reach`, and says whether there were any.
+    pub fn collapse_short_edges(&mut self, triangles: &[TriangleId], reach: f64) -> bool {
         let model = &self.model;
-        let edges = faults.iter().flat_map(|fault| &fault.triangles).flat_map(|&id| sides(model.vertices(id)));
+        let edges = triangles.iter().flat_map(|&id| sides(model.vertices(id)));
         let short = distinct(
             edges.map(undirected).filter(|&[tail, head]| model.point(tail).distance(model.point(head)) < reach),
         );
@@ -75,38 +78,41 @@ impl Draft {
     //   tail ------ head   =>   tail -- apex -- head
     //       \      /                \    |    /
     //        other                     other
-    /// Removes the faulty triangles lower than `reach` by routing their long edge through their apex.
-    pub fn flip_flat_triangles(&mut self, faults: &[Fault], reach: f64) -> bool {
+    /// Removes those of some triangles that are lower than `reach`, by routing their long edge through their apex.
+    pub fn flip_flat_triangles(&mut self, triangles: &[TriangleId], reach: f64) -> bool {
         let model = &mut self.model;
-        let mut routes = FxHashMap::default();
-        for &id in faults.iter().flat_map(|fault| &fault.triangles) {
+        let long_edge = |&id: &TriangleId| {
             let (vertices, [a, b, c]) = (model.vertices(id), model.corners(id));
-            if triangle::least_height([a, b, c]) < reach {
-                let side = Point::new(a.distance(b), b.distance(c), c.distance(a)).max_position();
-                routes
-                    .entry(undirected([vertices[side], vertices[next_corner(side)]]))
-                    .or_insert(vertices[previous_corner(side)]);
+            let lengths = Point::new(a.distance(b), b.distance(c), c.distance(a));
+            let side = lengths.max_position();
+            let edge = undirected([vertices[side], vertices[next_corner(side)]]);
+            (triangle::least_height([a, b, c]) < reach).then_some((
+                lengths[side].to_bits(),
+                edge,
+                vertices[previous_corner(side)],
+            ))
+        };
+        let mut flat: Vec<_> = triangles.iter().filter_map(long_edge).collect();
+        flat.sort_unstable();
+        flat.dedup_by_key(|entry| entry.1);
+        // Flat triangles lie side by side along a crease. Shortest first, each route takes in those of the other two sides.
+        let mut routes: FxHashMap<Edge, Vec<VertexId>> = FxHashMap::default();
+        for (_, edge @ [tail, head], apex) in flat {
+            let beside = [tail, head].into_iter().filter_map(|end| routes.get(&undirected([end, apex])));
+            let route: Vec<VertexId> = beside.flatten().copied().chain([apex]).collect();
+            let is_near = |&vertex: &VertexId| {
+                !edge.contains(&vertex)
+                    && triangle::least_height([tail, head, vertex].map(|own| model.point(own))) < reach
+            };
+            if route.len() <= LONGEST_ROUTE && route.iter().all(is_near) {
+                routes.insert(edge, route);
             }
         }
-        let side_of = |vertices: [VertexId; 3], side: usize| undirected([vertices[side], vertices[next_corner(side)]]);
-        let affected =
-            model.triangles_where(|_, vertices| (0..3).any(|side| routes.contains_key(&side_of(vertices, side))));
-        // Each triangle is split once at most; a route that would need a second split waits for the next pass.
-        for &id in &affected {
-            let mut sides = [0, 1, 2]
-                .map(|side| side_of(model.vertices(id), side))
-                .into_iter()
-                .filter(|edge| routes.contains_key(edge))
-                .collect::<Vec<_>>();
-            sides.sort_by(|first, second| {
-                model.span_bounds(*second).diagonal().total_cmp(&model.span_bounds(*first).diagonal())
-            });
-            sides.iter().skip(1).for_each(|edge| _ = routes.remove(edge));
-        }
-        for corner in EdgeSplits::new(model, routes.iter().map(|(&edge, &apex)| (edge, apex)).collect()).apply(model) {
+        let splits = routes.iter().flat_map(|(&edge, route)| route.iter().map(move |&vertex| (edge, vertex))).collect();
+        for corner in EdgeSplits::new(model, splits).apply(model) {
             self.histories[corner.index()] = self.histories[corner.index()].max(History::Seam);
         }
-        routes.values().for_each(|apex| self.histories[apex.index()] = History::Moved);
+        routes.values().flatten().for_each(|vertex| self.histories[vertex.index()] = History::Moved);
         !routes.is_empty()
     }
 

@@ -7,11 +7,11 @@ use super::draft::{Draft, History, Outcome};
 use super::expression::{Expression, Rules};
 use super::{evaluate, remarks};
 use crate::error::{Error, Result};
-use crate::geometry::Point;
-use crate::model::adjacency::Edges;
+use crate::geometry::{Point, triangle};
+use crate::model::adjacency::{Edges, is_collapsed};
 use crate::model::pinches::pinches_among;
 use crate::model::validity::{self, Fault};
-use crate::model::{OperandId, Operands};
+use crate::model::{OperandId, Operands, TriangleId};
 use crate::note::Note;
 use crate::watch::Watch;
 use crate::words::{self, counted, significant};
@@ -24,6 +24,10 @@ const MOST_RESTARTS: i32 = 5;
 
 /// How many passes of small edits come before each snap.
 const MOST_PASSES: usize = 8;
+
+/// Flat triangles abound if there are this many, and one among so many triangles.
+const MANY_FLAT: usize = 256;
+const TRIANGLES_PER_FLAT_ONE: usize = 16;
 
 /// The number format that the result has to fit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,6 +77,8 @@ impl Scale {
 struct Account {
     /// How many faults there were at first, and where one was.
     first: Option<(usize, Point)>,
+    /// They are counted as flat triangles instead, which all went.
+    has_cleared: bool,
     /// The greatest scale at which anything was moved.
     moved: f64,
 }
@@ -89,6 +95,9 @@ pub fn finish(mut draft: Draft, precision: Precision, tells_folds: bool, watch: 
         }
         let spacing = scale.spacing(snaps, restarts);
         let reach = if round == 0 { spacing.min(16.0 * scale.unit) } else { spacing / 2.0 };
+        if round == 0 && precision == Precision::Double {
+            clear_flat_triangles(&mut draft, reach, &mut account, watch)?;
+        }
         faults = mend_locally(&mut draft, reach, &mut account, watch)?;
         if faults.is_empty() {
             match judge(&mut draft, 8.0 * account.moved.max(scale.unit), tells_folds)? {
@@ -131,6 +140,32 @@ pub fn finish(mut draft: Draft, precision: Precision, tells_folds: bool, watch: 
     ))
 }
 
+/// Where triangles no wider than rounding abound, removes them all without asking which are faulty. Mending only those
+/// would spoil their neighbours, pass after pass, and each pass is checked.
+fn clear_flat_triangles(draft: &mut Draft, reach: f64, account: &mut Account, watch: Watch) -> Result<()> {
+    let mut flat = draft.flat_triangles(reach);
+    if flat.len() < MANY_FLAT.max(draft.model.triangles.len() / TRIANGLES_PER_FLAT_ONE) {
+        return Ok(());
+    }
+    let place = triangle::centroid(draft.model.corners(flat[0]));
+    (account.first, account.has_cleared, account.moved) = (Some((flat.len(), place)), true, reach);
+    for _ in 0..MOST_PASSES {
+        watch.check()?;
+        let has_collapsed = draft.collapse_short_edges(&flat, reach);
+        draft.model.retain_triangles(|_, vertices| !is_collapsed(vertices));
+        let count = flat.len();
+        if !(draft.flip_flat_triangles(&draft.flat_triangles(reach), reach) || has_collapsed) {
+            break;
+        }
+        flat = draft.flat_triangles(reach);
+        if flat.len() >= count {
+            break;
+        }
+    }
+    draft.compact();
+    Ok(())
+}
+
 /// Collapses and flips what is faulty and smaller than `reach`, and returns the faults that remain.
 fn mend_locally(draft: &mut Draft, reach: f64, account: &mut Account, watch: Watch) -> Result<Vec<Fault>> {
     let mut faults = Vec::new();
@@ -140,8 +175,9 @@ fn mend_locally(draft: &mut Draft, reach: f64, account: &mut Account, watch: Wat
         faults = draft.crossings();
         let place = faults.first().map(|fault| fault.place).or(films.first().copied());
         account.first = account.first.or(place.map(|place| (faults.len() + films.len(), place)));
+        let faulty: Vec<TriangleId> = faults.iter().flat_map(|fault| &fault.triangles).copied().collect();
         if pass == MOST_PASSES
-            || !(draft.collapse_short_edges(&faults, reach) || draft.flip_flat_triangles(&faults, reach))
+            || !(draft.collapse_short_edges(&faulty, reach) || draft.flip_flat_triangles(&faulty, reach))
         {
             break;
         }
@@ -178,8 +214,9 @@ fn judge(draft: &mut Draft, reach: f64, tells_folds: bool) -> Result<std::result
 impl Account {
     fn note(&self, scale: &Scale) -> Option<Note> {
         let ((count, place), moved) = (self.first?, self.moved.max(scale.unit));
+        let what = if self.has_cleared { "flat triangle" } else { "fault" };
         let message =
-            format!("mended {} that rounding made, at a scale of {}", counted(count, "fault"), significant(moved, 2));
+            format!("mended {} that rounding made, at a scale of {}", counted(count, what), significant(moved, 2));
         Some(Note::change("rounding_mended", count, message).at(place).by(moved))
     }
 }

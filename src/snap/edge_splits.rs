@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::geometry::sides;
+use crate::geometry::{next_corner, previous_corner, sides};
 use crate::model::adjacency::{is_collapsed, undirected};
 use crate::model::{Model, VertexId, WireEdge};
 
@@ -35,6 +35,14 @@ impl EdgeSplits {
     /// The triangles that replace one: it is halved again and again from the corner opposite a split side.
     fn divide(&self, model: &Model, vertices: [VertexId; 3]) -> Vec<[VertexId; 3]> {
         let inner = sides(vertices).map(|side| self.between(side));
+        // A flat triangle whose long side is routed along its other two has no area left.
+        let retraces = |side: usize| {
+            let (next, last) = (next_corner(side), previous_corner(side));
+            inner[side].iter().rev().eq(inner[next].iter().chain([&vertices[last]]).chain(&inner[last]))
+        };
+        if (0..3).any(retraces) {
+            return Vec::new();
+        }
         let mut pending = vec![(vertices, [&inner[0][..], &inner[1][..], &inner[2][..]])];
         let mut parts = Vec::new();
         while let Some((mut vertices, mut inner)) = pending.pop() {
