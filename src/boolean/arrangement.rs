@@ -67,6 +67,7 @@ pub struct Arrangement<'a> {
     pub strands: Strands,
     pub flat_count: usize,
     pub trust: Trust<'a>,
+    pub expression: Option<&'a Expression>,
     pub watch: Watch<'a>,
 }
 
@@ -130,6 +131,7 @@ impl<'a> Arrangement<'a> {
             strands,
             flat_count,
             trust: scope.trust,
+            expression: scope.expression,
             watch,
         })
     }

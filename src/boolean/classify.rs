@@ -1,9 +1,10 @@
-//! Casts one exact ray from each component, and decides what lies on its two sides.
+//! Finds what lies on the two sides of each component, by an exact ray from it or from a neighbour.
 
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use super::arrangement::Arrangement;
+use super::carry::Carrier;
 use super::components::{Components, Sample};
 use super::decision::Presence;
 use crate::error::Result;
@@ -50,9 +51,13 @@ pub fn classify(arrangement: &Arrangement, components: &Components) -> Result<Ve
         viewing_axis(host).filter(|_| is_open).map(|(axis, facing)| (probe, axis, facing))
     };
     let reach = |sample: &Sample| aim(sample).map(|(probe, axis, _)| Ray::new(&probe, axis, &bounds).bounds());
-    let reaches: Vec<Option<Bounds>> = components.samples.par_iter().with_min_len(64).map(reach).collect();
-    let mut near =
-        arrangement.footprints.triangles_near(model, reaches.iter().flatten().map(|reach| grid.range(reach)));
+    // Where rays outnumber the triangles, it does not pay to find those that none of them meets.
+    let mut near = if components.samples.len() > model.triangles.len() {
+        model.triangle_ids().collect()
+    } else {
+        let reaches: Vec<Option<Bounds>> = components.samples.par_iter().with_min_len(64).map(reach).collect();
+        arrangement.footprints.triangles_near(model, reaches.iter().flatten().map(|reach| grid.range(reach)))
+    };
     near.retain(|&id| arrangement.is_surface(id));
     let index = TriangleIndex::new(model, near, |_| Group::NONE);
     let surround = |sample: &Sample| {
@@ -67,10 +72,20 @@ pub fn classify(arrangement: &Arrangement, components: &Components) -> Result<Ve
     };
     let meter = Meter::new(arrangement.watch, "classifying", [0.0, 1.0]);
     let mut all = vec![None; components.samples.len()];
-    all.par_chunks_mut(32).zip(components.samples.par_chunks(32)).with_max_len(8).for_each(|(found, samples)| {
-        if meter.advance(samples.len(), components.samples.len()) {
-            found.iter_mut().zip(samples).for_each(|(around, sample)| *around = surround(sample));
-        }
-    });
+    let cast_from_each = |stride: usize, all: &mut [Option<Surroundings>]| {
+        all.par_chunks_mut(32).zip(components.samples.par_chunks(32)).with_max_len(8).for_each(|(found, samples)| {
+            if meter.advance(if stride == 1 { samples.len() } else { 0 }, components.samples.len()) {
+                let unknown = found.iter_mut().zip(samples).step_by(stride).filter(|entry| entry.0.is_none());
+                unknown.for_each(|(around, sample)| *around = surround(sample));
+            }
+        });
+    };
+    if let Some(carrier) =
+        arrangement.expression.and_then(|expression| Carrier::new(arrangement, components, expression))
+    {
+        cast_from_each(32, &mut all);
+        carrier.carry(&mut all);
+    }
+    cast_from_each(1, &mut all);
     arrangement.watch.check().map(|()| all)
 }

@@ -5,10 +5,11 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::crowds::{Crowds, is_crowded};
 use super::marks::Mark;
 use super::names::Name;
 use super::planar::{HalfEdge, next};
-use super::prune::{Pruner, is_crowded};
+use super::prune::Pruner;
 use super::sites::SiteId;
 use super::touches::Touches;
 use super::triangulate::{Segment, Triangulator};
@@ -41,9 +42,21 @@ pub struct Cut {
     pub samples: SmallVec<[u32; 4]>,
     /// The edges that segments run along.
     pub seams: SmallVec<[[SiteId; 2]; 2]>,
+    /// Those where this triangle or the other is crowded, in the order of the other.
+    pub hinges: Vec<Hinge>,
     /// The field along each stretch of the border, edge after edge; `None` where a segment runs along it.
     border: SmallVec<[Option<Field>; 6]>,
     border_starts: [u32; 4],
+}
+
+/// A seam inside a triangle, along which just one other passes through it.
+#[derive(Clone, Copy, Debug)]
+pub struct Hinge {
+    pub other: TriangleId,
+    /// The same in both triangles.
+    pub ends: [Name; 2],
+    /// Behind the other triangle, and in front of it.
+    pub fields: [Field; 2],
 }
 
 impl Cut {
@@ -83,33 +96,36 @@ pub fn cut_triangles<'a>(
     let marks_of = |group: usize| {
         groups[group].iter().map(|&key| marks[key as u32 as usize]).chain(touches.seams(model, triangle_of(group)))
     };
-    let can_prune = pruner.is_some();
+    let is_crowded = |&group: &usize| is_crowded(model, triangle_of(group), groups[group].len(), marks_of(group));
+    let judged = 0..if pruner.is_some() { groups.len() } else { 0 };
+    let crowded: Vec<usize> = judged.into_par_iter().filter(is_crowded).collect();
+    let load = keys.len() + crowded.iter().map(|&group| groups[group].len()).sum::<usize>();
     let meter = Meter::new(watch, "cutting", [0.0, 1.0]);
-    let cut_plainly = |cutter: &mut Cutter, group: usize| {
-        let (triangle, count) = (triangle_of(group), groups[group].len());
-        let is_left = watch.should_stop() || (can_prune && is_crowded(model, triangle, count, marks_of(group)));
-        if is_left { None } else { cutter.cut(model, triangle, marks_of(group)) }
+    let crowds = pruner.filter(|_| !crowded.is_empty()).map_or_else(Crowds::default, |make| {
+        let proceed = |position: usize| meter.advance(groups[crowded[position]].len(), load);
+        let triangles = crowded.iter().map(|&group| triangle_of(group)).collect();
+        Crowds::new(&make(), triangles, |position| marks_of(crowded[position]), proceed)
+    });
+    watch.check()?;
+    let cut_group = |cutter: &mut Cutter, group: usize| {
+        let triangle = Some(triangle_of(group)).filter(|_| !watch.should_stop())?;
+        match crowds.marks(triangle) {
+            Some(marks) => {
+                cutter.cut(model, triangle, marks.iter().copied()).map(|cut| cutter.hinged(cut.unlinked(), |_| true))
+            }
+            None if crowded.is_empty() => cutter.cut(model, triangle, marks_of(group)),
+            None => cutter
+                .cut(model, triangle, marks_of(group))
+                .map(|cut| cutter.hinged(cut, |other| crowds.contains(other))),
+        }
     };
     let mut cuts: Vec<Option<Cut>> = (0..groups.len()).into_par_iter().with_min_len(4096).map(|_| None).collect();
     in_tasks(&mut cuts, |group| groups[group].len()).into_par_iter().with_max_len(1).for_each(|(first, cuts)| {
         let mut cutter = Cutter::new(model, watch);
-        cuts.iter_mut().zip(first..).for_each(|(cut, group)| *cut = cut_plainly(&mut cutter, group));
-        let done = cuts.iter().zip(&groups[first..]).filter(|(cut, _)| cut.is_some());
-        meter.advance(done.map(|(_, marks)| marks.len()).sum(), keys.len());
+        cuts.iter_mut().zip(first..).for_each(|(cut, group)| *cut = cut_group(&mut cutter, group));
+        meter.advance(groups[first..][..cuts.len()].iter().map(|marks| marks.len()).sum(), load);
     });
     watch.check()?;
-    if let Some(pruner) = pruner.filter(|_| cuts.iter().any(Option::is_none)).map(|make| make()) {
-        let crowded: Vec<(usize, &mut Option<Cut>)> =
-            cuts.iter_mut().enumerate().filter(|entry| entry.1.is_none()).collect();
-        crowded.into_par_iter().with_max_len(1).for_each(|(group, cut)| {
-            if meter.advance(groups[group].len(), keys.len()) {
-                let pruned = pruner.pruned(triangle_of(group), marks_of(group));
-                *cut =
-                    Cutter::new(model, watch).cut(model, triangle_of(group), pruned.iter().copied()).map(Cut::unlinked);
-            }
-        });
-        watch.check()?;
-    }
     let failure = |triangle: TriangleId| {
         let place = words::place(triangle::centroid(model.corners(triangle)));
         Error::no_valid_result(
@@ -164,11 +180,19 @@ impl<'a> Cutter<'a> {
         let segments = &mut self.triangulator.segments;
         for (mark, ends) in marks.zip(self.end_sites.as_chunks::<2>().0) {
             let [tail, head] = ends.map(|site| self.merged[site as usize]);
-            segments
-                .extend((tail != head).then_some(Segment { ends: [tail.min(head), tail.max(head)], line: mark.line }));
+            let ends = [tail.min(head), tail.max(head)];
+            segments.extend((tail != head).then_some(Segment {
+                ends,
+                line: mark.line,
+                is_reversed: tail > head,
+                is_alone: true,
+            }));
         }
         segments.sort_unstable_by_key(|segment| u64::from(segment.ends[0]) << 32 | u64::from(segment.ends[1]));
-        segments.dedup_by_key(|segment| segment.ends);
+        segments.dedup_by(|later, first| {
+            first.is_alone &= later.ends != first.ends;
+            later.ends == first.ends
+        });
         for segment in 0..segments.len() as u32 {
             if segment % 64 == 63 && self.watch.should_stop() {
                 return None;
@@ -176,6 +200,30 @@ impl<'a> Cutter<'a> {
             self.triangulator.insert_segment(segment)?;
         }
         self.gather(triangle)
+    }
+
+    /// The cut that was made last, with its hinges on the wanted triangles.
+    fn hinged(&self, cut: Cut, is_wanted: impl Fn(TriangleId) -> bool) -> Cut {
+        let planar = &self.triangulator.planar;
+        let hinge = |edge: HalfEdge| {
+            let segment = self.triangulator.segments[planar.segment(edge)? as usize];
+            let other = segment.line.face().filter(|&other| is_wanted(other))?;
+            let (twin, ends) = (planar.twin(edge)?, [planar.tail(edge), planar.head(edge)]);
+            let (mut ends, mut sides) =
+                (Some(ends).filter(|&ends| segment.is_alone && ends == segment.ends)?, [twin, edge]);
+            // A mark has the back of the greater triangle on its right, and that of the lesser on its left.
+            if segment.is_reversed {
+                ends.reverse();
+            }
+            if segment.is_reversed != (other < cut.triangle) {
+                sides.reverse();
+            }
+            let fields = sides.map(|side| cut.pieces[side as usize / 3].field);
+            Some(Hinge { other, ends: ends.map(|site| cut.names[site as usize]), fields })
+        };
+        let mut hinges: Vec<Hinge> = (0..3 * cut.pieces.len() as HalfEdge).filter_map(hinge).collect();
+        hinges.sort_by_key(|hinge| hinge.other);
+        Cut { hinges, ..cut }
     }
 
     /// Makes a site for each different name, and returns how many sites there are.
@@ -264,6 +312,6 @@ impl<'a> Cutter<'a> {
             .filter(is_seam)
             .map(|edge| [planar.tail(edge), planar.head(edge)])
             .collect();
-        Some(Cut { triangle, names: sites.names(), pieces, samples, seams, border, border_starts })
+        Some(Cut { triangle, names: sites.names(), pieces, samples, seams, hinges: Vec::new(), border, border_starts })
     }
 }

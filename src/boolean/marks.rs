@@ -110,13 +110,16 @@ fn mark_coplanar(model: &Model, pair: [TriangleId; 2], corners: &[[Point; 3]; 2]
 }
 
 impl Mark {
+    /// The triangle of another plane that made it, if one did.
+    #[inline]
+    pub fn maker(&self) -> Option<TriangleId> {
+        self.line.face().filter(|_| !self.is_covered)
+    }
+
     /// The earlier triangle that holds all of this one, if the mark says so.
     #[inline]
     pub fn host(&self) -> Option<TriangleId> {
-        match self.line {
-            Line::Face(host) if self.is_covered => Some(host),
-            _ => None,
-        }
+        self.line.face().filter(|_| self.is_covered)
     }
 }
 

@@ -1,10 +1,12 @@
 //! Exact booleans: one arrangement of all operands, classified, selected and rounded validly.
 
 mod arrangement;
+mod carry;
 mod classify;
 mod closure;
 mod components;
 mod covers;
+mod crowds;
 mod cut;
 mod cutters;
 mod decision;
@@ -18,6 +20,7 @@ mod loose;
 mod marks;
 mod mend;
 mod names;
+mod outline;
 mod overlaps;
 mod planar;
 mod prune;
@@ -32,6 +35,7 @@ mod strands;
 mod tests;
 mod touches;
 mod triangulate;
+mod view;
 
 pub use cutters::unit_factor;
 pub use draft::Outcome;

@@ -68,7 +68,7 @@ impl Name {
                 let view = other.iter().find_map(|&end| viewing_axis([tail, head, end]));
                 Recipe::TwoLines([tail, head], other, view.map_or(0, |view| view.0))
             }
-            Self::ThreeFaces(faces) => Recipe::ThreePlanes(faces.map(|face| model.corners(face))),
+            Self::ThreeFaces([a, b, c]) => Recipe::ThreePlanes([model.corners(a), model.corners(b), model.corners(c)]),
         }
     }
 }
@@ -80,4 +80,14 @@ pub enum Line {
     Edge(EdgeName),
     /// Where another triangle's plane cuts it.
     Face(TriangleId),
+}
+
+impl Line {
+    #[inline]
+    pub fn face(self) -> Option<TriangleId> {
+        match self {
+            Self::Face(face) => Some(face),
+            Self::Edge(_) => None,
+        }
+    }
 }

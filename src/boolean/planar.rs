@@ -72,7 +72,7 @@ impl Planar {
 
     pub fn constrain(&mut self, edge: HalfEdge, segment: SegmentId) {
         for side in std::iter::once(edge).chain(self.twin(edge)) {
-            self.links[side as usize].segment.get_or_insert(segment);
+            self.links[side as usize].segment = Some(segment);
         }
     }
 

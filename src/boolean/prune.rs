@@ -3,48 +3,16 @@
 //! Where many operands overlap, the crossings of their marks grow with the cube of their number, and nearly all are
 //! hidden: inside an operand that settles the result, or under an earlier triangle of the same plane.
 
-use glam::DVec2;
-use rustc_hash::FxHashMap;
-
 use super::expression::Expression;
 use super::marks::{Mark, mark_pair, outline};
-use super::names::{Line, Name};
-use super::section::{Limit, Screen, Section, Trace, side_of_end};
-use crate::geometry::implicit::FinePoint;
-use crate::geometry::meeting::Spot;
-use crate::geometry::predicates::{LooseSegment, Plane, orient2d, project, viewing_axis};
-use crate::geometry::probe::Probe;
-use crate::geometry::triangle::scaled_normal;
-use crate::geometry::{Sign, next_corner};
-use crate::model::adjacency::undirected;
+use super::names::Line;
+use super::outline::Path;
+use super::section::{Screen, Section};
+use super::view::{CrossingOrder, View};
+use crate::geometry::Sign;
+use crate::geometry::predicates::Plane;
 use crate::model::rays::Ray;
-use crate::model::{Model, OperandId, Operands, RegionId, TriangleId, TriangleIndex};
-
-/// Each mark is compared with each other one, which stops paying beyond this many.
-const MOST_MARKS: usize = 4000;
-
-/// With fewer marks, crossing them all costs less than finding what hides them.
-const LEAST_MARKS: usize = 24;
-
-/// Whether a sample of a triangle's marks suggests that most of them cross another. Only speed depends on it.
-pub fn is_crowded(model: &Model, triangle: TriangleId, count: usize, marks: impl Iterator<Item = Mark>) -> bool {
-    if !(LEAST_MARKS..=MOST_MARKS).contains(&count) {
-        return false;
-    }
-    let axis = scaled_normal(model.corners(triangle)).abs().max_position();
-    // One crossing for each two marks leaves eight or more in a sample of this size.
-    let stride = (count.isqrt() / 4).max(1);
-    let inner = marks.step_by(stride).filter(|mark| mark.ends[0] != mark.ends[1]);
-    let seen = |name: Name| DVec2::from(project(name.recipe(model).estimate().0, axis));
-    let sample: Vec<[DVec2; 2]> = inner.map(|mark| mark.ends.map(seen)).collect();
-    let straddles = |[tail, head]: [DVec2; 2], [first, second]: [DVec2; 2]| {
-        (head - tail).perp_dot(first - tail) * (head - tail).perp_dot(second - tail) < 0.0
-    };
-    let crossings = |(number, &one): (usize, &[DVec2; 2])| {
-        sample[..number].iter().filter(|&&other| straddles(one, other) && straddles(other, one)).count()
-    };
-    2 * stride * stride * sample.iter().enumerate().map(crossings).sum::<usize>() > count
-}
+use crate::model::{OperandId, Operands, RegionId, TriangleId, TriangleIndex};
 
 /// The side of an operand on which the whole result is settled, whatever the other operands do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -98,131 +66,78 @@ impl<'a> Pruner<'a> {
         Self { operands, settles, index }
     }
 
-    /// Marks that cover every point of the given ones that the result's surface can reach.
-    pub fn pruned(&self, triangle: TriangleId, marks: impl Iterator<Item = Mark>) -> Vec<Mark> {
-        let model = &self.operands.model;
-        let Some(view) = viewing_axis(model.corners(triangle)) else { return marks.collect() };
-        let (mut section, mut kept) = (self.section(triangle, view), Vec::new());
-        let mut marks: Vec<Mark> = marks.collect();
-        let key = |mark: &Mark| [mark.ends[0].min(mark.ends[1]), mark.ends[0].max(mark.ends[1])];
-        marks.sort_by_key(key);
-        marks.dedup_by_key(|mark| key(mark));
-        for mark in marks {
-            let is_on_border = mark.spots[0].edge_bits() & mark.spots[1].edge_bits() != 0;
-            if is_on_border || mark.ends[0] == mark.ends[1] {
-                kept.push(mark);
-            } else {
-                let mut order = CrossingOrder { model, mark: &mark, heading: None, points: Vec::new() };
-                let path = self.seen(mark.ends, view.0);
-                keep(
-                    &mark,
-                    &section.visible_stretches(&path, |one, other| order.is_surely_earlier(one, other)),
-                    &mut kept,
-                );
-            }
-        }
-        kept
-    }
-
-    fn seen(&self, ends: [Name; 2], axis: usize) -> LooseSegment {
-        let ends = ends.map(|name| name.recipe(&self.operands.model).estimate());
-        (ends.map(|end| project(end.0, axis)), ends.map(|end| end.1))
-    }
-
-    fn section(&self, triangle: TriangleId, (axis, sense): (usize, Sign)) -> Section {
+    /// What hides the marks of a triangle. Those that have a maker come first, in the order of their makers.
+    pub fn sight(&self, triangle: TriangleId, marks: &[Mark]) -> Option<Sight<'a>> {
         let (model, own) = (&self.operands.model, self.operands.owner_of_triangle(triangle));
-        let corners = model.corners(triangle);
-        let (probe, plane) = (Probe::in_triangle(corners), Plane::new(corners));
-        let sounding =
-            Ray::new(&probe, axis, &self.index.bounds()).cast(model, &self.index, |id| model.region_labels(id));
-        let origin = (project(probe.bounds().centre(), axis), 2.0 * probe.bounds().diagonal());
-        let mut section = Section { origin, screens: Vec::new() };
-        let (mut screens, mut marks) = (FxHashMap::default(), Vec::new());
-        // The marks in hand lack the buried triangles, which count for winding numbers all the same.
-        self.index.for_each_near(corners, 0.0, |other| {
-            let in_plane = model.corners(other).iter().filter(|&&corner| plane.side(corner) == Sign::Zero).count();
-            if in_plane == 3 && other < triangle {
-                self.add_cover(&mut section, other, axis);
+        let (mut view, corners) = (View::new(model, triangle)?, model.corners(triangle));
+        let paths: Vec<Path> = marks.iter().map(|mark| view.path(mark.ends)).collect();
+        let (plane, ray) = (Plane::new(corners), Ray::new(&view.probe, view.axis, &self.index.bounds()));
+        let sounding = ray.cast(model, &self.index, |id| model.region_labels(id));
+        let owner_of = |id: &TriangleId| self.operands.owner_of_triangle(*id);
+        let mut near = Vec::with_capacity(4 * marks.len());
+        self.index
+            .for_each_near(corners, 0.0, |other| near.push(u64::from(owner_of(&other).0) << 32 | u64::from(other.0)));
+        near.sort_unstable();
+        let by_owner = near.chunk_by(|first, second| first >> 32 == second >> 32);
+        let (mut screens, mut traces, mut found) =
+            (Vec::with_capacity(by_owner.clone().count()), Vec::new(), Vec::new());
+        let makers: Vec<TriangleId> = marks.iter().map_while(Mark::maker).collect();
+        for others in by_owner {
+            let owner = OperandId((others[0] >> 32) as u32);
+            let is_usable = owner != own && sounding.through.iter().all(|id| owner_of(id) != owner);
+            let settles = self.settles[owner.index()].filter(|_| is_usable);
+            traces.clear();
+            for other in others.iter().map(|&key| TriangleId(key as u32)) {
+                let sides = plane.sides(&model.corners(other));
+                let in_plane = sides.iter().filter(|&&side| side == Sign::Zero).count();
+                if in_plane == 3 && other < triangle {
+                    screens.push(view.cover(other));
+                }
+                let Some((_, region)) = settles.filter(|_| in_plane > 0 || sides != [sides[0]; 3]) else { continue };
+                // A mark runs along the other normal crossed with this one, so the other's back is on its right.
+                let inward = if model.patch_of(other).back == region { -view.sense } else { view.sense };
+                let inward = if in_plane < 2 { inward } else { Sign::Zero };
+                if let Ok(number) = makers.binary_search(&other) {
+                    // It was made with the lesser triangle first.
+                    traces.push(view.trace(
+                        paths[number],
+                        Line::Face(other),
+                        if other < triangle { -inward } else { inward },
+                    ));
+                    continue;
+                }
+                // The marks in hand lack the buried triangles, which count for winding numbers all the same.
+                found.clear();
+                mark_pair(model, [triangle, other], &mut found);
+                if found.iter().any(|mark| mark.is_covered) {
+                    found.extend(outline(model, [triangle, other], |_| true));
+                }
+                for mark in found.iter().filter(|mark| mark.triangle == triangle) {
+                    let path = view.path(mark.ends);
+                    traces.push(view.trace(path, mark.line, inward));
+                }
             }
-            let owner = self.operands.owner_of_triangle(other);
-            let Some((side, region)) = self.settles[owner.index()].filter(|_| owner != own) else { return };
-            let screen = *screens.entry(owner).or_insert_with(|| {
-                let is_on_surface = sounding.through.iter().any(|&id| self.operands.owner_of_triangle(id) == owner);
-                let winding = Some(sounding.windings[0].count(region.0)).filter(|_| !is_on_surface);
-                section.screens.push(Screen { winding, hides_inside: side == Settles::Inside, traces: Vec::new() });
-                section.screens.len() - 1
-            });
-            marks.clear();
-            mark_pair(model, [triangle, other], &mut marks);
-            if marks.iter().any(|mark| mark.is_covered) {
-                marks.extend(outline(model, [triangle, other], |_| true));
-            }
-            // A mark runs along the other normal crossed with this one, so the other's back is on its right.
-            let inward = if model.patch_of(other).back == region { -sense } else { sense };
-            for mark in marks.iter().filter(|mark| mark.triangle == triangle) {
-                let step = (in_plane < 2).then_some((mark.line, inward));
-                section.screens[screen].traces.push(Trace { segment: self.seen(mark.ends, axis), step });
-            }
-        });
-        section.screens.retain(|screen| screen.winding.is_some());
-        section
-    }
-
-    /// Adds an earlier triangle of the same plane, whose pieces stand in for those under it.
-    fn add_cover(&self, section: &mut Section, cover: TriangleId, axis: usize) {
-        let (vertices, [a, b, c]) = (self.operands.model.vertices(cover), self.operands.model.corners(cover));
-        let (inward, origin) = (orient2d(a, b, c, axis), ([section.origin.0; 2], [section.origin.1; 2]));
-        let (mut winding, mut traces) = (Some(1), Vec::new());
-        for ends in (0..3).map(|edge| [vertices[edge], vertices[next_corner(edge)]]) {
-            let segment = self.seen(ends.map(Name::Vertex), axis);
-            winding =
-                winding.zip(side_of_end(&segment, &origin, 0)).map(|(so_far, side)| so_far * i32::from(side == inward));
-            traces.push(Trace { segment, step: Some((Line::Edge(undirected(ends)), inward)) });
+            screens.extend(settles.map(|(side, region)| {
+                Screen::new(view.outline(&traces), sounding.windings[0].count(region.0), side == Settles::Inside)
+            }));
         }
-        section.screens.push(Screen { winding, hides_inside: true, traces });
+        Some(Sight { section: Section::new(screens, view.corners), view, paths })
     }
 }
 
-/// Orders the crossings of one mark in pairs of doubles. Where many planes nearly share a point, as after a part has been
-/// copied around an axis, doubles would leave them all in doubt, and so all to be crossed with each other.
-struct CrossingOrder<'a> {
-    model: &'a Model,
-    mark: &'a Mark,
-    /// An axis, and the sign of the mark's start less its end along it.
-    heading: Option<(usize, Option<Sign>)>,
-    points: Vec<(Line, FinePoint)>,
+/// The screens of one triangle, and the paths of its marks.
+pub struct Sight<'a> {
+    view: View<'a>,
+    section: Section,
+    paths: Vec<Path>,
 }
 
-impl CrossingOrder<'_> {
-    fn is_surely_earlier(&mut self, first: Line, second: Line) -> bool {
-        let (axis, sense) = *self.heading.get_or_insert_with(|| {
-            let [tail, head] = self.mark.ends.map(|name| name.recipe(self.model).fine());
-            let axis = (head.estimate().0 - tail.estimate().0).abs().max_position();
-            (axis, tail.compare(&head, axis).filter(|&sign| sign != Sign::Zero))
-        });
-        sense.is_some() && self.point(first).compare(&self.point(second), axis) == sense
+impl Sight<'_> {
+    /// Adds parts of a mark that cover every point of it that the result's surface can reach.
+    pub fn add_visible_parts(&mut self, number: usize, mark: &Mark, parts: &mut Vec<Mark>) {
+        let mut order = CrossingOrder::new(&mut self.view, mark.line, &self.paths[number]);
+        let stretches =
+            self.section.visible_stretches(&self.paths[number], |one, other| order.is_surely_earlier(one, other));
+        parts.extend(stretches.iter().map(|&stretch| self.view.part(mark, stretch)));
     }
-
-    fn point(&mut self, line: Line) -> FinePoint {
-        self.points.iter().find(|known| known.0 == line).map(|known| known.1).unwrap_or_else(|| {
-            let point = Name::crossing(self.mark.triangle, self.mark.line, line).recipe(self.model).fine();
-            self.points.push((line, point));
-            point
-        })
-    }
-}
-
-/// Keeps some stretches of a mark.
-fn keep(mark: &Mark, stretches: &[[Limit; 2]], kept: &mut Vec<Mark>) {
-    let place = |limit: Limit| match limit.line {
-        Some(line) => (Name::crossing(mark.triangle, mark.line, line), Spot::Inside),
-        None => {
-            let end = usize::from(limit.shares[0] > 0.0);
-            (mark.ends[end], mark.spots[end])
-        }
-    };
-    kept.extend(stretches.iter().map(|&[from, to]| {
-        let (from, to) = (place(from), place(to));
-        Mark { ends: [from.0, to.0], spots: [from.1, to.1], ..*mark }
-    }));
 }

@@ -73,15 +73,7 @@ impl<'a> Sites<'a> {
     }
 
     pub fn add(&mut self, name: Name, edge_bits: u8) -> SiteId {
-        let recipe = name.recipe(self.model);
-        let (mut near, mut slack) = recipe.estimate();
-        if slack > self.loosest {
-            (near, slack) = recipe.fine().estimate();
-        }
-        if slack > self.loosest {
-            let rounded = recipe.exact().rounded();
-            (near, slack) = (rounded.point, rounded.slack());
-        }
+        let (near, slack) = name.recipe(self.model).estimate_within(self.loosest);
         let flat = self.frame.map(|direction| direction.dot(near - self.corners[0]));
         self.sites.push(Site {
             name,
@@ -147,6 +139,7 @@ impl<'a> Sites<'a> {
         let (own, mut faces) = (Plane::new(self.corners), names.iter().flat_map(Name::faces));
         faces.any(|&face| {
             names.iter().all(|name| name.is_in_plane_of(self.model, face))
+                && self.model.corners(face) != self.corners
                 && own.sides(&self.model.corners(face)) != [Sign::Zero; 3]
         })
     }

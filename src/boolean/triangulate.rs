@@ -15,6 +15,10 @@ use crate::model::{Model, TriangleId};
 pub struct Segment {
     pub ends: [SiteId; 2],
     pub line: Line,
+    /// Its ends are the other way round than those of its mark.
+    pub is_reversed: bool,
+    /// No other runs along any part of it.
+    pub is_alone: bool,
 }
 
 /// Its buffers are kept from one triangle to the next.
@@ -101,7 +105,7 @@ impl<'a> Triangulator<'a> {
 
     /// Draws a segment between inserted sites, adding a site wherever it crosses an earlier one.
     pub fn insert_segment(&mut self, segment: SegmentId) -> Option<()> {
-        let Segment { ends: [mut from, goal], line } = self.segments[segment as usize];
+        let Segment { ends: [mut from, goal], line, .. } = self.segments[segment as usize];
         self.sites.put_on(from, segment);
         self.sites.put_on(goal, segment);
         for _ in 0..2 * (self.planar.faces().len() + self.segments.len()) + 4 {
@@ -109,7 +113,7 @@ impl<'a> Triangulator<'a> {
                 return Some(());
             }
             if let Some(edge) = self.planar.find(from, goal) {
-                self.planar.constrain(edge, segment);
+                self.constrain(edge, segment);
                 return Some(());
             }
             match self.trace(from, segment)? {
@@ -129,6 +133,15 @@ impl<'a> Triangulator<'a> {
             }
         }
         None
+    }
+
+    fn constrain(&mut self, edge: HalfEdge, segment: SegmentId) {
+        match self.planar.segment(edge) {
+            Some(earlier) => {
+                [earlier, segment].into_iter().for_each(|own| self.segments[own as usize].is_alone = false)
+            }
+            None => self.planar.constrain(edge, segment),
+        }
     }
 
     /// Positive to the left of a segment.
@@ -185,7 +198,7 @@ impl<'a> Triangulator<'a> {
                 self.cleared.push(flipped);
             }
         }
-        self.planar.constrain(self.planar.find(ends[0], ends[1])?, segment);
+        self.constrain(self.planar.find(ends[0], ends[1])?, segment);
         self.doubtful.extend(self.cleared.iter().filter_map(|&[tail, head]| self.planar.find(tail, head)));
         self.restore_delaunay();
         Some(())

@@ -38,7 +38,12 @@ impl Recipe {
                 let [a, b, c] = [normal::<N>(first), normal::<N>(second), normal::<N>(third)];
                 let (second_height, third_height) =
                     (dot(&b, &offset(second[0], first[0])), dot(&c, &offset(third[0], first[0])));
-                let blend = [0, 1, 2].map(|axis| determinant([&second_height, &third_height], [&b[axis], &c[axis]]));
+                let heights = [&second_height, &third_height];
+                let blend = [
+                    determinant(heights, [&b[0], &c[0]]),
+                    determinant(heights, [&b[1], &c[1]]),
+                    determinant(heights, [&b[2], &c[2]]),
+                ];
                 (first[0], cross(&blend, &a), dot(&a, &cross(&b, &c)))
             }
         }
@@ -50,10 +55,21 @@ impl Recipe {
             return (*point, 0.0);
         }
         let (origin, numerators, denominator) = self.fraction::<Estimate>();
-        let [x, y, z] = [0, 1, 2].map(|axis| Estimate::of(origin[axis]).plus(&numerators[axis].over(denominator)));
+        let at = |start: f64, numerator: Estimate| Estimate::of(start).plus(&numerator.over(denominator));
+        let (x, y, z) = (at(origin.x, numerators[0]), at(origin.y, numerators[1]), at(origin.z, numerators[2]));
         // A sum and not a maximum, so that a NaN from overflow is not lost.
         let slack = 1.01 * (x.error + y.error + z.error);
         if slack.is_finite() { (Point::new(x.value, y.value, z.value), slack) } else { (origin, f64::INFINITY) }
+    }
+
+    /// As [`estimate`](Self::estimate), by finer means if its slack is above `loosest`.
+    pub fn estimate_within(&self, loosest: f64) -> (Point, f64) {
+        let is_near = |estimate: &(Point, f64)| estimate.1 <= loosest;
+        let near = Some(self.estimate()).filter(is_near).or_else(|| Some(self.fine().estimate()).filter(is_near));
+        near.unwrap_or_else(|| {
+            let rounded = self.exact().rounded();
+            (rounded.point, rounded.slack())
+        })
     }
 
     /// A position that is good enough to measure with.
@@ -123,11 +139,6 @@ impl FinePoint {
     pub fn blend([(a, _), (b, b_share), (c, c_share)]: [(Self, f64); 3]) -> Self {
         let toward = |point: &Self, share: f64, axis: usize| point.0[axis].minus(&a.0[axis]).times(&Fine::of(share));
         Self([0, 1, 2].map(|axis| a.0[axis].plus(&toward(&b, b_share, axis)).plus(&toward(&c, c_share, axis))))
-    }
-
-    /// As [`ExactPoint::compare`], if it can be told.
-    pub fn compare(&self, other: &Self, axis: usize) -> Option<Sign> {
-        self.0[axis].minus(&other.0[axis]).sign()
     }
 
     /// As [`ExactPoint::orient2d`], if it can be told.

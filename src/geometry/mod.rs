@@ -2,9 +2,10 @@
 
 mod bounds;
 pub mod constrained;
-mod estimate;
+pub mod estimate;
 mod exact;
-mod fine;
+pub mod fine;
+pub mod fine_lines;
 pub mod implicit;
 pub mod marching;
 pub mod meeting;

@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::estimate::{self, Estimate, Number, ROUNDOFF, UNDERFLOW};
+use super::estimate::{self, ROUNDOFF, UNDERFLOW};
 use super::exact::Exact;
 use super::fine::Fine;
 use super::{Point, Sign, other_axes, triangle};
@@ -145,22 +145,6 @@ pub fn turn_of_estimates([a, b, c]: [[f64; 2]; 3], slacks: [f64; 3]) -> Option<S
     let (left, right) = (u[0] * v[1], u[1] * v[0]);
     let inherited = u_slack * (v[0].abs() + v[1].abs() + 2.0 * v_slack) + v_slack * (u[0].abs() + u[1].abs());
     Sign::beyond(left - right, 4.0 * ROUNDOFF * (left.abs() + right.abs()) + 1.01 * inherited + UNDERFLOW)
-}
-
-/// A segment whose ends are each known to within a slack.
-pub type LooseSegment = ([[f64; 2]; 2], [f64; 2]);
-
-/// Bounds on the share of `path` at which it crosses the line of `other`, if they can be told.
-pub fn crossing_share(path: LooseSegment, other: LooseSegment) -> Option<[f64; 2]> {
-    let ends = |(points, slacks): LooseSegment| {
-        [0, 1].map(|end| points[end].map(|value| Estimate { value, error: slacks[end] }))
-    };
-    let ([tail, head], [start, stop]) = (ends(path), ends(other));
-    let reach = |to: [Estimate; 2], from: [Estimate; 2]| [to[0].minus(&from[0]), to[1].minus(&from[1])];
-    let against = |reach_of: [Estimate; 2]| estimate::determinant(reach_of.each_ref(), reach(stop, start).each_ref());
-    let share = against(reach(start, tail)).over(against(reach(head, tail)));
-    let error = 1.01 * share.error + 4.0 * ROUNDOFF;
-    (error < 1.0).then_some([share.value - error, share.value + error])
 }
 
 #[inline(never)]

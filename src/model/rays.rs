@@ -12,7 +12,7 @@ pub struct Winding(SmallVec<[(u32, i32); 6]>);
 
 impl Winding {
     /// Steps through a triangle with these labels behind and in front: `count` times against its normal.
-    fn cross(&mut self, [back, front]: [u32; 2], count: i32) {
+    pub fn cross(&mut self, [back, front]: [u32; 2], count: i32) {
         for (label, change) in [(back, count), (front, -count)] {
             match self.0.binary_search_by_key(&label, |entry| entry.0) {
                 Ok(at) if self.0[at].1 + change == 0 => drop(self.0.remove(at)),

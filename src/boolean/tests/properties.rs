@@ -5,8 +5,8 @@ use super::Expression::{Assembly, Difference, Intersection, Union};
 use super::*;
 use crate::geometry::predicates::orient3d;
 use crate::geometry::{Point, Sign};
-use crate::model::VertexId;
 use crate::model::samples::{ball, cuboid, mapped, subdivided, turned};
+use crate::model::{PatchId, VertexId};
 
 /// Boxes, tetrahedra and octahedra with small whole coordinates, which share planes, edges and corners all the time.
 fn solid() -> impl Strategy<Value = Model> {
@@ -89,6 +89,62 @@ fn pruning_crowded_triangles_changes_nothing() {
             assert_close(outcome(operation, &slats, Rules::default()).model.volume(), whole.volume());
         }
     }
+}
+
+#[test]
+fn pruning_changes_nothing_among_repeated_crossing_and_interleaved_operands() {
+    let mut random = fastrand::Rng::with_seed(11);
+    for round in 0..12 {
+        let mut slat = || {
+            let low = [(); 3].map(|()| -random.i32(1..5));
+            let slat = cuboid([low[0], 0, low[2]], [4, 1, 3]);
+            // Quarter turns and whole coordinates leave exact ties.
+            let angle = if round % 3 == 0 { 0.0 } else { 360.0 * random.f64() };
+            let (shift, axis) = (f64::from(random.i32(-4..4)) / 2.0, random.usize(..3));
+            let rolled = |at: Point| Point::new(at[axis], at[(axis + 1) % 3], at[(axis + 2) % 3]);
+            turned(mapped(slat, |at| rolled(at + shift * Point::Y)), angle)
+        };
+        let mut slats: Vec<Model> = (0..16).map(|_| slat()).collect();
+        // One operand holds a shell twice, and one holds two shells that cross.
+        for (operand, shell) in [(1, slats[1].clone()), (2, slat())] {
+            slats[operand].append(&shell);
+            slats[operand].triangle_patches.fill(PatchId(0));
+            slats[operand].drop_unused_labels();
+        }
+        let mut operands = gathered(&slats);
+        let model = &mut operands.model;
+        for last in 1..model.triangles.len() {
+            let other = random.usize(..=last);
+            model.triangles.swap(last, other);
+            model.triangle_patches.swap(last, other);
+        }
+        let parts = |range: std::ops::Range<u32>| range.map(OperandId).map(Expression::Operand).collect();
+        let expression = match round % 2 {
+            0 => Union(parts(0..16)),
+            _ => Difference(vec![Union(parts(0..8)), Intersection(parts(8..10)), Union(parts(10..16))]),
+        };
+        let [found, whole] = [false, true].map(|non_regular| {
+            evaluate(&operands, &expression, &Rules { non_regular, ..Rules::default() }).unwrap().model
+        });
+        assert_valid(&found);
+        assert_close(found.volume(), whole.volume());
+    }
+}
+
+#[test]
+fn mirrored_slats_around_an_axis_are_cleared_of_their_flat_triangles() {
+    let slat = |number: u32| {
+        let tilt = glam::DMat3::from_rotation_x(if number < 12 { 0.6 } else { -0.6 });
+        let spin = glam::DMat3::from_rotation_z(f64::from(number) * std::f64::consts::TAU / 12.0);
+        mapped(cuboid([-6, -1, -5], [14, 1, 40]), |point| spin * (tilt * point))
+    };
+    let slats: Vec<Model> = (0..24).map(slat).collect();
+    let Outcome { model, notes } = outcome(Union, &slats, Rules::default());
+    let cleared = notes.iter().find(|note| note.message.contains("flat triangles that rounding made")).unwrap();
+    let flat = model.triangles_where(|id, _| crate::geometry::triangle::least_height(model.corners(id)) < 1e-14);
+    assert!(20 * flat.len() < cleared.count, "{} of {}", flat.len(), cleared.count);
+    let halves = [&slats[..12], &slats[12..]].map(|half| result(Union, half));
+    assert_close(model.volume(), result(Union, &halves).volume());
 }
 
 #[test]
