@@ -113,12 +113,11 @@ impl<'a> Arrangement<'a> {
             let fate = &mut fates[mark.triangle.index()];
             *fate = if mark.is_covered || *fate == Fate::Covered { Fate::Covered } else { Fate::Cut };
         }
-        let surface = || {
-            TriangleIndex::new(model, model.triangles_where(|id, _| fates[id.index()] != Fate::Ignored), |_| {
-                Group::NONE
-            })
+        let index_of = |test: fn(Fate) -> bool| {
+            TriangleIndex::new(model, model.triangles_where(|id, _| test(fates[id.index()])), |_| Group::NONE)
         };
-        let pruner = scope.expression.map(|expression| || Pruner::new(operands, expression, surface()));
+        let indices = || [index_of(|fate| fate != Fate::Ignored), index_of(|fate| fate == Fate::Buried)];
+        let pruner = scope.expression.map(|expression| || Pruner::new(operands, expression, indices()));
         let cuts = cut_triangles(model, (&marks, &touches), |id| fates[id.index()] == Fate::Cut, pruner, watch)?;
         Ok(Self {
             operands,

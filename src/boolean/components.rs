@@ -165,6 +165,15 @@ fn link_across_edges(arrangement: &Arrangement, edges: &Edges, nodes: &Nodes, se
         if (fate(first), fate(second)) == (Fate::Whole, Fate::Whole) {
             return sets.merge(Nodes::of_triangle(first.triangle), Nodes::of_triangle(second.triangle));
         }
+        if (fate(first), fate(second)) == (Fate::Cut, Fate::Cut) {
+            let [one, other] = [first, second].map(|edge| cut_numbers[edge.triangle.index()] as usize);
+            let across = &arrangement.cuts[other].named_border;
+            for &([tail, head], field) in &arrangement.cuts[one].named_border {
+                if let Ok(found) = across.binary_search_by_key(&[head, tail], |entry| entry.0) {
+                    sets.merge(nodes.of_field(one, field), nodes.of_field(other, across[found].1));
+                }
+            }
+        }
         let (one, other) = (stretches(first), stretches(second));
         if fate(first) == Fate::Buried || fate(second) == Fate::Buried {
             one.iter().chain(&other).flatten().for_each(|&node| sets.merge(DEAD, node));

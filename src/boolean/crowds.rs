@@ -87,7 +87,7 @@ impl Crowds {
             if !proceed(position) {
                 return (pruned, parts);
             }
-            let marks = distinct(marks_of(position));
+            let marks = in_order(marks_of(position));
             let mut sight = pruner.sight(triangle, &marks);
             for (number, mark) in marks.iter().enumerate() {
                 let is_on_border = mark.spots[0].edge_bits() & mark.spots[1].edge_bits() != 0;
@@ -142,8 +142,8 @@ impl Crowds {
     }
 }
 
-/// Each edge in the plane comes from both its triangles, and is wanted once.
-fn distinct(marks: impl Iterator<Item = Mark>) -> Vec<Mark> {
+/// The marks by their makers, and then those in the plane. An edge there comes from both its triangles, and is wanted once.
+fn in_order(marks: impl Iterator<Item = Mark>) -> Vec<Mark> {
     let mut across: Vec<Mark> = marks.collect();
     let mut in_plane: Vec<Mark> = across.extract_if(.., |mark| mark.maker().is_none()).collect();
     let key = |mark: &Mark| (mark.ends[0].min(mark.ends[1]), mark.ends[0].max(mark.ends[1]));

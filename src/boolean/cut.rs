@@ -44,7 +44,10 @@ pub struct Cut {
     pub seams: SmallVec<[[SiteId; 2]; 2]>,
     /// Those where this triangle or the other is crowded, in the order of the other.
     pub hinges: Vec<Hinge>,
-    /// The field along each stretch of the border, edge after edge; `None` where a segment runs along it.
+    /// Of a pruned triangle, the stretches of its border that no segment runs along, in the order of their ends. It lacks
+    /// hidden points, so only their names pair them up with its neighbours'.
+    pub named_border: Vec<([Name; 2], Field)>,
+    /// Of any other, the field along each stretch of the border, edge after edge; `None` where a segment runs along it.
     border: SmallVec<[Option<Field>; 6]>,
     border_starts: [u32; 4],
 }
@@ -60,11 +63,6 @@ pub struct Hinge {
 }
 
 impl Cut {
-    /// A pruned triangle lacks hidden points of its border, so its stretches no longer pair up with its neighbours'.
-    fn unlinked(self) -> Self {
-        Self { border: SmallVec::new(), border_starts: [0; 4], ..self }
-    }
-
     pub fn border(&self, edge: usize) -> &[Option<Field>] {
         &self.border[self.border_starts[edge] as usize..self.border_starts[edge + 1] as usize]
     }
@@ -110,9 +108,9 @@ pub fn cut_triangles<'a>(
     let cut_group = |cutter: &mut Cutter, group: usize| {
         let triangle = Some(triangle_of(group)).filter(|_| !watch.should_stop())?;
         match crowds.marks(triangle) {
-            Some(marks) => {
-                cutter.cut(model, triangle, marks.iter().copied()).map(|cut| cutter.hinged(cut.unlinked(), |_| true))
-            }
+            Some(marks) => cutter
+                .cut(model, triangle, marks.iter().copied())
+                .map(|cut| cutter.hinged(cutter.with_named_border(cut), |_| true)),
             None if crowded.is_empty() => cutter.cut(model, triangle, marks_of(group)),
             None => cutter
                 .cut(model, triangle, marks_of(group))
@@ -200,6 +198,21 @@ impl<'a> Cutter<'a> {
             self.triangulator.insert_segment(segment)?;
         }
         self.gather(triangle)
+    }
+
+    /// The cut that was made last, as that of a pruned triangle.
+    fn with_named_border(&self, cut: Cut) -> Cut {
+        let planar = &self.triangulator.planar;
+        let is_open = |&edge: &HalfEdge| planar.twin(edge).is_none() && planar.segment(edge).is_none();
+        let named = |edge: HalfEdge| {
+            (
+                [planar.tail(edge), planar.head(edge)].map(|site| cut.names[site as usize]),
+                cut.pieces[edge as usize / 3].field,
+            )
+        };
+        let mut named_border: Vec<_> = (0..3 * cut.pieces.len() as HalfEdge).filter(is_open).map(named).collect();
+        named_border.sort_unstable();
+        Cut { named_border, border: SmallVec::new(), border_starts: [0; 4], ..cut }
     }
 
     /// The cut that was made last, with its hinges on the wanted triangles.
@@ -312,6 +325,16 @@ impl<'a> Cutter<'a> {
             .filter(is_seam)
             .map(|edge| [planar.tail(edge), planar.head(edge)])
             .collect();
-        Some(Cut { triangle, names: sites.names(), pieces, samples, seams, hinges: Vec::new(), border, border_starts })
+        Some(Cut {
+            triangle,
+            names: sites.names(),
+            pieces,
+            samples,
+            seams,
+            hinges: Vec::new(),
+            named_border: Vec::new(),
+            border,
+            border_starts,
+        })
     }
 }

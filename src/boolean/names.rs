@@ -1,5 +1,8 @@
 //! New points and lines, named by the input parts that make them.
 
+use crate::geometry::Point;
+use crate::geometry::estimate::{cross, normal, offset};
+use crate::geometry::fine::Fine;
 use crate::geometry::implicit::Recipe;
 use crate::geometry::predicates::viewing_axis;
 use crate::model::{Model, TriangleId, VertexId};
@@ -83,6 +86,14 @@ pub enum Line {
 }
 
 impl Line {
+    /// A vector along it, given the corners of the triangle that it lies in.
+    pub fn heading(self, model: &Model, corners: [Point; 3]) -> [Fine; 3] {
+        match self {
+            Self::Edge([tail, head]) => offset(model.point(head), model.point(tail)),
+            Self::Face(face) => cross(&normal(corners), &normal(model.corners(face))),
+        }
+    }
+
     #[inline]
     pub fn face(self) -> Option<TriangleId> {
         match self {

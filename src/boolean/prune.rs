@@ -3,6 +3,7 @@
 //! Where many operands overlap, the crossings of their marks grow with the cube of their number, and nearly all are
 //! hidden: inside an operand that settles the result, or under an earlier triangle of the same plane.
 
+use super::classify::regions_of;
 use super::expression::Expression;
 use super::marks::{Mark, mark_pair, outline};
 use super::names::Line;
@@ -13,6 +14,7 @@ use crate::geometry::Sign;
 use crate::geometry::predicates::Plane;
 use crate::model::rays::Ray;
 use crate::model::{OperandId, Operands, RegionId, TriangleId, TriangleIndex};
+use crate::snap::elements::distinct;
 
 /// The side of an operand on which the whole result is settled, whatever the other operands do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,6 +29,10 @@ pub struct Pruner<'a> {
     settles: Vec<Option<(Settles, RegionId)>>,
     /// Every triangle that a ray has to count.
     index: TriangleIndex,
+    /// Those of them that have left no marks, but count for winding numbers all the same.
+    buried: TriangleIndex,
+    /// The operands that hide all that lies outside them.
+    confining: Vec<OperandId>,
 }
 
 /// Notes each operand that settles the result, given whether the result is settled where this node is solid or empty.
@@ -54,7 +60,7 @@ fn find_settling(
 }
 
 impl<'a> Pruner<'a> {
-    pub fn new(operands: &'a Operands, expression: &Expression, index: TriangleIndex) -> Self {
+    pub fn new(operands: &'a Operands, expression: &Expression, [index, buried]: [TriangleIndex; 2]) -> Self {
         let mut regions = vec![Vec::new(); operands.names.len()];
         operands.model.region_ids().for_each(|region| regions[operands.owner_of_region(region).index()].push(region));
         let mut settles = vec![None; operands.names.len()];
@@ -63,7 +69,9 @@ impl<'a> Pruner<'a> {
                 settles[operand.index()] = Some((side, region));
             }
         });
-        Self { operands, settles, index }
+        let confines = |id: &OperandId| matches!(settles[id.index()], Some((Settles::Outside, _)));
+        let confining = (0..settles.len()).map(OperandId::new).filter(confines).collect();
+        Self { operands, settles, index, buried, confining }
     }
 
     /// What hides the marks of a triangle. Those that have a maker come first, in the order of their makers.
@@ -74,20 +82,22 @@ impl<'a> Pruner<'a> {
         let (plane, ray) = (Plane::new(corners), Ray::new(&view.probe, view.axis, &self.index.bounds()));
         let sounding = ray.cast(model, &self.index, |id| model.region_labels(id));
         let owner_of = |id: &TriangleId| self.operands.owner_of_triangle(*id);
-        let mut near = Vec::with_capacity(4 * marks.len());
-        self.index
-            .for_each_near(corners, 0.0, |other| near.push(u64::from(owner_of(&other).0) << 32 | u64::from(other.0)));
-        near.sort_unstable();
-        let by_owner = near.chunk_by(|first, second| first >> 32 == second >> 32);
-        let (mut screens, mut traces, mut found) =
-            (Vec::with_capacity(by_owner.clone().count()), Vec::new(), Vec::new());
         let makers: Vec<TriangleId> = marks.iter().map_while(Mark::maker).collect();
-        for others in by_owner {
-            let owner = OperandId((others[0] >> 32) as u32);
+        let mut near: Vec<(OperandId, TriangleId)> = makers.iter().map(|id| (owner_of(id), *id)).collect();
+        // Marks in the plane do not tell which triangles made them.
+        let unknown = if makers.len() < marks.len() { &self.index } else { &self.buried };
+        unknown.for_each_near(corners, 0.0, |other| near.push((owner_of(&other), other)));
+        near.sort_unstable();
+        near.dedup();
+        let around = regions_of(&sounding.windings[0]).map(|region| self.operands.owner_of_region(region));
+        let owners = distinct(near.iter().map(|entry| entry.0).chain(around).chain(self.confining.iter().copied()));
+        let (mut screens, mut traces, mut found) = (Vec::with_capacity(owners.len()), Vec::new(), Vec::new());
+        let mut near = near.into_iter().peekable();
+        for owner in owners {
             let is_usable = owner != own && sounding.through.iter().all(|id| owner_of(id) != owner);
             let settles = self.settles[owner.index()].filter(|_| is_usable);
             traces.clear();
-            for other in others.iter().map(|&key| TriangleId(key as u32)) {
+            while let Some((_, other)) = near.next_if(|entry| entry.0 == owner) {
                 let sides = plane.sides(&model.corners(other));
                 let in_plane = sides.iter().filter(|&&side| side == Sign::Zero).count();
                 if in_plane == 3 && other < triangle {
@@ -106,7 +116,6 @@ impl<'a> Pruner<'a> {
                     ));
                     continue;
                 }
-                // The marks in hand lack the buried triangles, which count for winding numbers all the same.
                 found.clear();
                 mark_pair(model, [triangle, other], &mut found);
                 if found.iter().any(|mark| mark.is_covered) {

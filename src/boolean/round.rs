@@ -151,13 +151,14 @@ fn clear_flat_triangles(draft: &mut Draft, reach: f64, account: &mut Account, wa
     (account.first, account.has_cleared, account.moved) = (Some((flat.len(), place)), true, reach);
     for _ in 0..MOST_PASSES {
         watch.check()?;
-        let has_collapsed = draft.collapse_short_edges(&flat, reach);
-        draft.model.retain_triangles(|_, vertices| !is_collapsed(vertices));
         let count = flat.len();
-        if !(draft.flip_flat_triangles(&draft.flat_triangles(reach), reach) || has_collapsed) {
-            break;
+        if draft.collapse_short_edges(&flat, reach) {
+            draft.model.retain_triangles(|_, vertices| !is_collapsed(vertices));
+            flat = draft.flat_triangles(reach);
         }
-        flat = draft.flat_triangles(reach);
+        if draft.flip_flat_triangles(&flat, reach) {
+            flat = draft.flat_triangles(reach);
+        }
         if flat.len() >= count {
             break;
         }

@@ -1,10 +1,12 @@
 //! The points within one triangle that is being cut, and the tiered exact test on them.
 
-use super::names::Name;
+use glam::DVec2;
+
+use super::names::{Line, Name};
 use crate::geometry::implicit::{ExactPoint, FinePoint};
 use crate::geometry::predicates::{Plane, project, turn, turn_of_estimates, viewing_axis};
-use crate::geometry::{Point, Sign, triangle};
-use crate::model::Model;
+use crate::geometry::{Point, Sign, sides, triangle};
+use crate::model::{Model, TriangleId};
 
 /// A point's number within its triangle; the corners are 0, 1 and 2.
 pub type SiteId = u32;
@@ -128,20 +130,50 @@ impl<'a> Sites<'a> {
         let names = [a.name, b.name, c.name];
         let fine = ids.map(|id| self.fine_form(id));
         let quick = FinePoint::orient2d(fine.map(|slot| &self.fine[slot]), self.axis);
-        quick.or_else(|| self.share_a_cutting_plane(names).then_some(Sign::Zero)).unwrap_or_else(|| {
+        let named = quick.or_else(|| self.share_a_cutting_plane(names).then_some(Sign::Zero));
+        named.or_else(|| self.orient_along_a_line(ids)).unwrap_or_else(|| {
             let exact = ids.map(|id| self.exact_form(id));
             ExactPoint::orient2d(exact.map(|slot| &self.exact[slot]), self.axis)
         })
     }
 
+    /// If the nearest two are named by one line, the turn is their order along it times the side of the third. Pairs of
+    /// doubles can tell each of those near misses, where they cannot tell the product.
+    fn orient_along_a_line(&mut self, mut ids: [SiteId; 3]) -> Option<Sign> {
+        let seen = ids.map(|id| DVec2::from(self.sites[id as usize].seen));
+        ids.rotate_left(Point::from(sides(seen).map(|[tail, head]| tail.distance_squared(head))).min_position());
+        let names = [ids[0], ids[1]].map(|id| self.sites[id as usize].name);
+        let line = match names {
+            [Name::EdgeAndFace(edge, _), Name::EdgeAndFace(other, _)] if edge == other => Line::Edge(edge),
+            _ => Line::Face(self.common_faces(&names).next()?),
+        };
+        let heading = line.heading(self.model, self.corners);
+        let along = Point::from(heading.map(|part| part.high.abs())).max_position();
+        let sense = heading[along].sign().filter(|&sense| sense != Sign::Zero)?;
+        let fine = ids.map(|id| self.fine_form(id));
+        let [tail, head, apex] = fine.map(|slot| self.fine[slot]);
+        let order = head.compare(&tail, along).unwrap_or_else(|| {
+            let [tail, head] = [ids[0], ids[1]].map(|id| self.exact_form(id));
+            self.exact[head].compare(&self.exact[tail], along)
+        });
+        if order == Sign::Zero {
+            Some(order)
+        } else {
+            Some(order * sense * apex.side_of_line(&tail, &heading, self.axis)?)
+        }
+    }
+
+    /// The other triangles in whose planes some sites lie by their names.
+    fn common_faces(&self, names: &[Name]) -> impl Iterator<Item = TriangleId> {
+        names.iter().flat_map(Name::faces).copied().filter(move |&face| {
+            names.iter().all(|name| name.is_in_plane_of(self.model, face)) && self.model.corners(face) != self.corners
+        })
+    }
+
     /// Whether three sites are named by a plane that cuts this one, and so lie on one line.
     fn share_a_cutting_plane(&self, names: [Name; 3]) -> bool {
-        let (own, mut faces) = (Plane::new(self.corners), names.iter().flat_map(Name::faces));
-        faces.any(|&face| {
-            names.iter().all(|name| name.is_in_plane_of(self.model, face))
-                && self.model.corners(face) != self.corners
-                && own.sides(&self.model.corners(face)) != [Sign::Zero; 3]
-        })
+        self.common_faces(&names)
+            .any(|face| Plane::new(self.corners).sides(&self.model.corners(face)) != [Sign::Zero; 3])
     }
 
     fn fine_form(&mut self, id: SiteId) -> usize {

@@ -141,6 +141,17 @@ impl FinePoint {
         Self([0, 1, 2].map(|axis| a.0[axis].plus(&toward(&b, b_share, axis)).plus(&toward(&c, c_share, axis))))
     }
 
+    /// As [`ExactPoint::compare`], if it can be told.
+    pub fn compare(&self, other: &Self, axis: usize) -> Option<Sign> {
+        self.0[axis].minus(&other.0[axis]).sign()
+    }
+
+    /// Positive if it is seen to the left of the line from `start` along `heading`, if that can be told.
+    pub fn side_of_line(&self, start: &Self, heading: &[Fine; 3], axis: usize) -> Option<Sign> {
+        let ([u, v], reach) = (other_axes(axis), |axis: usize| self.0[axis].minus(&start.0[axis]));
+        determinant([&heading[u], &heading[v]], [&reach(u), &reach(v)]).sign()
+    }
+
     /// As [`ExactPoint::orient2d`], if it can be told.
     pub fn orient2d([a, b, c]: [&Self; 3], axis: usize) -> Option<Sign> {
         let ([u, v], reach) = (other_axes(axis), |point: &Self, axis: usize| point.0[axis].minus(&a.0[axis]));

@@ -45,7 +45,11 @@ pub fn gathered<T: Send>(count: usize, block: usize, visit: impl Fn(usize, &mut 
 }
 
 /// The parts one after the other.
-pub fn joined<T: Send>(parts: Vec<Vec<T>>) -> Vec<T> {
+pub fn joined<T: Send>(mut parts: Vec<Vec<T>>) -> Vec<T> {
+    parts.retain(|part| !part.is_empty());
+    if parts.len() == 1 {
+        return parts.swap_remove(0);
+    }
     let mut all = Vec::with_capacity(parts.iter().map(Vec::len).sum());
     parts.into_iter().for_each(|part| all.par_extend(part.into_par_iter().with_min_len(1024)));
     all
