@@ -128,9 +128,15 @@ impl<'a> Transaction<'a> {
                 || one.1.dot(other.1) <= 0.0
                 || !model.vertices(first).iter().any(|own| model.vertices(second).contains(own))
         };
-        let (mut faults, index) = validity::flat_and_crossing(&model, model.triangle_ids().collect(), group, may_cross);
-        if has_loose_parts {
-            faults.extend(crate::model::loose_faults::loose_faults(&model, &index));
+        let is_measured = was_reshaped && self.setting.reference.is_some();
+        let (mut faults, index) = if is_measured || has_loose_parts {
+            let (faults, index) = validity::flat_and_crossing(&model, model.triangle_ids().collect(), group, may_cross);
+            (faults, Some(index))
+        } else {
+            (validity::crossings_of_suspects(&model, model.triangle_ids().collect(), &is_changed, may_cross), None)
+        };
+        if let Some(index) = index.as_ref().filter(|_| has_loose_parts) {
+            faults.extend(crate::model::loose_faults::loose_faults(&model, index));
         }
         let mut is_touched = vec![false; model.points.len()];
         changed.iter().flat_map(|&id| edited.face(id).vertices).for_each(|vertex| is_touched[vertex.index()] = true);
@@ -145,7 +151,7 @@ impl<'a> Transaction<'a> {
             centres.into_iter().chain([fault.place]).map(move |place| (place, limit))
         };
         let mut finding = self.known.clone();
-        if was_reshaped && faults.is_empty() {
+        if let Some(index) = index.filter(|_| is_measured && faults.is_empty()) {
             let own: Vec<TriangleId> = model.triangle_ids().filter(|id| is_changed[id.index()]).collect();
             let replaced = (0..self.cell.editable).filter(|&own| self.has_changed(edited, TriangleId::new(own)));
             let replaced: Vec<TriangleId> = replaced.map(|own| self.cell.faces[own]).collect();

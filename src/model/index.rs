@@ -58,6 +58,12 @@ impl TriangleIndex {
         self.tree.for_each_near(corners, margin, |item| visit(self.triangles[item]));
     }
 
+    /// Visits the triangles that touch one. It may leave out those that do so only in a shared vertex.
+    pub fn for_each_that_may_cross(&self, model: &Model, own: TriangleId, mut visit: impl FnMut(TriangleId)) {
+        let hubs = model.vertices(own).map(|vertex| Group(vertex.0));
+        self.tree.for_each_near_but_at_hubs(model.corners(own), hubs, 0.0, |item| visit(self.triangles[item]));
+    }
+
     /// Visits the triangles within `margin` of one, but for those that share only a hub with it.
     pub fn for_each_beside(
         &self,

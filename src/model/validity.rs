@@ -15,7 +15,7 @@ use super::stars::plain_vertices;
 use super::{Model, RegionId, TriangleId, TriangleIndex, VertexId};
 use crate::error::Result;
 use crate::geometry::predicates::is_flat;
-use crate::spatial::Group;
+use crate::spatial::{Group, gathered};
 use crate::watch::Watch;
 
 /// TetGen and Gmsh both reject facets that meet at less than this.
@@ -79,27 +79,40 @@ pub fn crossings_near(model: &Model, suspects: &[TriangleId]) -> Vec<Fault> {
     if !suspects.is_empty() {
         let (footprints, mut is_suspect) = (Footprints::new(model), vec![false; model.triangles.len()]);
         suspects.iter().for_each(|id| is_suspect[id.index()] = true);
-        let mut near = footprints.triangles_near(model, suspects.iter().map(|&id| footprints.ranges[id.index()]));
-        // Among long triangles the grid rules out little. Asking is cheaper than being indexed.
-        if near.len() > 8 * suspects.len() {
-            let index = TriangleIndex::new(model, suspects.to_vec(), |_| Group::NONE);
-            let is_near = |id: &TriangleId| {
-                let mut is_near = false;
-                index.for_each_near(model.corners(*id), 0.0, |_| is_near = true);
-                is_near
-            };
-            near = near.into_par_iter().with_min_len(1024).filter(is_near).collect();
-        }
-        found.extend(
-            flat_and_crossing(
-                model,
-                near,
-                |id| if is_suspect[id.index()] { Group::NONE } else { Group(0) },
-                |_, _| true,
-            )
-            .0,
-        );
+        let near = footprints.triangles_near(model, suspects.iter().map(|&id| footprints.ranges[id.index()]));
+        found.extend(crossings_of_suspects(model, near, &is_suspect, |_, _| true));
     }
+    found
+}
+
+/// As [`flat_and_crossing`], given that no triangle but a suspect is flat, and no two others cross.
+pub fn crossings_of_suspects(
+    model: &Model,
+    triangles: Vec<TriangleId>,
+    is_suspect: &[bool],
+    may_cross: impl Fn(TriangleId, TriangleId) -> bool + Sync,
+) -> Vec<Fault> {
+    let suspects: Vec<TriangleId> = triangles.iter().copied().filter(|id| is_suspect[id.index()]).collect();
+    let group = |id: TriangleId| if is_suspect[id.index()] { Group::NONE } else { Group(0) };
+    if triangles.len() <= 8 * suspects.len() {
+        return flat_and_crossing(model, triangles, group, may_cross).0;
+    }
+    // For so many others, asking is cheaper than being indexed.
+    let (mut found, index) = flat_and_crossing(model, suspects, group, &may_cross);
+    found.extend(gathered(triangles.len(), 1024, |position, found| {
+        let own = triangles[position];
+        if !is_suspect[own.index()] {
+            index.for_each_that_may_cross(model, own, |other| {
+                let pair @ [first, second] = [own.min(other), own.max(other)];
+                if may_cross(first, second) && model.triangles_cross(first, second) {
+                    found.push(fault_of_pair(model, pair));
+                }
+            });
+        }
+    }));
+    found.sort_by(|first, second| {
+        (first.triangles.len(), &first.triangles).cmp(&(second.triangles.len(), &second.triangles))
+    });
     found
 }
 
@@ -166,13 +179,15 @@ fn metered_crossings(
         }
     });
     pairs.sort_unstable();
-    let pair_faults = pairs.into_iter().map(|[first, second]| {
-        let is_repeated = model.vertices(first).iter().all(|vertex| model.vertices(second).contains(vertex));
-        let kind = if is_repeated { FaultKind::RepeatedTriangle } else { FaultKind::Crossing };
-        Fault::of_triangles(kind, model, vec![first, second])
-    });
+    let pair_faults = pairs.into_iter().map(|pair| fault_of_pair(model, pair));
     let flat_faults = flat.into_iter().map(|id| Fault::of_triangles(FaultKind::FlatTriangle, model, vec![id]));
     (flat_faults.chain(pair_faults).collect(), index)
+}
+
+fn fault_of_pair(model: &Model, [first, second]: [TriangleId; 2]) -> Fault {
+    let is_repeated = model.vertices(first).iter().all(|vertex| model.vertices(second).contains(vertex));
+    let kind = if is_repeated { FaultKind::RepeatedTriangle } else { FaultKind::Crossing };
+    Fault::of_triangles(kind, model, vec![first, second])
 }
 
 /// One fault for each shell that claims another region than the cell it faces has. `edges` are all those of the model.
@@ -227,7 +242,7 @@ mod tests {
     use super::*;
     use crate::geometry::Point;
     use crate::model::PatchId;
-    use crate::model::samples::{ball, cuboid, mapped, turned};
+    use crate::model::samples::{ball, cuboid, mapped, rod, turned};
 
     fn kinds(model: &Model) -> Vec<FaultKind> {
         let mut kinds: Vec<FaultKind> = faults(model).iter().map(|fault| fault.kind).collect();
@@ -254,6 +269,30 @@ mod tests {
         assert_eq!(damaged(|model| model.append(&ball([1, 1, 1], 0.2, 1))), [FaultKind::InsideOut]);
         assert!(damaged(|model| model.points[1] = model.points[0]).contains(&FaultKind::FlatTriangle));
         assert!(damaged(|model| model.triangles[1] = model.triangles[0]).contains(&FaultKind::RepeatedTriangle));
+    }
+
+    #[test]
+    fn a_few_suspects_in_a_fan_are_found_to_cross_what_the_whole_check_finds() {
+        let mut crossings = 0;
+        for (degrees, shift) in
+            [(31.0, Point::new(0.0, 0.3, 0.0)), (31.0, Point::new(-0.3, 0.0, -1.0)), (0.0, Point::Y)]
+        {
+            let mut model = rod(1.0, -2.0, 2.0, 3000);
+            let is_moved = |vertex: usize| vertex % 50 == 7;
+            (0..model.points.len())
+                .filter(|&vertex| is_moved(vertex))
+                .for_each(|vertex| model.points[vertex] += 0.02 * shift);
+            let model = turned(model, degrees);
+            let is_suspect: Vec<bool> =
+                model.triangles.iter().map(|own| own.iter().any(|id| is_moved(id.index()))).collect();
+            let found = crossings_of_suspects(&model, model.triangle_ids().collect(), &is_suspect, |_, _| true);
+            assert_eq!(
+                found,
+                flat_and_crossing(&model, model.triangle_ids().collect(), |_| Group::NONE, |_, _| true).0
+            );
+            crossings += found.len();
+        }
+        assert!(crossings > 100);
     }
 
     #[test]
