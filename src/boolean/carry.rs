@@ -5,9 +5,10 @@ use rayon::prelude::*;
 use super::arrangement::Arrangement;
 use super::classify::Surroundings;
 use super::components::Components;
-use super::cut::{Cut, Hinge};
+use super::cut::Cut;
 use super::decision::Decider;
 use super::expression::{Expression, Overlap};
+use super::hinges::Hinge;
 use super::select::keeps_face;
 use crate::model::TriangleId;
 use crate::model::adjacency::Buckets;
@@ -68,7 +69,7 @@ impl<'a> Carrier<'a> {
     /// Fills in the surroundings that follow from those that are known.
     ///
     /// They follow only from a field on the result's surface: in any other, pruning may have left out a change.
-    pub fn carry(mut self, all: &mut [Option<Surroundings>]) {
+    pub fn carry(&mut self, all: &mut [Option<Surroundings>]) {
         let (operands, model) = (self.arrangement.operands, self.arrangement.model());
         let mut pending: Vec<usize> = (0..all.len()).filter(|&sample| all[sample].is_some()).collect();
         while let Some(sample) = pending.pop() {

@@ -16,6 +16,9 @@ use crate::model::rays::{Ray, Winding};
 use crate::model::{Operands, RegionId, TriangleId, TriangleIndex};
 use crate::spatial::Group;
 
+/// Each wave casts a ray from one of so many components, and carries on what it finds. The second reaches small cavities.
+const STRIDES: [usize; 2] = [32, 4];
+
 /// What surrounds a component.
 #[derive(Clone, Debug)]
 pub struct Surroundings {
@@ -80,11 +83,13 @@ pub fn classify(arrangement: &Arrangement, components: &Components) -> Result<Ve
             }
         });
     };
-    if let Some(carrier) =
+    if let Some(mut carrier) =
         arrangement.expression.and_then(|expression| Carrier::new(arrangement, components, expression))
     {
-        cast_from_each(32, &mut all);
-        carrier.carry(&mut all);
+        for stride in STRIDES {
+            cast_from_each(stride, &mut all);
+            carrier.carry(&mut all);
+        }
     }
     cast_from_each(1, &mut all);
     arrangement.watch.check().map(|()| all)

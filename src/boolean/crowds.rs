@@ -17,8 +17,10 @@ const MOST_MARKS: usize = 4000;
 /// With fewer marks, crossing them all costs less than finding what hides them.
 const LEAST_MARKS: usize = 24;
 
-/// Whether a sample of a triangle's marks suggests that most cross another, or the whole triangle, and so make a field.
-/// Only speed depends on it.
+/// Once some triangle has to be pruned, all with so many marks are: that links them up, and spares most of their rays.
+pub const MIDDLING_MARKS: std::ops::Range<usize> = 16..256;
+
+/// Whether a sample of a triangle's marks suggests that most of them cross another. Only speed depends on it.
 pub fn is_crowded(model: &Model, triangle: TriangleId, count: usize, marks: impl Iterator<Item = Mark>) -> bool {
     if !(LEAST_MARKS..=MOST_MARKS).contains(&count) {
         return false;
@@ -31,13 +33,12 @@ pub fn is_crowded(model: &Model, triangle: TriangleId, count: usize, marks: impl
     let straddles = |[tail, head]: [DVec2; 2], [first, second]: [DVec2; 2]| {
         (head - tail).perp_dot(first - tail) * (head - tail).perp_dot(second - tail) < 0.0
     };
-    let (mut sample, mut crossings, mut spans) = (Vec::new(), 0, 0);
+    let (mut sample, mut crossings) = (Vec::new(), 0);
     inner.any(|mark| {
-        let (one, [from, to]) = (mark.ends.map(seen), mark.spots.map(Spot::edge_bits));
-        spans += usize::from(from != 0 && to != 0 && from & to == 0);
+        let one = mark.ends.map(seen);
         crossings += sample.iter().filter(|&&other| straddles(one, other) & straddles(other, one)).count();
         sample.push(one);
-        2 * stride * (stride * crossings + spans) > count
+        2 * stride * stride * crossings > count
     })
 }
 
@@ -132,13 +133,8 @@ impl Crowds {
             let spots = [0, 1].map(|end| if part.reaches[end] { spots[end] } else { Spot::Inside });
             Some(Mark { triangle, ends: part.ends, spots, line: Line::Face(maker), is_covered: false })
         };
-        Some(
-            own.kept
-                .iter()
-                .copied()
-                .chain(parts.take_while(|part| part.pair[0] == triangle).filter_map(as_mark))
-                .collect(),
-        )
+        let lent = parts.take_while(|part| part.pair[0] == triangle).filter_map(as_mark);
+        Some(own.kept.iter().copied().chain(lent).collect())
     }
 }
 

@@ -5,7 +5,8 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::crowds::{Crowds, is_crowded};
+use super::crowds::{Crowds, MIDDLING_MARKS, is_crowded};
+use super::hinges::{Hinge, hinges, named_border};
 use super::marks::Mark;
 use super::names::Name;
 use super::planar::{HalfEdge, next};
@@ -52,16 +53,6 @@ pub struct Cut {
     border_starts: [u32; 4],
 }
 
-/// A seam inside a triangle, along which just one other passes through it.
-#[derive(Clone, Copy, Debug)]
-pub struct Hinge {
-    pub other: TriangleId,
-    /// The same in both triangles.
-    pub ends: [Name; 2],
-    /// Behind the other triangle, and in front of it.
-    pub fields: [Field; 2],
-}
-
 impl Cut {
     pub fn border(&self, edge: usize) -> &[Option<Field>] {
         &self.border[self.border_starts[edge] as usize..self.border_starts[edge + 1] as usize]
@@ -95,8 +86,11 @@ pub fn cut_triangles<'a>(
         groups[group].iter().map(|&key| marks[key as u32 as usize]).chain(touches.seams(model, triangle_of(group)))
     };
     let is_crowded = |&group: &usize| is_crowded(model, triangle_of(group), groups[group].len(), marks_of(group));
-    let judged = 0..if pruner.is_some() { groups.len() } else { 0 };
-    let crowded: Vec<usize> = judged.into_par_iter().filter(is_crowded).collect();
+    let all = || (0..groups.len()).into_par_iter();
+    let crowded: Vec<usize> = match pruner.is_some() && all().any(|group| is_crowded(&group)) {
+        true => all().filter(|group| MIDDLING_MARKS.contains(&groups[*group].len()) || is_crowded(group)).collect(),
+        false => Vec::new(),
+    };
     let load = keys.len() + crowded.iter().map(|&group| groups[group].len()).sum::<usize>();
     let meter = Meter::new(watch, "cutting", [0.0, 1.0]);
     let crowds = pruner.filter(|_| !crowded.is_empty()).map_or_else(Crowds::default, |make| {
@@ -107,15 +101,17 @@ pub fn cut_triangles<'a>(
     watch.check()?;
     let cut_group = |cutter: &mut Cutter, group: usize| {
         let triangle = Some(triangle_of(group)).filter(|_| !watch.should_stop())?;
-        match crowds.marks(triangle) {
-            Some(marks) => cutter
-                .cut(model, triangle, marks.iter().copied())
-                .map(|cut| cutter.hinged(cutter.with_named_border(cut), |_| true)),
-            None if crowded.is_empty() => cutter.cut(model, triangle, marks_of(group)),
-            None => cutter
-                .cut(model, triangle, marks_of(group))
-                .map(|cut| cutter.hinged(cut, |other| crowds.contains(other))),
-        }
+        let Some(marks) = crowds.marks(triangle) else {
+            let mut cut = cutter.cut(model, triangle, marks_of(group))?;
+            if !crowded.is_empty() {
+                cut.hinges = hinges(&cutter.triangulator, &cut, |other| crowds.contains(other));
+            }
+            return Some(cut);
+        };
+        let cut = cutter.cut(model, triangle, marks.iter().copied())?;
+        let (hinges, named_border) =
+            (hinges(&cutter.triangulator, &cut, |_| true), named_border(&cutter.triangulator, &cut));
+        Some(Cut { hinges, named_border, border: SmallVec::new(), border_starts: [0; 4], ..cut })
     };
     let mut cuts: Vec<Option<Cut>> = (0..groups.len()).into_par_iter().with_min_len(4096).map(|_| None).collect();
     in_tasks(&mut cuts, |group| groups[group].len()).into_par_iter().with_max_len(1).for_each(|(first, cuts)| {
@@ -198,45 +194,6 @@ impl<'a> Cutter<'a> {
             self.triangulator.insert_segment(segment)?;
         }
         self.gather(triangle)
-    }
-
-    /// The cut that was made last, as that of a pruned triangle.
-    fn with_named_border(&self, cut: Cut) -> Cut {
-        let planar = &self.triangulator.planar;
-        let is_open = |&edge: &HalfEdge| planar.twin(edge).is_none() && planar.segment(edge).is_none();
-        let named = |edge: HalfEdge| {
-            (
-                [planar.tail(edge), planar.head(edge)].map(|site| cut.names[site as usize]),
-                cut.pieces[edge as usize / 3].field,
-            )
-        };
-        let mut named_border: Vec<_> = (0..3 * cut.pieces.len() as HalfEdge).filter(is_open).map(named).collect();
-        named_border.sort_unstable();
-        Cut { named_border, border: SmallVec::new(), border_starts: [0; 4], ..cut }
-    }
-
-    /// The cut that was made last, with its hinges on the wanted triangles.
-    fn hinged(&self, cut: Cut, is_wanted: impl Fn(TriangleId) -> bool) -> Cut {
-        let planar = &self.triangulator.planar;
-        let hinge = |edge: HalfEdge| {
-            let segment = self.triangulator.segments[planar.segment(edge)? as usize];
-            let other = segment.line.face().filter(|&other| is_wanted(other))?;
-            let (twin, ends) = (planar.twin(edge)?, [planar.tail(edge), planar.head(edge)]);
-            let (mut ends, mut sides) =
-                (Some(ends).filter(|&ends| segment.is_alone && ends == segment.ends)?, [twin, edge]);
-            // A mark has the back of the greater triangle on its right, and that of the lesser on its left.
-            if segment.is_reversed {
-                ends.reverse();
-            }
-            if segment.is_reversed != (other < cut.triangle) {
-                sides.reverse();
-            }
-            let fields = sides.map(|side| cut.pieces[side as usize / 3].field);
-            Some(Hinge { other, ends: ends.map(|site| cut.names[site as usize]), fields })
-        };
-        let mut hinges: Vec<Hinge> = (0..3 * cut.pieces.len() as HalfEdge).filter_map(hinge).collect();
-        hinges.sort_by_key(|hinge| hinge.other);
-        Cut { hinges, ..cut }
     }
 
     /// Makes a site for each different name, and returns how many sites there are.

@@ -14,6 +14,7 @@ mod draft;
 mod evaluate;
 mod expression;
 mod extents;
+mod hinges;
 mod inspect;
 mod localise;
 mod loose;

@@ -109,11 +109,8 @@ impl<'a> Pruner<'a> {
                 let inward = if in_plane < 2 { inward } else { Sign::Zero };
                 if let Ok(number) = makers.binary_search(&other) {
                     // It was made with the lesser triangle first.
-                    traces.push(view.trace(
-                        paths[number],
-                        Line::Face(other),
-                        if other < triangle { -inward } else { inward },
-                    ));
+                    let inward = if other < triangle { -inward } else { inward };
+                    traces.push(view.trace(paths[number], Line::Face(other), inward));
                     continue;
                 }
                 found.clear();
