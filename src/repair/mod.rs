@@ -64,9 +64,8 @@ pub fn repair(model: &mut Model, limits: &RepairLimits, watch: Watch) -> Result<
     } else if has_obstacles {
         let mut meshable =
             ribbons::redrawn_validly(model, &edges, tolerance, &mut changes).unwrap_or_else(|| model.clone());
-        make_meshable(&mut meshable, 0.0, &mut changes, watch)?;
+        make_meshable(&mut meshable, 0.0, &mut changes, watch)?.warn(&mut changes);
         *model = meshable;
-        Obstacles::of(model).warn(&mut changes);
     } else if limits.precedes_improving
         && let Some(redrawn) = ribbons::redrawn_validly(model, &edges, tolerance, &mut changes)
     {

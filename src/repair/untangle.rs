@@ -145,8 +145,8 @@ impl Obstacles {
     }
 }
 
-/// Rids a valid model of needles and folds, as far as it can. The model stays valid.
-pub fn make_meshable(model: &mut Model, tolerance: f64, changes: &mut Changes, watch: Watch) -> Result<()> {
+/// Rids a valid model of needles and folds, as far as it can, and returns those that are left. The model stays valid.
+pub fn make_meshable(model: &mut Model, tolerance: f64, changes: &mut Changes, watch: Watch) -> Result<Obstacles> {
     let size = model.bounds().diagonal();
     let slender = tolerance.min(SLENDER_SHARE * size).max(2.0 * THINNEST_SHARE * size);
     let (mut absorbed, mut needles) = (model.clone(), imprint::Changes::default());
@@ -156,7 +156,11 @@ pub fn make_meshable(model: &mut Model, tolerance: f64, changes: &mut Changes, w
         *model = absorbed;
         changes.record_many(Change::Needles, needles.count, needles.place, needles.widest);
     }
+    let left = Obstacles::of(model);
+    if left.folds.is_empty() {
+        return Ok(left);
+    }
     let folds = join::open_folds(model, DeviationLimit::Local(DEVIATION_SHARE * size), tolerance > 0.0, watch)?;
     changes.record_many(Change::Folds, folds.count, folds.place, folds.widest);
-    Ok(())
+    Ok(Obstacles::of(model))
 }

@@ -41,7 +41,8 @@ pub fn gathered<T: Send>(count: usize, block: usize, visit: impl Fn(usize, &mut 
         (number * block..count.min((number + 1) * block)).for_each(|index| visit(index, &mut found));
         found
     };
-    joined((0..count.div_ceil(block)).into_par_iter().map(in_block).collect())
+    // The work often lies in a few blocks in a row, which one thread would be left with.
+    joined((0..count.div_ceil(block)).into_par_iter().with_max_len(4).map(in_block).collect())
 }
 
 /// The parts one after the other.
