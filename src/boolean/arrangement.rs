@@ -139,6 +139,13 @@ impl<'a> Arrangement<'a> {
         &self.operands.model
     }
 
+    /// For each triangle its position in `cuts`, or else one beyond them.
+    pub fn cut_numbers(&self) -> Vec<u32> {
+        let mut numbers = vec![u32::MAX; self.fates.len()];
+        self.cuts.iter().zip(0..).for_each(|(cut, number)| numbers[cut.triangle.index()] = number);
+        numbers
+    }
+
     /// Whether a ray has to count a triangle.
     pub fn is_surface(&self, triangle: TriangleId) -> bool {
         self.fates[triangle.index()] != Fate::Ignored

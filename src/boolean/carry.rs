@@ -1,7 +1,5 @@
 //! Carries winding numbers across the seams of pruned triangles, whose many small fields would each need a ray.
 
-use rayon::prelude::*;
-
 use super::arrangement::Arrangement;
 use super::classify::Surroundings;
 use super::components::Components;
@@ -34,25 +32,28 @@ impl<'a> Carrier<'a> {
     /// `None` if there is nothing to carry across.
     pub fn new(arrangement: &'a Arrangement, components: &'a Components, expression: &Expression) -> Option<Self> {
         let cuts = &arrangement.cuts;
-        let cross = |own: usize, hinge: &Hinge| {
-            let other = cuts.binary_search_by_key(&hinge.other, |cut| cut.triangle).ok()?;
-            let first = cuts[other].hinges.partition_point(|twin| twin.other < cuts[own].triangle);
-            let mut twins = cuts[other].hinges[first..].iter().take_while(|twin| twin.other == cuts[own].triangle);
-            let twin = twins.find(|twin| twin.ends == hinge.ends)?;
-            let samples = |cut: usize, hinge: &Hinge| {
-                let sample = |side: usize| components.of_field(cut, hinge.fields[side]).checked_sub(1);
-                Some([sample(0)?, sample(1)?])
+        cuts.iter().find(|cut| !cut.hinges.is_empty())?;
+        // Cuts ask in the order in which the others list them, so each list is read once.
+        let mut unread: Vec<&[Hinge]> = cuts.iter().map(|cut| &cut.hinges[..]).collect();
+        let (numbers, mut crosses) = (arrangement.cut_numbers(), Vec::new());
+        for (own, &Cut { triangle, ref hinges, .. }) in cuts.iter().enumerate() {
+            let cross = |hinge: &Hinge| {
+                let other = numbers[hinge.other.index()] as usize;
+                let passed = unread.get(other)?.iter().take_while(|twin| twin.other < triangle).count();
+                unread[other] = &unread[other][passed..];
+                let mut twins = unread[other].iter().take_while(|twin| twin.other == triangle);
+                let twin = twins.find(|twin| twin.ends == hinge.ends)?;
+                let samples = |cut: usize, hinge: &Hinge| {
+                    let sample = |side: usize| components.of_field(cut, hinge.fields[side]).checked_sub(1);
+                    Some([sample(0)?, sample(1)?])
+                };
+                Some(Cross {
+                    triangles: [triangle, hinge.other],
+                    samples: [samples(own, hinge)?, samples(other, twin)?],
+                })
             };
-            Some(Cross {
-                triangles: [cuts[own].triangle, hinge.other],
-                samples: [samples(own, hinge)?, samples(other, twin)?],
-            })
-        };
-        let crosses_of = |(own, cut): (usize, &'a Cut)| {
-            cut.hinges.iter().filter(|hinge| cut.triangle < hinge.other).filter_map(move |hinge| cross(own, hinge))
-        };
-        let hinged: Vec<(usize, &Cut)> = cuts.iter().enumerate().filter(|(_, cut)| !cut.hinges.is_empty()).collect();
-        let crosses: Vec<Cross> = hinged.into_par_iter().flat_map_iter(crosses_of).collect();
+            crosses.extend(hinges[hinges.partition_point(|hinge| hinge.other < triangle)..].iter().filter_map(cross));
+        }
         (!crosses.is_empty()).then(|| {
             let samples = crosses.iter().flat_map(|cross| cross.samples.as_flattened()).copied();
             let places = Buckets::new(components.samples.len(), samples.zip(0..));

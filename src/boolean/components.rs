@@ -139,8 +139,8 @@ fn link_around_vertices(arrangement: &Arrangement, sets: &SharedSets) -> Edges {
 fn link_across_edges(arrangement: &Arrangement, edges: &Edges, nodes: &Nodes, sets: &SharedSets) {
     let model = arrangement.model();
     let fate = |edge: &EdgeUse| arrangement.fates[edge.triangle.index()];
-    let mut cut_numbers = vec![0; model.triangles.len()];
-    arrangement.cuts.iter().zip(0u32..).for_each(|(cut, number)| cut_numbers[cut.triangle.index()] = number);
+    let cut_numbers = arrangement.cut_numbers();
+    let cut_of = |edge: &EdgeUse| cut_numbers[edge.triangle.index()] as usize;
     let stretches = |edge: &EdgeUse| -> SmallVec<[Option<usize>; 4]> {
         match fate(edge) {
             Fate::Whole | Fate::Buried => smallvec::smallvec![Some(Nodes::of_triangle(edge.triangle))],
@@ -149,7 +149,7 @@ fn link_across_edges(arrangement: &Arrangement, edges: &Edges, nodes: &Nodes, se
                 smallvec::smallvec![(!is_seam).then_some(Nodes::of_triangle(edge.triangle))]
             }
             Fate::Cut => {
-                let cut = cut_numbers[edge.triangle.index()] as usize;
+                let cut = cut_of(edge);
                 let border = arrangement.cuts[cut].border(edge.side.into());
                 border.iter().map(|field| field.map(|field| nodes.of_field(cut, field))).collect()
             }
@@ -166,7 +166,7 @@ fn link_across_edges(arrangement: &Arrangement, edges: &Edges, nodes: &Nodes, se
             return sets.merge(Nodes::of_triangle(first.triangle), Nodes::of_triangle(second.triangle));
         }
         if (fate(first), fate(second)) == (Fate::Cut, Fate::Cut) {
-            let [one, other] = [first, second].map(|edge| cut_numbers[edge.triangle.index()] as usize);
+            let [one, other] = [first, second].map(cut_of);
             let across = &arrangement.cuts[other].named_border;
             for &([tail, head], field) in &arrangement.cuts[one].named_border {
                 if let Ok(found) = across.binary_search_by_key(&[head, tail], |entry| entry.0) {

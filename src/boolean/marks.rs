@@ -66,13 +66,15 @@ pub fn mark_pair(model: &Model, pair: [TriangleId; 2], marks: &mut Vec<Mark>) {
 }
 
 fn name_of_end(model: &Model, pair: [TriangleId; 2], end: End) -> Name {
-    let maker = usize::from(end.maker);
+    let (maker, vertices) = (usize::from(end.maker), |own: usize| model.vertices(pair[own]));
     match end.spots {
-        [Spot::Corner(corner), _] => Name::Vertex(model.vertices(pair[0])[usize::from(corner)]),
-        [_, Spot::Corner(corner)] => Name::Vertex(model.vertices(pair[1])[usize::from(corner)]),
+        [Spot::Corner(corner), _] => Name::Vertex(vertices(0)[usize::from(corner)]),
+        [_, Spot::Corner(corner)] => Name::Vertex(vertices(1)[usize::from(corner)]),
+        // All pairs of triangles on the two edges then give one name, and need no exact test to agree.
+        [Spot::Edge(one), Spot::Edge(other)] => Name::two_edges(edge_of(vertices(0), one), edge_of(vertices(1), other)),
         _ => {
             let edge = end.spots[maker].edge_bits().trailing_zeros() as u8;
-            Name::EdgeAndFace(edge_of(model.vertices(pair[maker]), edge), pair[1 - maker])
+            Name::EdgeAndFace(edge_of(vertices(maker), edge), pair[1 - maker])
         }
     }
 }
@@ -151,5 +153,25 @@ pub fn mark_in_plane(model: &Model, triangle: TriangleId, edge: EdgeName, stops:
         spots: stops.map(|stop| stop.spot),
         line: Line::Edge(edge),
         is_covered: false,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn edges_that_cross_have_one_name_from_all_their_triangles() {
+        let points = [[-1, 0, 0], [1, 0, 0], [0, 1, 1], [0, -1, 1], [0, -2, 0], [0, 2, 0], [1, 0, -1], [-1, 0, -1]];
+        let model = Model::solid(
+            points.map(|point| Point::from(point.map(f64::from))).to_vec(),
+            [[0, 1, 2], [1, 0, 3], [4, 5, 6], [5, 4, 7]].map(|triangle| triangle.map(VertexId)).to_vec(),
+        );
+        let mut marks = Vec::new();
+        for pair in [[0, 2], [0, 3], [1, 2], [1, 3]] {
+            mark_pair(&model, pair.map(TriangleId), &mut marks);
+        }
+        let crossing = Name::two_edges([0, 1].map(VertexId), [4, 5].map(VertexId));
+        assert_eq!(Vec::from_iter(marks.iter().map(|mark| mark.ends)), [[crossing; 2]; 8]);
     }
 }

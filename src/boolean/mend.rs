@@ -5,11 +5,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::draft::{Draft, History};
 use crate::geometry::{Point, next_corner, previous_corner, sides, triangle};
-use crate::model::adjacency::is_collapsed;
-use crate::model::adjacency::undirected;
+use crate::model::adjacency::{face_key, is_collapsed, undirected};
 use crate::model::validity::Fault;
 use crate::model::{TriangleId, VertexId, point_key};
-use crate::snap::edge_splits::{Edge, EdgeSplits};
+use crate::snap::edge_splits::{Edge, EdgeSplits, Route};
 use crate::snap::elements::distinct;
 use crate::snap::weld::weld;
 
@@ -25,11 +24,11 @@ impl Draft {
         let mut keyed = Vec::new();
         for id in self.triangles_from(History::Moved) {
             let [a, b, c] = self.model.vertices(id);
-            let mut sorted = [a, b, c];
-            sorted.sort_unstable();
             match is_collapsed([a, b, c]) {
                 true => doomed.push(id),
-                false => keyed.push((sorted, u8::from(a < b) + u8::from(b < c) + u8::from(c < a) == 2, id)),
+                false => {
+                    keyed.push((face_key([a, b, c]), u8::from(a < b) + u8::from(b < c) + u8::from(c < a) == 2, id))
+                }
             }
         }
         keyed.par_sort_unstable();
@@ -96,10 +95,10 @@ impl Draft {
         flat.sort_unstable();
         flat.dedup_by_key(|entry| entry.1);
         // Flat triangles lie side by side along a crease. Shortest first, each route takes in those of the other two sides.
-        let mut routes: FxHashMap<Edge, Vec<VertexId>> = FxHashMap::default();
+        let mut routes: FxHashMap<Edge, Route> = FxHashMap::with_capacity_and_hasher(flat.len(), Default::default());
         for (_, edge @ [tail, head], apex) in flat {
             let beside = [tail, head].into_iter().filter_map(|end| routes.get(&undirected([end, apex])));
-            let route: Vec<VertexId> = beside.flatten().copied().chain([apex]).collect();
+            let route: Route = beside.flatten().copied().chain([apex]).collect();
             let is_near = |&vertex: &VertexId| {
                 !edge.contains(&vertex)
                     && triangle::least_height([tail, head, vertex].map(|own| model.point(own))) < reach

@@ -48,16 +48,26 @@ impl Name {
         }
     }
 
+    /// The edges that it is named by.
+    pub fn edges(&self) -> &[EdgeName] {
+        match self {
+            Self::EdgeAndFace(edge, _) => std::slice::from_ref(edge),
+            Self::TwoEdges(edges) => edges,
+            _ => &[],
+        }
+    }
+
+    /// Whether its name alone shows that it lies on an edge.
+    pub fn is_on(&self, edge: EdgeName) -> bool {
+        self.edges().contains(&edge) || matches!(self, Self::Vertex(vertex) if edge.contains(vertex))
+    }
+
     /// Whether its name alone shows that it lies in a triangle's plane.
     pub fn is_in_plane_of(&self, model: &Model, triangle: TriangleId) -> bool {
         let has_all = |vertices: &[VertexId]| vertices.iter().all(|vertex| model.vertices(triangle).contains(vertex));
         self.faces().contains(&triangle)
-            || match self {
-                Self::Vertex(vertex) => has_all(&[*vertex]),
-                Self::EdgeAndFace(edge, _) => has_all(edge),
-                Self::TwoEdges(edges) => edges.iter().any(|edge| has_all(edge)),
-                Self::ThreeFaces(_) => false,
-            }
+            || self.edges().iter().any(|edge| has_all(edge))
+            || matches!(self, Self::Vertex(vertex) if has_all(&[*vertex]))
     }
 
     #[inline]

@@ -6,6 +6,7 @@ use glam::DVec2;
 use smallvec::SmallVec;
 use wide::f64x4;
 
+use crate::geometry::Sign;
 use crate::geometry::estimate::{ROUNDOFF, UNDERFLOW};
 use crate::spatial::lanes;
 
@@ -19,9 +20,18 @@ pub struct Path {
 /// A part of an outline. The winding number is one greater on its left, unless it is a mere contact.
 pub struct Trace {
     pub path: Path,
-    pub is_contact: bool,
+    is_contact: bool,
     /// What its owner knows it by.
-    pub number: u32,
+    number: u32,
+}
+
+impl Trace {
+    /// `inward` is the side of the path on which the winding number is one greater, or zero for a mere contact.
+    #[inline]
+    pub fn new(Path { ends, slack }: Path, number: u32, inward: Sign) -> Self {
+        let first = usize::from(inward == Sign::Negative);
+        Self { path: Path { ends: [ends[first], ends[1 - first]], slack }, is_contact: inward == Sign::Zero, number }
+    }
 }
 
 /// Where a path surely crosses a trace.
@@ -47,8 +57,6 @@ struct Quad {
 
 pub struct Outline {
     quads: SmallVec<[Quad; 2]>,
-    /// The low and the high corner of a box around the traces.
-    pub extent: [DVec2; 2],
     /// A turn is off by no more than the first, and the second times the slack of the path.
     errors: [f64; 2],
 }
@@ -93,8 +101,6 @@ impl Outline {
     /// The true origin lies within `slack` of zero, and the estimated ends of paths within `reach` of it.
     pub fn new(traces: &[Trace], reach: DVec2, slack: f64) -> Self {
         let ends = traces.iter().flat_map(|trace| trace.path.ends);
-        let extent =
-            ends.clone().fold([DVec2::INFINITY, DVec2::NEG_INFINITY], |[low, high], end| [low.min(end), high.max(end)]);
         let reach = ends.fold(reach, |reach, end| reach.max(end.abs()));
         // Measuring from the origin has rounded each coordinate once more.
         let slack =
@@ -103,7 +109,7 @@ impl Outline {
         let reach = reach + 2.0 * slack;
         let rate = 6.1 * (reach.x + reach.y);
         let errors = [rate * slack + 32.0 * ROUNDOFF * reach.x * reach.y + UNDERFLOW, rate];
-        Self { quads: traces.chunks(4).map(Quad::new).collect(), extent, errors }
+        Self { quads: traces.chunks(4).map(Quad::new).collect(), errors }
     }
 
     /// How much greater the winding number is at the start of a path than at the origin. `crossings` gets its changes
@@ -147,7 +153,6 @@ impl Outline {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::geometry::Sign;
     use crate::geometry::predicates::turn;
 
     #[test]

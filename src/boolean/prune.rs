@@ -6,8 +6,7 @@
 use super::classify::regions_of;
 use super::expression::Expression;
 use super::marks::{Mark, mark_pair, outline};
-use super::names::Line;
-use super::outline::Path;
+use super::outline::{Path, Trace};
 use super::section::{Screen, Section};
 use super::view::{CrossingOrder, View};
 use crate::geometry::Sign;
@@ -77,7 +76,7 @@ impl<'a> Pruner<'a> {
     /// What hides the marks of a triangle. Those that have a maker come first, in the order of their makers.
     pub fn sight(&self, triangle: TriangleId, marks: &[Mark]) -> Option<Sight<'a>> {
         let (model, own) = (&self.operands.model, self.operands.owner_of_triangle(triangle));
-        let (mut view, corners) = (View::new(model, triangle)?, model.corners(triangle));
+        let (mut view, corners) = (View::new(model, triangle, marks)?, model.corners(triangle));
         let paths: Vec<Path> = marks.iter().map(|mark| view.path(mark.ends)).collect();
         let (plane, ray) = (Plane::new(corners), Ray::new(&view.probe, view.axis, &self.index.bounds()));
         let sounding = ray.cast(model, &self.index, |id| model.region_labels(id));
@@ -110,7 +109,7 @@ impl<'a> Pruner<'a> {
                 if let Ok(number) = makers.binary_search(&other) {
                     // It was made with the lesser triangle first.
                     let inward = if other < triangle { -inward } else { inward };
-                    traces.push(view.trace(paths[number], Line::Face(other), inward));
+                    traces.push(Trace::new(paths[number], number as u32, inward));
                     continue;
                 }
                 found.clear();
@@ -119,12 +118,16 @@ impl<'a> Pruner<'a> {
                     found.extend(outline(model, [triangle, other], |_| true));
                 }
                 for mark in found.iter().filter(|mark| mark.triangle == triangle) {
-                    let path = view.path(mark.ends);
-                    traces.push(view.trace(path, mark.line, inward));
+                    traces.push(Trace::new(view.path(mark.ends), view.add_line(mark.line), inward));
                 }
             }
             screens.extend(settles.map(|(side, region)| {
-                Screen::new(view.outline(&traces), sounding.windings[0].count(region.0), side == Settles::Inside)
+                Screen::new(
+                    view.outline(&traces),
+                    &traces,
+                    sounding.windings[0].count(region.0),
+                    side == Settles::Inside,
+                )
             }));
         }
         Some(Sight { section: Section::new(screens, view.corners), view, paths })
@@ -141,7 +144,7 @@ pub struct Sight<'a> {
 impl Sight<'_> {
     /// Adds parts of a mark that cover every point of it that the result's surface can reach.
     pub fn add_visible_parts(&mut self, number: usize, mark: &Mark, parts: &mut Vec<Mark>) {
-        let mut order = CrossingOrder::new(&mut self.view, mark.line, &self.paths[number]);
+        let mut order = CrossingOrder::new(&mut self.view, number as u32, &self.paths[number]);
         let stretches =
             self.section.visible_stretches(&self.paths[number], |one, other| order.is_surely_earlier(one, other));
         parts.extend(stretches.iter().map(|&stretch| self.view.part(mark, stretch)));

@@ -98,7 +98,7 @@ pub fn finish(mut draft: Draft, precision: Precision, tells_folds: bool, watch: 
         if round == 0 && precision == Precision::Double {
             clear_flat_triangles(&mut draft, reach, &mut account, watch)?;
         }
-        faults = mend_locally(&mut draft, reach, &mut account, watch)?;
+        faults = mend_locally(&mut draft, [reach, reach.max(spacing / 2.0)], &mut account, watch)?;
         if faults.is_empty() {
             match judge(&mut draft, 8.0 * account.moved.max(scale.unit), tells_folds)? {
                 Ok(remarks) => {
@@ -159,7 +159,8 @@ fn clear_flat_triangles(draft: &mut Draft, reach: f64, account: &mut Account, wa
         if draft.flip_flat_triangles(&flat, reach) {
             flat = draft.flat_triangles(reach);
         }
-        if flat.len() >= count {
+        // The last few are cheaper to check than to chase.
+        if flat.len() >= count || (flat.len() < MANY_FLAT && 2 * flat.len() > count) {
             break;
         }
     }
@@ -167,8 +168,8 @@ fn clear_flat_triangles(draft: &mut Draft, reach: f64, account: &mut Account, wa
     Ok(())
 }
 
-/// Collapses and flips what is faulty and smaller than `reach`, and returns the faults that remain.
-fn mend_locally(draft: &mut Draft, reach: f64, account: &mut Account, watch: Watch) -> Result<Vec<Fault>> {
+/// Collapses and flips what is faulty, at the lesser of two scales that does anything, and returns the faults that remain.
+fn mend_locally(draft: &mut Draft, reaches: [f64; 2], account: &mut Account, watch: Watch) -> Result<Vec<Fault>> {
     let mut faults = Vec::new();
     for pass in 0..=MOST_PASSES {
         watch.check()?;
@@ -177,11 +178,11 @@ fn mend_locally(draft: &mut Draft, reach: f64, account: &mut Account, watch: Wat
         let place = faults.first().map(|fault| fault.place).or(films.first().copied());
         account.first = account.first.or(place.map(|place| (faults.len() + films.len(), place)));
         let faulty: Vec<TriangleId> = faults.iter().flat_map(|fault| &fault.triangles).copied().collect();
-        if pass == MOST_PASSES
-            || !(draft.collapse_short_edges(&faulty, reach) || draft.flip_flat_triangles(&faulty, reach))
-        {
+        let edit =
+            |&reach: &f64| draft.collapse_short_edges(&faulty, reach) || draft.flip_flat_triangles(&faulty, reach);
+        let Some(reach) = reaches.into_iter().filter(|_| pass < MOST_PASSES && !faulty.is_empty()).find(edit) else {
             break;
-        }
+        };
         account.moved = account.moved.max(reach);
     }
     Ok(faults)
@@ -225,12 +226,32 @@ impl Account {
 fn arranged_again(draft: Draft, watch: Watch) -> Result<Draft> {
     let (edges, suspects) = (Edges::new(&draft.model), draft.triangles_from(History::Moved));
     let rules = Rules { non_regular: true, ..Rules::default() };
-    Ok(evaluate::draft(
+    let (mut draft, _) = evaluate::draft(
         &Operands::alone(draft.model),
         &Expression::Operand(OperandId(0)),
         &rules,
         (Trust::AllBut(&suspects), Some(edges)),
         Watch { progress: &|_, _| {}, ..watch },
-    )?
-    .0)
+    )?;
+    // The seams of the first arrangement have yet to be judged, and are no longer known.
+    draft.histories.iter_mut().for_each(|history| *history = History::Seam.max(*history));
+    Ok(draft)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::samples::cuboid;
+
+    #[test]
+    fn solids_that_touch_are_told_of_after_arranging_again() {
+        let mut model = cuboid([0, 0, 0], [1, 1, 1]);
+        model.append(&cuboid([1, 1, 0], [2, 2, 1]));
+        model.triangle_patches.fill(crate::model::PatchId(0));
+        model.merge_equal_points();
+        let draft = Draft { histories: vec![History::Seam; model.points.len()], model };
+        let draft = arranged_again(draft, Watch::default()).unwrap();
+        let notes = finish(draft, Precision::Double, true, Watch::default()).unwrap().notes;
+        assert_eq!(Vec::from_iter(notes.iter().map(|note| note.kind)), ["solids_touch"]);
+    }
 }

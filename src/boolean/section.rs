@@ -5,11 +5,13 @@
 use glam::DVec2;
 use smallvec::SmallVec;
 
-use super::outline::{Crossing, Outline, Path};
+use super::outline::{Crossing, Outline, Path, Trace};
 
 /// An open area of the triangle's plane where nothing of the triangle can reach the result.
 pub struct Screen {
     outline: Outline,
+    /// Of its traces.
+    extent: Extent,
     /// Its winding number at the origin of the view.
     winding: i32,
     /// It hides where its winding number is above zero, or else where it is not.
@@ -29,9 +31,45 @@ impl Limit {
     const STOP: Self = Self { shares: [f64::INFINITY; 2], trace: None };
 }
 
+/// A box, and a strip that may lie askew, as the section of a slender part does. It only picks the screens to try, so it
+/// may round.
+#[derive(Clone, Copy)]
+struct Extent {
+    low: DVec2,
+    high: DVec2,
+    across: DVec2,
+    /// The least and the greatest dot product with `across`.
+    heights: [f64; 2],
+}
+
+impl Extent {
+    fn along(direction: DVec2) -> Self {
+        let heights = [f64::INFINITY, f64::NEG_INFINITY];
+        Self { low: DVec2::INFINITY, high: DVec2::NEG_INFINITY, across: direction.perp(), heights }
+    }
+
+    #[inline]
+    fn with(self, point: DVec2) -> Self {
+        let ([least, most], height) = (self.heights, self.across.dot(point));
+        let heights = [if height < least { height } else { least }, if height > most { height } else { most }];
+        Self { low: self.low.min(point), high: self.high.max(point), heights, ..self }
+    }
+
+    #[inline]
+    fn misses(&self, [tail, head]: [DVec2; 2]) -> bool {
+        let heights = DVec2::new(self.across.dot(tail), self.across.dot(head));
+        (tail.max(head).cmplt(self.low) | self.high.cmplt(tail.min(head))).any()
+            | heights.cmplt(DVec2::splat(self.heights[0])).all()
+            | heights.cmpgt(DVec2::splat(self.heights[1])).all()
+    }
+}
+
 impl Screen {
-    pub fn new(outline: Outline, winding: i32, hides_inside: bool) -> Self {
-        Self { outline, winding, hides_inside }
+    pub fn new(outline: Outline, traces: &[Trace], winding: i32, hides_inside: bool) -> Self {
+        let steps = traces.iter().map(|trace| trace.path.ends[1] - trace.path.ends[0]);
+        let longest = steps.max_by_key(|step| step.length_squared().to_bits()).unwrap_or_default();
+        let extent = traces.iter().flat_map(|trace| trace.path.ends).fold(Extent::along(longest), Extent::with);
+        Self { outline, extent, winding, hides_inside }
     }
 
     #[inline]
@@ -39,20 +77,20 @@ impl Screen {
         (self.winding + change > 0) == self.hides_inside
     }
 
-    /// The low and the high corner of a box around all that it hides of a triangle.
-    fn extent(&self, corners: [DVec2; 3]) -> [DVec2; 2] {
+    /// The extent of all that it hides of a triangle.
+    fn extent(&self, corners: [DVec2; 3]) -> Extent {
         let may_hide = |&corner: &DVec2| {
             let at_corner = Path { ends: [corner; 2], slack: 0.0 };
             self.outline.follow(&at_corner, &mut Vec::new()).is_none_or(|change| self.hides(change))
         };
-        corners.into_iter().filter(may_hide).fold(self.outline.extent, |[low, high], at| [low.min(at), high.max(at)])
+        corners.into_iter().filter(may_hide).fold(self.extent, Extent::with)
     }
 }
 
 pub struct Section {
     screens: Vec<Screen>,
     /// The extent and the number of each screen, in the order in which they are tried.
-    order: Vec<([DVec2; 2], usize)>,
+    order: Vec<(Extent, usize)>,
     crossings: Vec<Crossing>,
 }
 
@@ -74,10 +112,10 @@ impl Section {
             _ => false,
         };
         let mut visible: Stretches = smallvec::smallvec![[Limit::START, Limit::STOP]];
-        let [mut low, mut high] = extent(path, &visible);
+        let mut open = path.ends;
         for position in 0..self.order.len() {
-            let ([screen_low, screen_high], number) = self.order[position];
-            if (high.cmplt(screen_low) | screen_high.cmplt(low)).any() {
+            let (ref extent, number) = self.order[position];
+            if extent.misses(open) {
                 continue;
             }
             let screen = &self.screens[number];
@@ -101,15 +139,15 @@ impl Section {
                 self.order[..=position].rotate_right(1);
                 break;
             }
-            [low, high] = extent(path, &visible);
+            open = span(path, &visible);
         }
         visible
     }
 }
 
-/// The low and the high corner of a box around some stretches. It only picks the screens to try, so it may round.
+/// About where the first of some stretches starts, and the last stops.
 #[inline]
-fn extent(path: &Path, stretches: &[[Limit; 2]]) -> [DVec2; 2] {
+fn span(path: &Path, stretches: &[[Limit; 2]]) -> [DVec2; 2] {
     let widen = |(first, last): (f64, f64), [start, stop]: &[Limit; 2]| {
         (
             if start.shares[0] < first { start.shares[0] } else { first },
@@ -118,7 +156,7 @@ fn extent(path: &Path, stretches: &[[Limit; 2]]) -> [DVec2; 2] {
     };
     let (first, last) = stretches.iter().fold((1.0, 0.0), widen);
     let at = |share: f64| path.ends[0].lerp(path.ends[1], share.clamp(0.0, 1.0));
-    [at(first).min(at(last)), at(first).max(at(last))]
+    [at(first), at(last)]
 }
 
 /// Takes an open stretch out of closed ones. Where the order of their limits is in doubt, the piece between them stays.

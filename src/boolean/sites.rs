@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::names::{Line, Name};
+use super::names::{EdgeName, Line, Name};
 use crate::geometry::implicit::{ExactPoint, FinePoint};
 use crate::geometry::predicates::{Plane, project, turn, turn_of_estimates, viewing_axis};
 use crate::geometry::{Point, Sign, sides, triangle};
@@ -130,7 +130,7 @@ impl<'a> Sites<'a> {
         let names = [a.name, b.name, c.name];
         let fine = ids.map(|id| self.fine_form(id));
         let quick = FinePoint::orient2d(fine.map(|slot| &self.fine[slot]), self.axis);
-        let named = quick.or_else(|| self.share_a_cutting_plane(names).then_some(Sign::Zero));
+        let named = quick.or_else(|| self.share_a_line(names).then_some(Sign::Zero));
         named.or_else(|| self.orient_along_a_line(ids)).unwrap_or_else(|| {
             let exact = ids.map(|id| self.exact_form(id));
             ExactPoint::orient2d(exact.map(|slot| &self.exact[slot]), self.axis)
@@ -143,10 +143,7 @@ impl<'a> Sites<'a> {
         let seen = ids.map(|id| DVec2::from(self.sites[id as usize].seen));
         ids.rotate_left(Point::from(sides(seen).map(|[tail, head]| tail.distance_squared(head))).min_position());
         let names = [ids[0], ids[1]].map(|id| self.sites[id as usize].name);
-        let line = match names {
-            [Name::EdgeAndFace(edge, _), Name::EdgeAndFace(other, _)] if edge == other => Line::Edge(edge),
-            _ => Line::Face(self.common_faces(&names).next()?),
-        };
+        let line = common_edge(&names).map(Line::Edge).or_else(|| self.common_faces(&names).next().map(Line::Face))?;
         let heading = line.heading(self.model, self.corners);
         let along = Point::from(heading.map(|part| part.high.abs())).max_position();
         let sense = heading[along].sign().filter(|&sense| sense != Sign::Zero)?;
@@ -170,10 +167,10 @@ impl<'a> Sites<'a> {
         })
     }
 
-    /// Whether three sites are named by a plane that cuts this one, and so lie on one line.
-    fn share_a_cutting_plane(&self, names: [Name; 3]) -> bool {
-        self.common_faces(&names)
-            .any(|face| Plane::new(self.corners).sides(&self.model.corners(face)) != [Sign::Zero; 3])
+    /// Whether three sites are named by one edge, or by a plane that cuts this one.
+    fn share_a_line(&self, names: [Name; 3]) -> bool {
+        let cuts = |face| Plane::new(self.corners).sides(&self.model.corners(face)) != [Sign::Zero; 3];
+        common_edge(&names).is_some() || self.common_faces(&names).any(cuts)
     }
 
     fn fine_form(&mut self, id: SiteId) -> usize {
@@ -214,4 +211,9 @@ impl<'a> Sites<'a> {
         }
         value > 1e-12 * size + 1e-290
     }
+}
+
+/// An edge on which some sites lie by their names.
+fn common_edge(names: &[Name]) -> Option<EdgeName> {
+    names.iter().flat_map(Name::edges).copied().find(|&edge| names.iter().all(|name| name.is_on(edge)))
 }

@@ -35,13 +35,14 @@ pub struct View<'a> {
     /// Marks that follow each other share their ends.
     recent: [(Option<Name>, (DVec2, f64)); RECENT],
     fine: FineView,
-    /// The line of each trace, and its place in `fine_lines` once that has been needed.
+    /// The lines of marks and traces, each with its place in `fine_lines` once that has been needed.
     lines: Vec<(Line, Option<u32>)>,
     fine_lines: Vec<FineLine>,
 }
 
 impl<'a> View<'a> {
-    pub fn new(model: &'a Model, triangle: TriangleId) -> Option<Self> {
+    /// The lines of the marks get their positions for numbers.
+    pub fn new(model: &'a Model, triangle: TriangleId, marks: &[Mark]) -> Option<Self> {
         let corners = model.corners(triangle);
         let ((axis, sense), probe) = (viewing_axis(corners)?, Probe::in_triangle(corners));
         let origin = probe.bounds().centre();
@@ -55,7 +56,7 @@ impl<'a> View<'a> {
             loosest: 1e-11 * model.triangle_bounds(triangle).magnitude(),
             recent: Default::default(),
             fine: FineView::new(corners, axis),
-            lines: Vec::new(),
+            lines: marks.iter().map(|mark| (mark.line, None)).collect(),
             fine_lines: Vec::new(),
         })
     }
@@ -74,13 +75,10 @@ impl<'a> View<'a> {
         slot.1
     }
 
-    /// `inward` is the side of the path on which the winding number is one greater, or zero for a mere contact.
-    pub fn trace(&mut self, mut path: Path, line: Line, inward: Sign) -> Trace {
-        if inward == Sign::Negative {
-            path.ends.reverse();
-        }
+    /// Gives a line a number.
+    pub fn add_line(&mut self, line: Line) -> u32 {
         self.lines.push((line, None));
-        Trace { path, is_contact: inward == Sign::Zero, number: self.lines.len() as u32 - 1 }
+        self.lines.len() as u32 - 1
     }
 
     pub fn outline(&self, traces: &[Trace]) -> Outline {
@@ -98,27 +96,22 @@ impl<'a> View<'a> {
         let traces = [0, 1, 2].map(|edge| {
             let ends = [vertices[edge], vertices[next_corner(edge)]];
             let path = self.path(ends.map(Name::Vertex));
-            self.trace(path, Line::Edge(undirected(ends)), orient2d(a, b, c, self.axis))
+            Trace::new(path, self.add_line(Line::Edge(undirected(ends))), orient2d(a, b, c, self.axis))
         });
         // If the origin is on an edge, every way from it is in doubt.
-        Screen::new(self.outline(&traces), self.probe.pierces(&corners, self.axis).is_some().into(), true)
+        Screen::new(self.outline(&traces), &traces, self.probe.pierces(&corners, self.axis).is_some().into(), true)
     }
 
-    fn fine_line(&self, line: Line) -> FineLine {
-        match line {
-            Line::Edge([tail, head]) => self.fine.through([self.model.point(tail), self.model.point(head)]),
-            Line::Face(face) => self.fine.cut_by(self.model.corners(face)),
-        }
-    }
-
-    fn fine_trace(&mut self, trace: u32) -> &FineLine {
-        let (line, known) = self.lines[trace as usize];
-        let slot = known.unwrap_or_else(|| {
-            self.fine_lines.push(self.fine_line(line));
+    /// The place of a line in `fine_lines`.
+    fn fine_line(&mut self, number: u32) -> usize {
+        let (line, known) = &mut self.lines[number as usize];
+        *known.get_or_insert_with(|| {
+            self.fine_lines.push(match *line {
+                Line::Edge([tail, head]) => self.fine.through([self.model.point(tail), self.model.point(head)]),
+                Line::Face(face) => self.fine.cut_by(self.model.corners(face)),
+            });
             self.fine_lines.len() as u32 - 1
-        });
-        self.lines[trace as usize].1 = Some(slot);
-        &self.fine_lines[slot as usize]
+        }) as usize
     }
 
     /// A stretch of a mark.
@@ -136,16 +129,15 @@ impl<'a> View<'a> {
 /// copied around an axis, doubles would leave them all in doubt, and so all to be crossed with each other.
 pub struct CrossingOrder<'a, 'b> {
     view: &'a mut View<'b>,
-    line: Line,
+    line: u32,
     path: &'a Path,
-    own: Option<FineLine>,
     /// For some traces, one coordinate of the crossing.
     places: SmallVec<[(u32, Fine); 8]>,
 }
 
 impl<'a, 'b> CrossingOrder<'a, 'b> {
-    pub fn new(view: &'a mut View<'b>, line: Line, path: &'a Path) -> Self {
-        Self { view, line, path, own: None, places: SmallVec::new() }
+    pub fn new(view: &'a mut View<'b>, line: u32, path: &'a Path) -> Self {
+        Self { view, line, path, places: SmallVec::new() }
     }
 
     pub fn is_surely_earlier(&mut self, first: u32, second: u32) -> bool {
@@ -158,8 +150,8 @@ impl<'a, 'b> CrossingOrder<'a, 'b> {
 
     fn place(&mut self, trace: u32, coordinate: usize) -> Fine {
         self.places.iter().find(|known| known.0 == trace).map(|known| known.1).unwrap_or_else(|| {
-            let own = self.own.get_or_insert_with(|| self.view.fine_line(self.line));
-            let place = own.crossing(self.view.fine_trace(trace), coordinate);
+            let (own, other) = (self.view.fine_line(self.line), self.view.fine_line(trace));
+            let place = self.view.fine_lines[own].crossing(&self.view.fine_lines[other], coordinate);
             self.places.push((trace, place));
             place
         })

@@ -47,6 +47,11 @@ impl Fine {
         self.high == 0.0 && self.error == 0.0
     }
 
+    #[inline]
+    fn is_double(&self) -> bool {
+        self.low == 0.0 && self.error == 0.0
+    }
+
     /// How far the truth may be from `high`.
     #[inline]
     pub fn slack(&self) -> f64 {
@@ -112,12 +117,15 @@ impl Number for Fine {
             return Self::of(0.0);
         }
         let (product, lost) = two_product(self.high, other.high);
-        if self.slack() + other.slack() == 0.0 && product.abs() > FLOOR {
+        if self.is_double() && other.is_double() && product.abs() > FLOOR {
             return Self { high: product, low: lost, error: 0.0 };
         }
         // Each of the three small terms is at most a roundoff of the product, and they pass through four operations.
         let rounding = 9.0 * ROUNDOFF * ROUNDOFF * product.abs() + FLOOR;
         let inherited = self.error * (other.high.abs() + other.error) + other.error * self.high.abs();
-        Self::new(product, lost + (self.high * other.low + self.low * other.high), inherited + rounding)
+        // Dekker's sum, which is exact because the product is the larger.
+        let small = lost + (self.high * other.low + self.low * other.high);
+        let high = product + small;
+        Self { high, low: small - (high - product), error: inherited + rounding }
     }
 }

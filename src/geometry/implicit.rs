@@ -3,6 +3,7 @@
 use super::estimate::{self, Estimate, Number, ROUNDOFF, cross, determinant, dot, normal, offset};
 use super::exact::Exact;
 use super::fine::Fine;
+use super::predicates::Plane;
 use super::{Point, Sign, other_axes};
 
 /// What makes a point. The parts must meet in one point only.
@@ -51,15 +52,24 @@ impl Recipe {
 
     /// A near position, and how far any coordinate may be from it, which may be infinite.
     pub fn estimate(&self) -> (Point, f64) {
-        if let Self::Given(point) = self {
-            return (*point, 0.0);
-        }
-        let (origin, numerators, denominator) = self.fraction::<Estimate>();
-        let at = |start: f64, numerator: Estimate| Estimate::of(start).plus(&numerator.over(denominator));
-        let (x, y, z) = (at(origin.x, numerators[0]), at(origin.y, numerators[1]), at(origin.z, numerators[2]));
-        // A sum and not a maximum, so that a NaN from overflow is not lost.
-        let slack = 1.01 * (x.error + y.error + z.error);
-        if slack.is_finite() { (Point::new(x.value, y.value, z.value), slack) } else { (origin, f64::INFINITY) }
+        let (point, error) = match *self {
+            Self::Given(point) => return (point, 0.0),
+            // Most points are of this kind, and a plane's own bound costs far less than a running one.
+            Self::LineAndPlane([tail, head], corners) => {
+                let (plane, reach) = (Plane::new(corners), head - tail);
+                let share = plane.rise(tail, corners[0]).over(plane.rise(tail, head));
+                let (point, doubt) = (tail + share.value * reach, share.error + 2.0 * ROUNDOFF * share.value.abs());
+                (point, doubt * reach.abs().max_element() + ROUNDOFF * point.abs().max_element() + estimate::UNDERFLOW)
+            }
+            _ => {
+                let (origin, numerators, denominator) = self.fraction::<Estimate>();
+                let at = |start: f64, numerator: Estimate| Estimate::of(start).plus(&numerator.over(denominator));
+                let (x, y, z) = (at(origin.x, numerators[0]), at(origin.y, numerators[1]), at(origin.z, numerators[2]));
+                // A sum and not a maximum, so that a NaN from overflow is not lost.
+                (Point::new(x.value, y.value, z.value), x.error + y.error + z.error)
+            }
+        };
+        if error.is_finite() { (point, 1.01 * error) } else { (Point::ZERO, f64::INFINITY) }
     }
 
     /// As [`estimate`](Self::estimate), by finer means if its slack is above `loosest`.

@@ -54,33 +54,47 @@ pub enum Meeting {
 
 /// Where a triangle's border passes through a plane.
 #[derive(Clone, Copy)]
-struct Passage {
+struct Passage<'a> {
     spot: Spot,
     /// The edge that passes, from its end behind the plane to its end in front.
-    rising: [Point; 2],
+    rising: [&'a Point; 2],
 }
+
+/// The passages downward and upward through a plane, with corners for their edges, and the spot between them.
+type Section = ([(Spot, [u8; 2]); 2], Spot);
+
+/// By the sides of the corners, as digits in base 3. Looking them up spares branches that no processor can predict.
+const SECTIONS: [Section; 27] = {
+    let (mut sections, mut entry) = ([([(Spot::Inside, [0; 2]); 2], Spot::Inside); 27], 0);
+    while entry < 27 * 3 {
+        let (digits, tail, head) = (entry / 3, (entry % 3) as u8, ((entry + 1) % 3) as u8);
+        let (from, to) = (digits / 3usize.pow(tail as u32) % 3, digits / 3usize.pow(head as u32) % 3);
+        let spot = match (from, to) {
+            (1, _) => Spot::Corner(tail),
+            (_, 1) => Spot::Corner(head),
+            _ => Spot::Edge(tail),
+        };
+        if from > to {
+            sections[digits].0[0] = (spot, [head, tail]);
+        } else if from < to {
+            sections[digits].0[1] = (spot, [tail, head]);
+        } else if from == 1 {
+            sections[digits].1 = Spot::Edge(tail);
+        }
+        entry += 1;
+    }
+    sections
+};
 
 /// The passages downward and upward through a plane, given each corner's side, and the spot of what lies between them.
 #[inline]
-fn section(corners: &[Point; 3], sides: [Sign; 3]) -> (Passage, Passage, Spot) {
-    let mut down = Passage { spot: Spot::Inside, rising: [Point::ZERO; 2] };
-    let (mut up, mut between) = (down, Spot::Inside);
-    for tail in 0..3 {
-        let head = next_corner(tail);
-        let spot = match (sides[tail], sides[head]) {
-            (Sign::Zero, _) => Spot::Corner(tail as u8),
-            (_, Sign::Zero) => Spot::Corner(head as u8),
-            _ => Spot::Edge(tail as u8),
-        };
-        if sides[tail] > sides[head] {
-            down = Passage { spot, rising: [corners[head], corners[tail]] };
-        } else if sides[tail] < sides[head] {
-            up = Passage { spot, rising: [corners[tail], corners[head]] };
-        } else if sides[tail] == Sign::Zero {
-            between = Spot::Edge(tail as u8);
-        }
-    }
-    (down, up, between)
+fn section(corners: &[Point; 3], [a, b, c]: [Sign; 3]) -> (Passage<'_>, Passage<'_>, Spot) {
+    let ([down, up], between) = SECTIONS[(13 + a as i32 + 3 * b as i32 + 9 * c as i32) as usize];
+    let passage = |(spot, [low, high]): (Spot, [u8; 2])| Passage {
+        spot,
+        rising: [&corners[usize::from(low)], &corners[usize::from(high)]],
+    };
+    (passage(down), passage(up), between)
 }
 
 /// How two triangles meet, by the order of their sections along the planes' common line (Guigue and Devillers, 2003).
@@ -104,7 +118,7 @@ pub fn meeting(first: &[Point; 3], second: &[Point; 3]) -> Meeting {
     let (first_start, first_stop, first_between) = section(first, first_sides);
     let (second_stop, second_start, second_between) = section(second, second_sides);
     let order =
-        |one: &Passage, other: &Passage| orient3d(one.rising[0], one.rising[1], other.rising[0], other.rising[1]);
+        |one: &Passage, other: &Passage| orient3d(*one.rising[0], *one.rising[1], *other.rising[0], *other.rising[1]);
     let both = |one: &Passage, other: &Passage| End { spots: [one.spot, other.spot], maker: 0 };
     match order(&first_start, &second_stop) {
         Sign::Positive => return Meeting::Apart,
@@ -271,7 +285,8 @@ pub fn clip_in_plane(corners: &[Point; 3], [tail, head]: [Point; 2]) -> Option<[
     }
     // The line enters where the border comes down through it, and leaves where the border goes up.
     let (entry, exit, between) = section(corners, sides);
-    let order = |point: Point, passage: &Passage| -sense * orient2d(passage.rising[0], passage.rising[1], point, axis);
+    let order =
+        |point: Point, passage: &Passage| -sense * orient2d(*passage.rising[0], *passage.rising[1], point, axis);
     let at = |spot, end| Stop { spot, end };
     match (order(tail, &exit), order(head, &entry)) {
         (Sign::Positive, _) | (_, Sign::Negative) => return None,

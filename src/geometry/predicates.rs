@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::estimate::{self, ROUNDOFF, UNDERFLOW};
+use super::estimate::{self, Estimate, ROUNDOFF, UNDERFLOW};
 use super::exact::Exact;
 use super::fine::Fine;
 use super::{Point, Sign, other_axes, triangle};
@@ -37,12 +37,18 @@ impl Plane {
         self.clear_side(point).unwrap_or_else(|| exact_side(self.corners, point))
     }
 
+    /// The normal's dot product with the way from one point to another.
+    #[inline(always)]
+    pub fn rise(&self, from: Point, to: Point) -> Estimate {
+        let reach = to - from;
+        // Shewchuk (1997) bounds the error of this evaluation by a little over 7 roundoffs.
+        Estimate { value: self.normal.dot(reach), error: 8.0 * ROUNDOFF * self.weight.dot(reach.abs()) + UNDERFLOW }
+    }
+
     #[inline(always)]
     fn clear_side(&self, point: Point) -> Option<Sign> {
-        let reach = point - self.corners[0];
-        // Shewchuk (1997) bounds the error of this evaluation by a little over 7 roundoffs.
-        let error = 8.0 * ROUNDOFF * self.weight.dot(reach.abs()) + UNDERFLOW;
-        Sign::beyond(self.normal.dot(reach), error)
+        let height = self.rise(self.corners[0], point);
+        Sign::beyond(height.value, height.error)
     }
 
     #[inline(always)]

@@ -145,10 +145,10 @@ impl Edges {
     /// What `visit` pushes for the uses of each edge, in order, found in parallel.
     #[inline]
     pub fn gather<'a, T: Send>(&'a self, visit: impl Fn(&'a [EdgeUse], &mut Vec<T>) + Sync) -> Vec<T> {
-        const VERTICES_IN_A_TASK: usize = 1024;
         let (starts, items) = (&self.uses.starts, &self.uses.items);
-        let start = |task: usize| starts[(VERTICES_IN_A_TASK * task).min(starts.len() - 1)] as usize;
-        gathered(starts.len().div_ceil(VERTICES_IN_A_TASK), 1, |task, found| {
+        let vertices_in_a_task = (starts.len() / 8).clamp(128, 1024);
+        let start = |task: usize| starts[(vertices_in_a_task * task).min(starts.len() - 1)] as usize;
+        gathered(starts.len().div_ceil(vertices_in_a_task), 1, |task, found| {
             for uses in items[start(task)..start(task + 1)].chunk_by(|first, second| first.ends == second.ends) {
                 visit(uses, found);
             }

@@ -1,6 +1,7 @@
 //! Routes edges through vertices that already exist, as at a T-junction or across a flat triangle.
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use crate::geometry::{next_corner, previous_corner, sides};
 use crate::model::adjacency::{is_collapsed, undirected};
@@ -9,8 +10,11 @@ use crate::model::{Model, VertexId, WireEdge};
 /// An edge, the lesser vertex first.
 pub type Edge = [VertexId; 2];
 
+/// The vertices on one edge.
+pub type Route = SmallVec<[VertexId; 4]>;
+
 /// The vertices to be put on each edge, in order from its lesser end.
-pub struct EdgeSplits(FxHashMap<Edge, Vec<VertexId>>);
+pub struct EdgeSplits(FxHashMap<Edge, Route>);
 
 impl EdgeSplits {
     pub fn new(model: &Model, mut splits: Vec<(Edge, VertexId)>) -> Self {
@@ -24,7 +28,7 @@ impl EdgeSplits {
     }
 
     /// The vertices strictly between `tail` and `head`, in that order.
-    fn between(&self, [tail, head]: [VertexId; 2]) -> Vec<VertexId> {
+    fn between(&self, [tail, head]: [VertexId; 2]) -> Route {
         let mut vertices = self.0.get(&undirected([tail, head])).cloned().unwrap_or_default();
         if tail > head {
             vertices.reverse();
@@ -33,7 +37,7 @@ impl EdgeSplits {
     }
 
     /// The triangles that replace one: it is halved again and again from the corner opposite a split side.
-    fn divide(&self, model: &Model, vertices: [VertexId; 3]) -> Vec<[VertexId; 3]> {
+    fn divide(&self, model: &Model, vertices: [VertexId; 3]) -> SmallVec<[[VertexId; 3]; 4]> {
         let inner = sides(vertices).map(|side| self.between(side));
         // A flat triangle whose long side is routed along its other two has no area left.
         let retraces = |side: usize| {
@@ -41,10 +45,11 @@ impl EdgeSplits {
             inner[side].iter().rev().eq(inner[next].iter().chain([&vertices[last]]).chain(&inner[last]))
         };
         if (0..3).any(retraces) {
-            return Vec::new();
+            return SmallVec::new();
         }
-        let mut pending = vec![(vertices, [&inner[0][..], &inner[1][..], &inner[2][..]])];
-        let mut parts = Vec::new();
+        let mut pending: SmallVec<[_; 4]> =
+            smallvec::smallvec![(vertices, [&inner[0][..], &inner[1][..], &inner[2][..]])];
+        let mut parts = SmallVec::new();
         while let Some((mut vertices, mut inner)) = pending.pop() {
             let length = |side: usize| model.point(vertices[side]).distance(model.point(vertices[(side + 1) % 3]));
             let split_sides = (0..3).filter(|&side| !inner[side].is_empty());
@@ -86,7 +91,7 @@ impl EdgeSplits {
             model.retain_triangles(|id, _| gone.binary_search(&id).is_err());
         }
         let pieces = |&WireEdge { ends, patch }: &WireEdge| {
-            let path = [vec![ends[0]], self.between(ends), vec![ends[1]]].concat();
+            let path = [&ends[..1], &self.between(ends), &ends[1..]].concat();
             (1..path.len()).map(move |step| WireEdge { ends: [path[step - 1], path[step]], patch })
         };
         model.wire_edges = model.wire_edges.iter().flat_map(pieces).collect();
