@@ -106,8 +106,13 @@ impl<'a> Welder<'a> {
             })),
         };
         let slots: Vec<Result<VertexId, u32>> = names.iter().map(|&name| slot_of(name)).collect();
-        let rounded: Vec<Rounded> =
-            distinct.par_iter().with_min_len(64).map(|name| name.recipe(self.input).rounded()).collect();
+        let rounded: Vec<Rounded> = distinct
+            .par_iter()
+            .with_min_len(64)
+            .with_max_len(512)
+            .map(|name| name.recipe(self.input).rounded())
+            .collect();
+        self.by_place.reserve(rounded.len());
         let vertices: Vec<VertexId> = rounded.iter().map(|point| self.weld_new(point)).collect();
         slots
             .into_iter()

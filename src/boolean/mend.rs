@@ -47,13 +47,15 @@ impl Draft {
         self.model.wire_edges.retain(|edge| edge.ends[0] != edge.ends[1]);
         if !doomed.is_empty() || wire_count != self.model.wire_edges.len() {
             doomed.sort_unstable();
-            self.model.retain_triangles(|id, _| doomed.binary_search(&id).is_err());
+            self.model.remove_triangles(&doomed);
             self.compact();
         }
         films
     }
 
     /// Collapses the edges of some triangles that are shorter than `reach`, and says whether there were any.
+    ///
+    /// The triangles and vertices that this leaves over have yet to be dropped.
     pub fn collapse_short_edges(&mut self, triangles: &[TriangleId], reach: f64) -> bool {
         let model = &self.model;
         let edges = triangles.iter().flat_map(|&id| sides(model.vertices(id)));
@@ -68,7 +70,6 @@ impl Draft {
             let merged = vertices.iter().filter(|vertex| survivors[vertex.index()] != **vertex);
             merged.for_each(|vertex| self.histories[survivors[vertex.index()].index()] = History::Moved);
             self.model.rename_vertices(|vertex| survivors[vertex.index()]);
-            self.compact();
         }
         !short.is_empty()
     }
@@ -91,8 +92,8 @@ impl Draft {
                 vertices[previous_corner(side)],
             ))
         };
-        let mut flat: Vec<_> = triangles.iter().filter_map(long_edge).collect();
-        flat.sort_unstable();
+        let mut flat: Vec<_> = triangles.par_iter().with_min_len(512).filter_map(long_edge).collect();
+        flat.par_sort_unstable();
         flat.dedup_by_key(|entry| entry.1);
         // Flat triangles lie side by side along a crease. Shortest first, each route takes in those of the other two sides.
         let mut routes: FxHashMap<Edge, Route> = FxHashMap::with_capacity_and_hasher(flat.len(), Default::default());

@@ -70,9 +70,10 @@ impl Cell {
             let ([a, b, c], corner) = (mesh.face(id).vertices, |id| own_id(id).expect("a cell has all its corners"));
             Face { vertices: [corner(a), corner(b), corner(c)], ..*mesh.face(id) }
         };
-        let points = self.vertices.iter().map(|own| mesh.point(own.0)).collect();
-        let mut part =
-            Mesh::from_parts(points, self.vertices.iter().map(vertex).collect(), self.faces.iter().map(face).collect());
+        // The halo of one sliver of a fan is the whole fan.
+        let vertices = self.vertices.par_iter().with_min_len(8192);
+        let (points, faces) = (vertices.clone().map(|own| mesh.point(own.0)), self.faces.par_iter().with_min_len(8192));
+        let mut part = Mesh::from_parts(points.collect(), vertices.map(vertex).collect(), faces.map(face).collect());
         part.access = self.vertices.iter().map(|own| if own.1 { Access::Free } else { Access::Frozen }).collect();
         for vertex in part.faces[self.editable..].iter().flat_map(|face| face.vertices) {
             part.access[vertex.index()] = part.access[vertex.index()].max(Access::Border);
@@ -163,10 +164,11 @@ impl Planner<'_> {
             halo.par_sort_unstable();
             halo.dedup();
             let mut vertices = owned;
-            vertices
-                .extend(halo.iter().flat_map(|&id| self.mesh.face(id).vertices).filter(|&vertex| !is_owned(vertex)));
+            let mut is_listed = vec![false; self.mesh.points.len()];
+            let is_new =
+                |vertex: &VertexId| !std::mem::replace(&mut is_listed[vertex.index()], true) && !is_owned(*vertex);
+            vertices.extend(halo.iter().flat_map(|&id| self.mesh.face(id).vertices).filter(is_new));
             vertices.par_sort_unstable();
-            vertices.dedup();
             faces.extend(halo);
             let vertices = vertices.into_iter().map(|vertex| (vertex, is_owned(vertex))).collect();
             Cell { faces, editable, vertices, room, load: work.len(), is_whole: false }

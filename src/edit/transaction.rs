@@ -1,5 +1,6 @@
 //! The work of one stage in one cell: done on a copy, then checked and proved, and done again with care if that fails.
 
+use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::caution::{Caution, MOST_ATTEMPTS};
@@ -75,7 +76,7 @@ impl<'a> Transaction<'a> {
             if self.watch.is_cancelled() {
                 break;
             }
-            let changed: Vec<TriangleId> = mesh.face_ids().filter(|&id| self.has_changed(&mesh, id)).collect();
+            let changed = mesh.faces_where(|id| self.has_changed(&mesh, id));
             let (faults, mut finding) = match tally.edits {
                 0 => (Vec::new(), self.known.clone()),
                 _ => self.check(&mesh, &changed, tally.reshapings > 0),
@@ -121,7 +122,7 @@ impl<'a> Transaction<'a> {
                 },
             )
         };
-        let unmoved: Vec<_> = ids.iter().map(unmoved).collect();
+        let unmoved: Vec<_> = ids.par_iter().with_min_len(8192).map(unmoved).collect();
         let may_cross = |first: TriangleId, second: TriangleId| {
             let [one, other] = [unmoved[first.index()], unmoved[second.index()]];
             one.0 != other.0
@@ -140,7 +141,9 @@ impl<'a> Transaction<'a> {
         }
         let mut is_touched = vec![false; model.points.len()];
         changed.iter().flat_map(|&id| edited.face(id).vertices).for_each(|vertex| is_touched[vertex.index()] = true);
-        let edges = Edges::among(&model, model.triangle_ids(), |ends| ends.iter().all(|end| is_touched[end.index()]));
+        let is_touched = |vertex: &VertexId| is_touched[vertex.index()];
+        let around = model.triangles_where(|_, vertices| vertices.into_iter().filter(is_touched).count() > 1);
+        let edges = Edges::among(&model, around.iter().copied(), |ends| ends.iter().all(is_touched));
         let mut folds = validity::sharp_folds_among(&model, &edges);
         folds.retain(|fold| fold.triangles.iter().any(|id| is_changed[id.index()]));
         faults.extend(self.new_folds(folds, |fold| deviation(fold.triangles[0])));

@@ -82,7 +82,7 @@ fn unfold(model: &mut Model, side: Side) {
         replaced.extend(faces);
     }
     replaced.sort_unstable();
-    model.retain_triangles(|id, _| replaced.binary_search(&id).is_err());
+    model.remove_triangles(&replaced);
 }
 
 /// Puts copies of the low side's triangles in place of the high side's, each in the patch that it covers there.
@@ -118,6 +118,6 @@ fn copy_faces(model: &mut Model, sides @ [low_side, high_side]: [Side; 2]) -> Ma
         let copy = copy.map(|place| *images.entry(point_key(place)).or_insert_with(|| model.add_point(place)));
         model.add_triangle(if is_alike { copy } else { reversed(copy) }, model.triangle_patches[old.index()]);
     }
-    model.retain_triangles(|id, _| high.binary_search(&id).is_err());
+    model.remove_triangles(&high);
     Ok(())
 }

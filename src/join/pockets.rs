@@ -50,7 +50,7 @@ pub fn close_pockets(model: &mut Model, edges: &Edges, limit: DeviationLimit) ->
     }
     gone.sort_unstable();
     if !gone.is_empty() {
-        model.retain_triangles(|id, _| gone.binary_search(&id).is_err());
+        model.remove_triangles(&gone);
         model.drop_unused_labels();
     }
     changes.note("pockets_closed", |count, distance| {

@@ -34,6 +34,15 @@ impl Model {
         self.triangle_patches.truncate(count);
     }
 
+    /// Drops some triangles, which ascend. The rest keep their order.
+    pub(crate) fn remove_triangles(&mut self, mut doomed: &[TriangleId]) {
+        self.retain_triangles(|id, _| {
+            let count = doomed.iter().take_while(|&&own| own == id).count();
+            doomed = &doomed[count..];
+            count == 0
+        });
+    }
+
     /// Drops the points that nothing uses, and returns which were kept.
     pub(crate) fn drop_unused_points(&mut self) -> Vec<bool> {
         let mut used = vec![false; self.points.len()];

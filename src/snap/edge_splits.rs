@@ -1,5 +1,6 @@
 //! Routes edges through vertices that already exist, as at a T-junction or across a flat triangle.
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -21,7 +22,8 @@ impl EdgeSplits {
         let along = |&([tail, head], vertex): &(Edge, VertexId)| {
             (model.point(vertex) - model.point(tail)).dot(model.point(head) - model.point(tail))
         };
-        splits.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| along(a).total_cmp(&along(b))).then(a.1.cmp(&b.1)));
+        splits
+            .par_sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| along(a).total_cmp(&along(b))).then(a.1.cmp(&b.1)));
         splits.dedup();
         let groups = splits.chunk_by(|first, second| first.0 == second.0);
         Self(groups.map(|group| (group[0].0, group.iter().map(|split| split.1).collect())).collect())
@@ -78,9 +80,11 @@ impl EdgeSplits {
             |&side: &Edge| side.iter().all(|end| is_end[end.index()]) && self.0.contains_key(&undirected(side));
         // The model may be huge, so only these are touched: one piece takes the place of each, and the rest go last.
         let (mut corners, mut gone) = (Vec::new(), Vec::new());
-        for id in model.triangles_where(|_, vertices| sides(vertices).iter().any(is_split)) {
+        let split = model.triangles_where(|_, vertices| sides(vertices).iter().any(is_split));
+        let divided: Vec<_> =
+            split.par_iter().with_min_len(256).map(|&id| self.divide(model, model.vertices(id))).collect();
+        for (id, mut parts) in split.into_iter().zip(divided) {
             corners.extend(model.vertices(id));
-            let mut parts = self.divide(model, model.vertices(id));
             match parts.pop() {
                 Some(part) => model.triangles[id.index()] = part,
                 None => gone.push(id),
@@ -88,7 +92,7 @@ impl EdgeSplits {
             parts.into_iter().for_each(|part| _ = model.add_triangle(part, model.triangle_patches[id.index()]));
         }
         if !gone.is_empty() {
-            model.retain_triangles(|id, _| gone.binary_search(&id).is_err());
+            model.remove_triangles(&gone);
         }
         let pieces = |&WireEdge { ends, patch }: &WireEdge| {
             let path = [&ends[..1], &self.between(ends), &ends[1..]].concat();

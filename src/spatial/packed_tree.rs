@@ -253,7 +253,7 @@ impl PackedTree {
             }
             found
         };
-        let parts: Vec<Vec<T>> = tasks.into_par_iter().with_max_len(16).fold(Vec::new, gather).collect();
+        let parts: Vec<Vec<T>> = tasks.into_par_iter().with_max_len(total / 128 + 1).fold(Vec::new, gather).collect();
         joined(parts)
     }
 

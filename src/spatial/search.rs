@@ -52,6 +52,8 @@ pub fn joined<T: Send>(mut parts: Vec<Vec<T>>) -> Vec<T> {
         return parts.swap_remove(0);
     }
     let mut all = Vec::with_capacity(parts.iter().map(Vec::len).sum());
-    parts.into_iter().for_each(|part| all.par_extend(part.into_par_iter().with_min_len(1024)));
+    // Fresh pages cost more than the copy, so a few are worth sharing out.
+    let least = 8192 / size_of::<T>().max(1) + 1;
+    parts.into_iter().for_each(|part| all.par_extend(part.into_par_iter().with_min_len(least)));
     all
 }

@@ -330,7 +330,7 @@ impl SliverTree {
             }
             found
         };
-        let parts: Vec<Vec<T>> = leaves.par_chunks(LEAVES_IN_A_TASK).with_max_len(16).fold(Vec::new, gather).collect();
+        let parts: Vec<Vec<T>> = leaves.par_chunks(LEAVES_IN_A_TASK).with_max_len(1).fold(Vec::new, gather).collect();
         joined(parts)
     }
 }

@@ -205,9 +205,14 @@ impl TriangleTree {
             }
             found
         };
-        let mut parts: Vec<Vec<T>> = compact.par_chunks(task).enumerate().map(with_slivers).collect();
-        parts.push(self.compact.pairs_while(&among_compact, &visit));
-        parts.push(slivers.pairs(|steps| proceed(steps, self.count), &visit));
+        let mixed = || compact.par_chunks(task).enumerate().with_max_len(4).map(with_slivers).collect::<Vec<_>>();
+        let (mut parts, alike) = rayon::join(mixed, || {
+            [
+                self.compact.pairs_while(&among_compact, &visit),
+                slivers.pairs(|steps| proceed(steps, self.count), &visit),
+            ]
+        });
+        parts.extend(alike);
         joined(parts)
     }
 }
