@@ -140,14 +140,13 @@ impl Crowds {
 
 /// The marks by their makers, and then those in the plane. An edge there comes from both its triangles, and is wanted once.
 fn in_order(marks: impl Iterator<Item = Mark>) -> Vec<Mark> {
-    let (mut across, mut in_plane) = (Vec::with_capacity(marks.size_hint().0), Vec::new());
-    marks.for_each(|mark| if mark.maker().is_some() { across.push(mark) } else { in_plane.push(mark) });
+    let mut across: Vec<Mark> = marks.collect();
+    let mut in_plane: Vec<Mark> = across.extract_if(.., |mark| mark.maker().is_none()).collect();
     let key = |mark: &Mark| (mark.ends[0].min(mark.ends[1]), mark.ends[0].max(mark.ends[1]));
     in_plane.sort_by_key(key);
     in_plane.dedup_by_key(|mark| key(mark));
     // Neighbours follow each other, and tend to be hidden by the same operand.
-    let mut order: Vec<u64> =
-        across.iter().zip(0..).filter_map(|(mark, place)| Some(u64::from(mark.maker()?.0) << 32 | place)).collect();
-    order.sort_unstable();
-    order.iter().map(|&key| across[key as u32 as usize]).chain(in_plane).collect()
+    across.sort_by_cached_key(Mark::maker);
+    across.append(&mut in_plane);
+    across
 }

@@ -7,7 +7,7 @@ use super::classify::regions_of;
 use super::expression::Expression;
 use super::marks::{Mark, mark_pair, outline};
 use super::outline::{Path, Trace};
-use super::section::{Screen, Section};
+use super::section::Section;
 use super::view::{CrossingOrder, View};
 use crate::geometry::Sign;
 use crate::geometry::predicates::Plane;
@@ -122,12 +122,7 @@ impl<'a> Pruner<'a> {
                 }
             }
             screens.extend(settles.map(|(side, region)| {
-                Screen::new(
-                    view.outline(&traces),
-                    &traces,
-                    sounding.windings[0].count(region.0),
-                    side == Settles::Inside,
-                )
+                view.screen(&traces, sounding.windings[0].count(region.0), side == Settles::Inside)
             }));
         }
         Some(Sight { section: Section::new(screens, view.corners), view, paths })

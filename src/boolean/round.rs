@@ -94,11 +94,13 @@ pub fn finish(mut draft: Draft, precision: Precision, tells_folds: bool, watch: 
             draft.move_points(|point| point.as_vec3().as_dvec3());
         }
         let spacing = scale.spacing(snaps, restarts);
-        let reach = if round == 0 { spacing.min(16.0 * scale.unit) } else { spacing / 2.0 };
+        let least = if round == 0 { spacing.min(16.0 * scale.unit) } else { spacing / 2.0 };
         if round == 0 && precision == Precision::Double {
-            clear_flat_triangles(&mut draft, reach, &mut account, watch)?;
+            clear_flat_triangles(&mut draft, least, &mut account, watch)?;
         }
-        faults = mend_locally(&mut draft, [reach, reach.max(spacing / 2.0)], &mut account, watch)?;
+        // Snapping would move things by half the spacing anyway.
+        let reaches = if least < spacing / 2.0 { &[least, spacing / 2.0][..] } else { &[least] };
+        faults = mend_locally(&mut draft, reaches, &mut account, watch)?;
         if faults.is_empty() {
             match judge(&mut draft, 8.0 * account.moved.max(scale.unit), tells_folds)? {
                 Ok(remarks) => {
@@ -168,8 +170,8 @@ fn clear_flat_triangles(draft: &mut Draft, reach: f64, account: &mut Account, wa
     Ok(())
 }
 
-/// Collapses and flips what is faulty, at the lesser of two scales that does anything, and returns the faults that remain.
-fn mend_locally(draft: &mut Draft, reaches: [f64; 2], account: &mut Account, watch: Watch) -> Result<Vec<Fault>> {
+/// Collapses and flips what is faulty, at the first reach that does anything, and returns the faults that remain.
+fn mend_locally(draft: &mut Draft, reaches: &[f64], account: &mut Account, watch: Watch) -> Result<Vec<Fault>> {
     let mut faults = Vec::new();
     for pass in 0..=MOST_PASSES {
         watch.check()?;
@@ -178,11 +180,12 @@ fn mend_locally(draft: &mut Draft, reaches: [f64; 2], account: &mut Account, wat
         let place = faults.first().map(|fault| fault.place).or(films.first().copied());
         account.first = account.first.or(place.map(|place| (faults.len() + films.len(), place)));
         let faulty: Vec<TriangleId> = faults.iter().flat_map(|fault| &fault.triangles).copied().collect();
+        if pass == MOST_PASSES || faulty.is_empty() {
+            break;
+        }
         let edit =
             |&reach: &f64| draft.collapse_short_edges(&faulty, reach) || draft.flip_flat_triangles(&faulty, reach);
-        let Some(reach) = reaches.into_iter().filter(|_| pass < MOST_PASSES && !faulty.is_empty()).find(edit) else {
-            break;
-        };
+        let Some(reach) = reaches.iter().copied().find(edit) else { break };
         account.moved = account.moved.max(reach);
     }
     Ok(faults)

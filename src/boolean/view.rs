@@ -81,13 +81,11 @@ impl<'a> View<'a> {
         self.lines.len() as u32 - 1
     }
 
-    pub fn outline(&self, traces: &[Trace]) -> Outline {
+    /// The screen within some traces, or else around them. `winding` is their winding number at the origin.
+    pub fn screen(&self, traces: &[Trace], winding: i32, hides_inside: bool) -> Screen {
         let [a, b, c] = self.corners;
-        Outline::new(
-            traces,
-            a.abs().max(b.abs()).max(c.abs()) + 2.0 * self.loosest,
-            2.0 * self.probe.bounds().diagonal(),
-        )
+        let reach = a.abs().max(b.abs()).max(c.abs()) + 2.0 * self.loosest;
+        Screen::new(Outline::new(traces, reach, 2.0 * self.probe.bounds().diagonal()), traces, winding, hides_inside)
     }
 
     /// The screen of an earlier triangle of the same plane, whose pieces stand in for those under it.
@@ -99,7 +97,7 @@ impl<'a> View<'a> {
             Trace::new(path, self.add_line(Line::Edge(undirected(ends))), orient2d(a, b, c, self.axis))
         });
         // If the origin is on an edge, every way from it is in doubt.
-        Screen::new(self.outline(&traces), &traces, self.probe.pierces(&corners, self.axis).is_some().into(), true)
+        self.screen(&traces, self.probe.pierces(&corners, self.axis).is_some().into(), true)
     }
 
     /// The place of a line in `fine_lines`.
