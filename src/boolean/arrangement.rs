@@ -139,9 +139,9 @@ impl<'a> Arrangement<'a> {
         &self.operands.model
     }
 
-    /// For each triangle its position in `cuts`, or else one beyond them.
+    /// For each triangle that is cut, its position in `cuts`. The rest get 0, as zeroed pages cost nothing until used.
     pub fn cut_numbers(&self) -> Vec<u32> {
-        let mut numbers = vec![u32::MAX; self.fates.len()];
+        let mut numbers = vec![0; self.fates.len()];
         self.cuts.iter().zip(0..).for_each(|(cut, number)| numbers[cut.triangle.index()] = number);
         numbers
     }

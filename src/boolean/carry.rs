@@ -38,8 +38,9 @@ impl<'a> Carrier<'a> {
         let (numbers, mut crosses) = (arrangement.cut_numbers(), Vec::new());
         for (own, &Cut { triangle, ref hinges, .. }) in cuts.iter().enumerate() {
             let cross = |hinge: &Hinge| {
-                let other = numbers[hinge.other.index()] as usize;
-                let passed = unread.get(other)?.iter().take_while(|twin| twin.other < triangle).count();
+                let other =
+                    Some(numbers[hinge.other.index()] as usize).filter(|&cut| cuts[cut].triangle == hinge.other)?;
+                let passed = unread[other].iter().take_while(|twin| twin.other < triangle).count();
                 unread[other] = &unread[other][passed..];
                 let mut twins = unread[other].iter().take_while(|twin| twin.other == triangle);
                 let twin = twins.find(|twin| twin.ends == hinge.ends)?;

@@ -159,7 +159,7 @@ fn operand_traces(operands: &Operands, footprints: &Footprints, with_passages: b
     }
     let limits = with_passages.then(|| [1, 2].map(|axis| footprints.grid.upper_limits(axis)));
     let of_run = |run: Range<usize>| trace_run(operands, footprints, run, limits.as_ref());
-    runs.into_par_iter().map(|own| Trace::merged(own.into_par_iter().map(of_run).collect())).collect()
+    runs.into_par_iter().map(|own| Trace::merged(own.into_par_iter().with_max_len(1).map(of_run).collect())).collect()
 }
 
 fn trace_run(operands: &Operands, footprints: &Footprints, run: Range<usize>, limits: Option<&[Vec<f64>; 2]>) -> Trace {

@@ -98,7 +98,9 @@ impl Model {
                 new_patches[index] = *known.entry(patch.clone()).or_insert_with(|| self.add_patch(patch));
             }
         }
-        self.patch_uses().for_each(|patch| *patch = new_patches[patch.index()]);
+        if self.patches.len() < used.len() {
+            self.patch_uses().for_each(|patch| *patch = new_patches[patch.index()]);
+        }
     }
 
     /// Turns over the patches that are [backward](Patch::is_backward), with their triangles.

@@ -127,6 +127,7 @@ impl Summary {
         let origin = model.triangles.first().map_or(Point::ZERO, |first| model.point(first[0]));
         let parts: Vec<Sums> = (0..count.div_ceil(CHUNK))
             .into_par_iter()
+            .with_max_len(2)
             .map(|chunk| Sums::over(model, chunk * CHUNK..count.min((chunk + 1) * CHUNK), origin))
             .collect();
         let total = |field: fn(&Sums) -> f64| parts.iter().fold(0.0, |sum, part| sum + field(part));
