@@ -35,9 +35,22 @@ pub fn least_height(corners: [Point; 3]) -> f64 {
 /// It is computed as `16 area² / (perimeter · abc)`, which stays accurate for needles where `s − a` would cancel.
 #[inline]
 pub fn quality([a, b, c]: [Point; 3]) -> f64 {
-    let [first, second, third] = [a.distance(b), b.distance(c), c.distance(a)];
+    quality_from(squared_sides([a, b, c]), scaled_normal([a, b, c]).length_squared())
+}
+
+#[inline]
+pub fn squared_sides([a, b, c]: [Point; 3]) -> [f64; 3] {
+    [a.distance_squared(b), b.distance_squared(c), c.distance_squared(a)]
+}
+
+/// The [`quality`], from the squared lengths of the sides and of the [`scaled_normal`].
+#[inline]
+pub fn quality_from(sides: [f64; 3], normal: f64) -> f64 {
+    let [first, second, third] = [sides[0].sqrt(), sides[1].sqrt(), sides[2].sqrt()];
     let denominator = (first + second + third) * first * second * third;
-    if denominator > 0.0 { (4.0 * scaled_normal([a, b, c]).length_squared() / denominator).min(1.0) } else { 0.0 }
+    // With no branch around the division, a loop takes two triangles at once.
+    let quality = (4.0 * normal / denominator).min(1.0);
+    f64::from_bits(quality.to_bits() & 0u64.wrapping_sub(u64::from(denominator > 0.0)))
 }
 
 /// The angle between two directions in radians, accurate near 0 and near π.

@@ -155,19 +155,32 @@ impl Summary {
 
 impl Sums {
     fn over(model: &Model, triangles: std::ops::Range<usize>, origin: Point) -> Self {
+        const BATCH: usize = 64;
         let mut sums = Self::default();
-        for id in triangles.map(TriangleId::new) {
-            let (corners, patch) = (model.corners(id), model.patch_of(id));
-            let normal = triangle::scaled_normal(corners);
-            let area = 0.5 * normal.length();
-            // An interface adds to one region what it takes from the other, so only the outer skin counts.
-            let outward = i32::from(patch.front == RegionId::OUTSIDE) - i32::from(patch.back == RegionId::OUTSIDE);
-            sums.six_volumes += f64::from(outward) * normal.dot(corners[0] - origin);
-            sums.area += area;
-            sums.quality.add(triangle::quality(corners));
-            if !patch.bounds_volume() {
-                sums.sheet_triangles += 1;
-                sums.sheet_area += area;
+        let [mut first, mut second, mut third, mut normals, mut qualities, mut areas] = [[0.0; BATCH]; 6];
+        // In one loop, each triangle would wait for its corners, then for its roots, and then for its bin.
+        for start in triangles.clone().step_by(BATCH) {
+            let ids = (start..triangles.end.min(start + BATCH)).map(TriangleId::new);
+            for (slot, id) in (0..BATCH).zip(ids.clone()) {
+                let (corners, patch) = (model.corners(id), model.patch_of(id));
+                let normal = triangle::scaled_normal(corners);
+                // An interface adds to one region what it takes from the other, so only the outer skin counts.
+                let outward = i32::from(patch.front == RegionId::OUTSIDE) - i32::from(patch.back == RegionId::OUTSIDE);
+                sums.six_volumes += f64::from(outward) * normal.dot(corners[0] - origin);
+                [first[slot], second[slot], third[slot]] = triangle::squared_sides(corners);
+                normals[slot] = normal.length_squared();
+            }
+            for slot in 0..BATCH {
+                qualities[slot] = triangle::quality_from([first[slot], second[slot], third[slot]], normals[slot]);
+                areas[slot] = 0.5 * normals[slot].sqrt();
+            }
+            for ((id, quality), area) in ids.zip(qualities).zip(areas) {
+                sums.area += area;
+                sums.quality.add(quality);
+                if !model.patch_of(id).bounds_volume() {
+                    sums.sheet_triangles += 1;
+                    sums.sheet_area += area;
+                }
             }
         }
         sums
