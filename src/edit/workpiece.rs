@@ -131,12 +131,14 @@ impl<'a> Workpiece<'a> {
             face.strayed = if twin.is_some() { 0.0 } else { f64::INFINITY };
         };
         self.mesh.faces.par_iter_mut().zip(&twins).with_min_len(4096).for_each(locate);
-        for face in &self.mesh.faces {
-            face.vertices.iter().for_each(|vertex| self.mesh.vertices[vertex.index()].near = face.source);
-            let slack = &mut self.setting.lengths[face.zone.index()].slack;
-            *slack = slack.max(reference.scale.slack(face.source));
-        }
-        self.samples = DistanceSamples::new(model, reference.model, &twins);
+        let spread = || {
+            for face in &self.mesh.faces {
+                face.vertices.iter().for_each(|vertex| self.mesh.vertices[vertex.index()].near = face.source);
+                let slack = &mut self.setting.lengths[face.zone.index()].slack;
+                *slack = slack.max(reference.scale.slack(face.source));
+            }
+        };
+        ((), self.samples) = rayon::join(spread, || DistanceSamples::new(model, reference.model, &twins));
         self.accounts =
             volume_share.map(|share| Accounts::new(model, &self.setting.shells, &reference.scale.shells, share));
         self.setting.reference = Some(reference);
