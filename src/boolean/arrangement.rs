@@ -15,7 +15,7 @@ use crate::geometry::predicates::is_flat;
 use crate::model::footprints::Footprints;
 use crate::model::meter::Meter;
 use crate::model::{Model, Operands, TriangleId, TriangleIndex};
-use crate::spatial::{CellBits, Group};
+use crate::spatial::{CellBits, Group, joined, tabulated};
 use crate::watch::Watch;
 
 /// What becomes of an input triangle.
@@ -56,10 +56,12 @@ pub struct Scope<'a> {
 
 pub struct Arrangement<'a> {
     pub operands: &'a Operands,
-    pub footprints: Footprints,
+    pub footprints: Footprints<'a>,
     /// The cells where the result may have a surface.
     pub open_cells: CellBits,
     pub fates: Vec<Fate>,
+    /// The triangles that are touched, cut or covered, in ascending order.
+    pub marked: Vec<TriangleId>,
     pub marks: Vec<Mark>,
     pub touches: Touches,
     /// In ascending order of their triangles.
@@ -75,26 +77,15 @@ impl<'a> Arrangement<'a> {
     pub fn new(operands: &'a Operands, scope: &Scope<'a>) -> Result<Self> {
         let (model, watch) = (&operands.model, scope.watch);
         let footprints = Footprints::new(model);
-        let mut zones = Zones::new(operands, &footprints, scope.expression);
-        if let Trust::AllBut(suspects) = scope.trust {
-            suspects.iter().for_each(|id| zones.contested.insert(footprints.ranges[id.index()]));
-        }
         let mut strands = Strands::new(model, scope.active_patches);
         let only_contested = scope.trust != Trust::Nothing && strands.is_empty();
-        let mut fates: Vec<Fate> = (footprints.ranges.par_iter().enumerate().with_min_len(8192))
-            .map(|(index, &cells)| match TriangleId::new(index) {
-                _ if !scope.active_patches[model.triangle_patches[index].index()] => Fate::Ignored,
-                _ if !zones.open.touches(cells) => Fate::Buried,
-                _ if only_contested && !zones.contested.touches(cells) => Fate::Whole,
-                id if is_flat(model.corners(id)) => Fate::Ignored,
-                // For now, this says only that it may be cut.
-                _ => Fate::Cut,
-            })
-            .collect();
-        let candidates = model.triangles_where(|id, _| fates[id.index()] == Fate::Cut);
-        candidates.iter().for_each(|id| fates[id.index()] = Fate::Whole);
-        let is_active = |id: TriangleId| scope.active_patches[model.triangle_patches[id.index()].index()];
-        let flat_count = model.triangles_where(|id, _| fates[id.index()] == Fate::Ignored && is_active(id)).len();
+        // It takes a third operand to bury a cell that two contest.
+        let burying = scope.expression.filter(|_| !only_contested || operands.names.len() > 2);
+        let mut zones = Zones::new(operands, &footprints, burying);
+        if let Trust::AllBut(suspects) = scope.trust {
+            suspects.iter().for_each(|id| zones.contested.insert(footprints.range(*id)));
+        }
+        let (mut fates, candidates, flat_count) = first_fates(model, &footprints, &zones, scope, only_contested);
 
         let group = |id| match scope.trust {
             Trust::Nothing => Group::NONE,
@@ -106,13 +97,14 @@ impl<'a> Arrangement<'a> {
         let mut marks = mark_triangles(model, &index, &touches, &Meter::new(watch, "intersecting", [0.0, 1.0]));
         watch.check()?;
         strands.cut(model, &index, &mut marks);
-        drop(index);
+        let mut marked = index.into_triangles();
         draw_covered_triangles(model, &mut marks, &touches);
-        model.triangles_where(|id, _| touches.any_on(id)).iter().for_each(|id| fates[id.index()] = Fate::Touched);
+        marked.iter().filter(|&&id| touches.any_on(id)).for_each(|id| fates[id.index()] = Fate::Touched);
         for mark in &marks {
             let fate = &mut fates[mark.triangle.index()];
             *fate = if mark.is_covered || *fate == Fate::Covered { Fate::Covered } else { Fate::Cut };
         }
+        marked.retain(|id| fates[id.index()] != Fate::Whole);
         let index_of = |test: fn(Fate) -> bool| {
             TriangleIndex::new(model, model.triangles_where(|id, _| test(fates[id.index()])), |_| Group::NONE)
         };
@@ -124,6 +116,7 @@ impl<'a> Arrangement<'a> {
             footprints,
             open_cells: zones.open,
             fates,
+            marked,
             marks,
             touches,
             cuts,
@@ -150,4 +143,44 @@ impl<'a> Arrangement<'a> {
     pub fn is_surface(&self, triangle: TriangleId) -> bool {
         self.fates[triangle.index()] != Fate::Ignored
     }
+}
+
+/// The fate of each triangle before any is marked, those that may be, and how many were ignored for being flat.
+fn first_fates(
+    model: &Model,
+    footprints: &Footprints,
+    zones: &Zones,
+    scope: &Scope,
+    only_contested: bool,
+) -> (Vec<Fate>, Vec<TriangleId>, usize) {
+    const BLOCK: usize = 1 << 13;
+    let is_active = |index: usize| scope.active_patches[model.triangle_patches[index].index()];
+    let mut fates = match scope.active_patches.contains(&false) {
+        true => tabulated(model.triangles.len(), |index| if is_active(index) { Fate::Whole } else { Fate::Ignored }),
+        false => tabulated(model.triangles.len(), |_| Fate::Whole),
+    };
+    let in_block = |(number, fates): (usize, &mut [Fate])| {
+        let (first, mut candidates, mut flat_count) = (number * BLOCK, Vec::new(), 0);
+        for run in footprints.runs(first..first + fates.len()) {
+            let fates = &mut fates[run.triangles.start - first..run.triangles.end - first];
+            let active = run.ids().zip(fates).filter(|own| *own.1 == Fate::Whole);
+            if !run.may_touch(&zones.open) {
+                active.for_each(|(_, fate)| *fate = Fate::Buried);
+            } else if !only_contested || run.may_touch(&zones.contested) {
+                // Elsewhere nothing is cut, so it does no harm if a hidden triangle stays whole.
+                for (id, fate) in active {
+                    match footprints.range(id) {
+                        cells if !zones.open.touches(cells) => *fate = Fate::Buried,
+                        cells if only_contested && !zones.contested.touches(cells) => {}
+                        _ if is_flat(model.corners(id)) => (*fate, flat_count) = (Fate::Ignored, flat_count + 1),
+                        _ => candidates.push(id),
+                    }
+                }
+            }
+        }
+        (candidates, flat_count)
+    };
+    let (candidates, flat_counts): (Vec<_>, Vec<usize>) =
+        fates.par_chunks_mut(BLOCK).enumerate().with_max_len(4).map(in_block).unzip();
+    (fates, joined(candidates), flat_counts.iter().sum())
 }

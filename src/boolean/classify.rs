@@ -59,7 +59,7 @@ pub fn classify(arrangement: &Arrangement, components: &Components) -> Result<Ve
         model.triangle_ids().collect()
     } else {
         let reaches: Vec<Option<Bounds>> = components.samples.par_iter().with_min_len(64).map(reach).collect();
-        arrangement.footprints.triangles_near(model, reaches.iter().flatten().map(|reach| grid.range(reach)))
+        arrangement.footprints.triangles_near(reaches.iter().flatten().map(|reach| grid.range(reach)))
     };
     near.retain(|&id| arrangement.is_surface(id));
     let index = TriangleIndex::new(model, near, |_| Group::NONE);

@@ -12,6 +12,7 @@ use super::names::Name;
 use crate::model::adjacency::{EdgeUse, Edges};
 use crate::model::shared_sets::SharedSets;
 use crate::model::{TriangleId, VertexId};
+use crate::spatial::{gathered, joined, tabulated};
 
 /// One piece that stands for its component.
 #[derive(Clone, Copy, Debug)]
@@ -37,6 +38,12 @@ struct Nodes {
 }
 
 const DEAD: usize = 0;
+
+/// Stands for the hub of a vertex at which triangles cannot be linked.
+const ON_SEAM: u32 = 0;
+
+/// So many triangles make one task.
+const BLOCK: usize = 1 << 13;
 
 impl Nodes {
     #[inline]
@@ -69,10 +76,11 @@ impl Components {
             nodes.first_fields.push(nodes.count as u32);
             nodes.count += cut.samples.len();
         }
-        let is_dead = |node: usize| {
-            arrangement.fates.get(node.wrapping_sub(1)).is_some_and(|fate| !matches!(fate, Fate::Whole | Fate::Touched))
+        let fates = &arrangement.fates[..];
+        let is_dead = move |node: usize| {
+            fates.get(node.wrapping_sub(1)).is_some_and(|fate| !matches!(fate, Fate::Whole | Fate::Touched))
         };
-        let sets = SharedSets::new(nodes.count, |node| if is_dead(node) { DEAD } else { node });
+        let sets = SharedSets::new(nodes.count, move |node| if is_dead(node) { DEAD } else { node });
         match edges {
             Some(edges) => link_across_edges(arrangement, edges, &nodes, &sets),
             None => link_across_edges(arrangement, &link_around_vertices(arrangement, &sets), &nodes, &sets),
@@ -83,10 +91,9 @@ impl Components {
         Self { numbers, nodes, samples }
     }
 
-    /// 0 unless the triangle is in one piece.
-    #[inline]
-    pub fn of_triangle(&self, triangle: TriangleId) -> usize {
-        self.numbers[Nodes::of_triangle(triangle)] as usize
+    /// That of each triangle, and then of the fields. It is 0 unless the triangle is in one piece.
+    pub fn of_triangles(&self) -> &[u32] {
+        &self.numbers[Nodes::of_triangle(TriangleId(0))..]
     }
 
     #[inline]
@@ -99,40 +106,60 @@ impl Components {
 ///
 /// Around such a vertex every other operand is constant, and a valid operand is the same along each of its patches.
 fn link_around_vertices(arrangement: &Arrangement, sets: &SharedSets) -> Edges {
-    const ON_SEAM: u32 = 0;
-    let (model, fates) = (arrangement.model(), &arrangement.fates);
-    // The node of the first triangle at each vertex.
-    let firsts: Vec<AtomicU32> = model.points.par_iter().with_min_len(8192).map(|_| AtomicU32::new(u32::MAX)).collect();
-    model.triangles.par_iter().enumerate().with_min_len(8192).for_each(|(index, vertices)| {
-        let node = if matches!(fates[index], Fate::Whole | Fate::Buried) { index as u32 + 1 } else { ON_SEAM };
-        for first in vertices.iter().map(|vertex| &firsts[vertex.index()]).filter(|first| node < first.load(Relaxed)) {
-            first.fetch_min(node, Relaxed);
-        }
-    });
-    let first_at = |vertex: VertexId| firsts[vertex.index()].load(Relaxed);
-    if let Trust::AllBut(suspects) = arrangement.trust {
-        // Operands that share a vertex, or an edited one, may meet there without leaving a mark.
-        let patch = |triangle: usize| model.triangle_patches[triangle];
-        let is_foreign =
-            |id: TriangleId, first: u32| first != ON_SEAM && patch(first as usize - 1) != patch(id.index());
-        let mixed =
-            model.triangles_where(|id, vertices| vertices.iter().any(|&vertex| is_foreign(id, first_at(vertex))));
-        for vertex in mixed.iter().chain(suspects).flat_map(|&id| model.vertices(id)) {
-            firsts[vertex.index()].store(ON_SEAM, Relaxed);
-        }
-    }
-    let seam = model.triangles_where(|id, vertices| {
-        let (node, mut seam_corners) = (Nodes::of_triangle(id), 0);
-        for first in vertices.iter().map(|&vertex| first_at(vertex) as usize) {
-            if first == ON_SEAM as usize {
-                seam_corners += 1;
-            } else if first != node && model.triangle_patches[first - 1] == model.triangle_patches[id.index()] {
-                sets.merge(first, node);
+    let (model, hubs) = (arrangement.model(), hubs(arrangement));
+    let in_block = |(number, block): (usize, &[[VertexId; 3]])| link_block(block, number * BLOCK, &hubs, sets);
+    let seam = joined(model.triangles.par_chunks(BLOCK).enumerate().map(in_block).collect());
+    Edges::among(model, seam.iter().copied(), |ends| ends.iter().all(|end| hubs[end.index()] == ON_SEAM))
+}
+
+/// The node of the first triangle at each vertex, or [`ON_SEAM`] unless its triangles are all unmarked and of one patch.
+fn hubs(arrangement: &Arrangement) -> Vec<u32> {
+    let (model, operands) = (arrangement.model(), arrangement.operands);
+    let firsts = tabulated(model.points.len(), |_| AtomicU32::new(u32::MAX));
+    let blocks = model.triangles.par_chunks(BLOCK).zip(arrangement.fates.par_chunks(BLOCK));
+    blocks.enumerate().for_each(|(number, (block, fates))| {
+        let firsts = &firsts[..];
+        for ((vertices, fate), own) in block.iter().zip(fates).zip((number * BLOCK) as u32 + 1..) {
+            let node = if matches!(fate, Fate::Whole | Fate::Buried) { own } else { ON_SEAM };
+            for first in vertices.iter().map(|vertex| &firsts[vertex.index()]) {
+                if node < first.load(Relaxed) {
+                    first.fetch_min(node, Relaxed);
+                }
             }
         }
-        seam_corners >= 2
     });
-    Edges::among(model, seam.iter().copied(), |ends| ends.iter().all(|&end| first_at(end) == ON_SEAM))
+    let mut hubs: Vec<u32> = firsts.into_iter().map(AtomicU32::into_inner).collect();
+    // Operands that share a vertex, or an edited one, may meet there without leaving a mark.
+    let suspects = if let Trust::AllBut(suspects) = arrangement.trust { Some(suspects) } else { None };
+    if suspects.is_some() || !operands.patch_operands.is_sorted_by(|first, second| first < second) {
+        let patch = |triangle: usize| model.triangle_patches[triangle];
+        let is_foreign = |id: TriangleId, hub: u32| hub != ON_SEAM && patch(hub as usize - 1) != patch(id.index());
+        let mut mixed = gathered(model.triangles.len(), BLOCK, |index, found| {
+            let id = TriangleId::new(index);
+            found.extend(model.vertices(id).into_iter().filter(|vertex| is_foreign(id, hubs[vertex.index()])));
+        });
+        mixed.extend(suspects.unwrap_or_default().iter().flat_map(|&id| model.vertices(id)));
+        mixed.iter().for_each(|vertex| hubs[vertex.index()] = ON_SEAM);
+    }
+    hubs
+}
+
+/// Links the triangles from `first` on to their hubs, and returns those that have an edge between two seam vertices.
+fn link_block(block: &[[VertexId; 3]], first: usize, hubs: &[u32], sets: &SharedSets) -> Vec<TriangleId> {
+    let mut seam = Vec::new();
+    for (id, [a, b, c]) in (first..).map(TriangleId::new).zip(block) {
+        let (node, own @ [a, b, c]) = (Nodes::of_triangle(id), [hubs[a.index()], hubs[b.index()], hubs[c.index()]]);
+        let least = a.min(b).min(c);
+        if least == ON_SEAM {
+            let plain = own.into_iter().filter(|&hub| hub != ON_SEAM);
+            plain.clone().for_each(|hub| sets.merge(hub as usize, node));
+            seam.extend((plain.count() < 2).then_some(id));
+        } else {
+            let earlier = |hub: u32| (if hub as usize == node { least } else { hub }) as usize;
+            sets.merge_with(node, [earlier(a), earlier(b), earlier(c)]);
+        }
+    }
+    seam
 }
 
 /// Links the stretches of each edge that has just two triangles, where no segment runs along it.

@@ -1,12 +1,13 @@
 //! Draws covered triangles on the earlier triangles that they lie on, but for the inner edges of a flat face.
 
-use rayon::prelude::*;
+use std::sync::atomic::AtomicU8;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::marks::{Mark, outline};
-use super::names::EdgeName;
 use super::touches::Touches;
 use crate::model::adjacency::{EdgeUse, Edges};
 use crate::model::{Model, TriangleId};
+use crate::spatial::{gathered, tabulated};
 
 /// It leaves out each edge between two triangles of one patch that one triangle covers, and nothing else meets.
 ///
@@ -25,11 +26,16 @@ pub fn draw_covered_triangles(model: &Model, marks: &mut Vec<Mark>, touches: &To
     covers.iter().for_each(|[host, _]| hosts[host.index()] = None);
     let host = |id: TriangleId| hosts[id.index()].flatten();
     let edges = Edges::among(model, model.triangles_where(|id, _| host(id).is_some()).iter().copied(), |_| true);
-    let is_inner = |[tail, head]: EdgeName, own: TriangleId| {
-        let [first, second] = edges.between(tail, head) else { return false };
-        let label = |edge: &EdgeUse| (host(edge.triangle), model.triangle_patches[edge.triangle.index()]);
-        first.forward != second.forward && label(first) == label(second) && label(first).0 == Some(own)
-    };
-    let draw = |&pair: &[TriangleId; 2]| outline(model, pair, move |edge| !is_inner(edge, pair[0]));
-    marks.par_extend(covers.par_iter().with_min_len(1024).flat_map_iter(draw).filter(|mark| !touches.take(mark)));
+    // A bit for each side that is left out.
+    let inner = tabulated(model.triangles.len(), |_| AtomicU8::new(0));
+    let label = |edge: &EdgeUse| (host(edge.triangle), model.triangle_patches[edge.triangle.index()]);
+    edges.for_each(|uses| {
+        if matches!(uses, [first, second] if first.forward != second.forward && label(first) == label(second)) {
+            uses.iter().for_each(|edge| _ = inner[edge.triangle.index()].fetch_or(1 << edge.side, Relaxed));
+        }
+    });
+    marks.extend(gathered(covers.len(), 1024, |number, found| {
+        let sides = !inner[covers[number][1].index()].load(Relaxed);
+        found.extend(outline(model, covers[number], sides).filter(|mark| !touches.take(mark)));
+    }));
 }

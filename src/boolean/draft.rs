@@ -6,14 +6,18 @@ use std::sync::atomic::Ordering::Relaxed;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::arrangement::{Arrangement, Fate};
+use super::arrangement::Arrangement;
 use super::components::Components;
 use super::names::Name;
 use super::select::Verdict;
 use crate::geometry::Point;
 use crate::geometry::implicit::Rounded;
-use crate::model::{Model, TriangleId, VertexId, point_key};
+use crate::model::{Model, PatchId, TriangleId, VertexId, point_key};
 use crate::note::Note;
+use crate::spatial::tabulated;
+
+/// So many of the input's triangles or vertices make one task.
+const BLOCK: usize = 1 << 14;
 
 /// What is known about a vertex of a draft.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -49,8 +53,8 @@ pub struct Welder<'a> {
     added: Vec<Point>,
     histories: Vec<History>,
     by_place: FxHashMap<[u64; 3], VertexId>,
-    /// What each input vertex has become.
-    welded: Vec<VertexId>,
+    /// The input vertices that have become another.
+    welded: FxHashMap<VertexId, VertexId>,
 }
 
 impl<'a> Welder<'a> {
@@ -62,19 +66,23 @@ impl<'a> Welder<'a> {
             added: Vec::new(),
             histories: vec![History::Untouched; input.points.len()],
             by_place: FxHashMap::default(),
-            welded: (0..input.points.len() as u32).map(VertexId).collect(),
+            welded: FxHashMap::default(),
         };
-        let marked = input.triangles_where(|id, _| {
-            matches!(arrangement.fates[id.index()], Fate::Touched | Fate::Cut | Fate::Covered)
-        });
-        welder.by_place.reserve(marked.len() / 2);
-        marked.into_iter().flat_map(|id| input.vertices(id)).for_each(|vertex| welder.weld_input(vertex));
+        welder.by_place.reserve(arrangement.marked.len() / 2);
+        arrangement.marked.iter().flat_map(|&id| input.vertices(id)).for_each(|vertex| welder.weld_input(vertex));
         welder
+    }
+
+    #[inline]
+    fn point(&self, vertex: VertexId) -> Point {
+        let given = &self.input.points;
+        given.get(vertex.index()).copied().unwrap_or_else(|| self.added[vertex.index() - given.len()])
     }
 
     fn weld_input(&mut self, vertex: VertexId) {
         if std::mem::replace(&mut self.histories[vertex.index()], History::Seam) == History::Untouched {
-            self.welded[vertex.index()] = *self.by_place.entry(point_key(self.input.point(vertex))).or_insert(vertex);
+            let first = *self.by_place.entry(point_key(self.input.point(vertex))).or_insert(vertex);
+            self.welded.extend((first != vertex).then_some((vertex, first)));
         }
     }
 
@@ -98,7 +106,7 @@ impl<'a> Welder<'a> {
         let mut slot_of = |name: Name| match name {
             Name::Vertex(vertex) => {
                 self.weld_input(vertex);
-                Ok(vertex)
+                Ok(self.welded.get(&vertex).copied().unwrap_or(vertex))
             }
             _ => Err(*slots.entry(name).or_insert_with(|| {
                 distinct.push(name);
@@ -114,10 +122,7 @@ impl<'a> Welder<'a> {
             .collect();
         self.by_place.reserve(rounded.len());
         let vertices: Vec<VertexId> = rounded.iter().map(|point| self.weld_new(point)).collect();
-        slots
-            .into_iter()
-            .map(|slot| slot.map_or_else(|slot| vertices[slot as usize], |vertex| self.welded[vertex.index()]))
-            .collect()
+        slots.into_iter().map(|slot| slot.unwrap_or_else(|slot| vertices[slot as usize])).collect()
     }
 }
 
@@ -132,27 +137,21 @@ impl Draft {
         verdicts: &[Option<Verdict>],
         extra_names: &[Name],
     ) -> (Self, Vec<VertexId>) {
-        let (mut names, mut pieces, mut slots) = (extra_names.to_vec(), Vec::new(), Vec::new());
-        for (number, cut) in arrangement.cuts.iter().enumerate() {
-            slots.clear();
-            slots.resize(cut.names.len(), None);
-            for piece in &cut.pieces {
-                let Some(verdict) = verdicts[components.of_field(number, piece.field)] else { continue };
-                let slot_of = |site: u32| {
-                    *slots[site as usize].get_or_insert_with(|| {
-                        names.push(cut.names[site as usize]);
-                        names.len() as u32 - 1
-                    })
-                };
-                pieces.push((piece.sites.map(slot_of), verdict));
-            }
-        }
-        let mut vertices = welder.weld_names(&names);
-        let pieces =
-            pieces.into_iter().map(|([a, b, c], verdict)| ([a, b, c].map(|slot| vertices[slot as usize]), verdict));
-        let mut model = gather_triangles(&welder, |id| verdicts[components.of_triangle(id)], pieces);
+        let (input, numbers) = (arrangement.model(), components.of_triangles());
+        let verdict_of = move |id: TriangleId| verdicts[numbers[id.index()] as usize];
+        let weld_pieces = || {
+            let (names, pieces) = kept_pieces(arrangement, components, verdicts, extra_names);
+            (welder.weld_names(&names), pieces)
+        };
+        let ((mut vertices, pieces), (counts, is_used)) = rayon::join(weld_pieces, || survey(input, verdict_of));
+        let (used, new_ids) = number_vertices(is_used, &vertices, &welder);
+        vertices.iter_mut().for_each(|vertex| *vertex = new_ids[vertex.index()]);
+        let mut model = Model::default();
+        let pieces = pieces.into_iter().map(|(slots, verdict)| (slots.map(|slot| vertices[slot as usize]), verdict));
+        (model.triangles, model.triangle_patches) = gather_triangles(input, &new_ids, (verdict_of, &counts), pieces);
+        model.points = tabulated(used.len(), |vertex| welder.point(used[vertex]));
+        let histories = tabulated(used.len(), |vertex| welder.histories[used[vertex].index()]);
         vertices.truncate(extra_names.len());
-        let histories = keep_used_points(&mut model, &mut vertices, &welder);
         (Self { model, histories }, vertices)
     }
 
@@ -163,66 +162,107 @@ impl Draft {
     }
 }
 
-/// The input's triangles that have a verdict, copied in parallel blocks, and then the pieces.
+/// `extra_names` and then those that the kept pieces have, and those pieces by the positions of their names.
+fn kept_pieces(
+    arrangement: &Arrangement,
+    components: &Components,
+    verdicts: &[Option<Verdict>],
+    extra_names: &[Name],
+) -> (Vec<Name>, Vec<([u32; 3], Verdict)>) {
+    let (mut names, mut pieces, mut slots) = (extra_names.to_vec(), Vec::new(), Vec::new());
+    for (number, cut) in arrangement.cuts.iter().enumerate() {
+        slots.clear();
+        slots.resize(cut.names.len(), None);
+        for piece in &cut.pieces {
+            let Some(verdict) = verdicts[components.of_field(number, piece.field)] else { continue };
+            let slot_of = |site: u32| {
+                *slots[site as usize].get_or_insert_with(|| {
+                    names.push(cut.names[site as usize]);
+                    names.len() as u32 - 1
+                })
+            };
+            pieces.push((piece.sites.map(slot_of), verdict));
+        }
+    }
+    (names, pieces)
+}
+
+/// The triangles of the input in one block.
+fn block(input: &Model, number: usize) -> impl Iterator<Item = TriangleId> {
+    (number * BLOCK..input.triangles.len().min((number + 1) * BLOCK)).map(TriangleId::new)
+}
+
+/// Cuts parts of these lengths off the front of a slice.
+fn shares<'a, T>(all: &mut &'a mut [T], lengths: &[usize]) -> Vec<&'a mut [T]> {
+    lengths.iter().filter_map(|&length| all.split_off_mut(..length)).collect()
+}
+
+/// How many of the input's triangles in each block have a verdict, and which vertices those use.
+fn survey(input: &Model, verdict_of: impl Fn(TriangleId) -> Option<Verdict> + Copy + Sync) -> (Vec<usize>, Vec<bool>) {
+    let is_used = tabulated(input.points.len(), |_| AtomicBool::new(false));
+    let in_block = |number: usize| {
+        let (mut count, is_used, verdict_of) = (0, &is_used[..], verdict_of);
+        for id in block(input, number).filter(|&id| verdict_of(id).is_some()) {
+            input.vertices(id).iter().for_each(|vertex| is_used[vertex.index()].store(true, Relaxed));
+            count += 1;
+        }
+        count
+    };
+    let counts = (0..input.triangles.len().div_ceil(BLOCK)).into_par_iter().map(in_block).collect();
+    (counts, is_used.into_iter().map(AtomicBool::into_inner).collect())
+}
+
+/// The welder's vertices that are used or named, and the position among them of each that is, or was welded to one.
+fn number_vertices(mut is_used: Vec<bool>, named: &[VertexId], welder: &Welder) -> (Vec<VertexId>, Vec<VertexId>) {
+    is_used.resize(welder.histories.len(), false);
+    named.iter().for_each(|vertex| is_used[vertex.index()] = true);
+    for (gone, kept) in &welder.welded {
+        is_used[kept.index()] |= std::mem::take(&mut is_used[gone.index()]);
+    }
+    let counts: Vec<usize> =
+        is_used.par_chunks(BLOCK).map(|block| block.iter().map(|&is_used| usize::from(is_used)).sum()).collect();
+    let firsts: Vec<usize> = counts.iter().scan(0, |sum, count| Some(std::mem::replace(sum, *sum + count))).collect();
+    let [mut used, mut new_ids] = [counts.iter().sum(), is_used.len()].map(|count| tabulated(count, |_| VertexId(0)));
+    let blocks = (shares(&mut &mut used[..], &counts), new_ids.par_chunks_mut(BLOCK), is_used.par_chunks(BLOCK));
+    blocks.into_par_iter().enumerate().for_each(|(number, (used, new_ids, is_used))| {
+        let mut count = 0;
+        for ((vertex, new_id), &is_used) in (number * BLOCK..).zip(new_ids).zip(is_used) {
+            *new_id = VertexId::new(firsts[number] + count);
+            if let Some(slot) = used.get_mut(count) {
+                *slot = VertexId::new(vertex);
+            }
+            count += usize::from(is_used);
+        }
+    });
+    welder.welded.iter().for_each(|(gone, kept)| new_ids[gone.index()] = new_ids[kept.index()]);
+    (used, new_ids)
+}
+
+/// The input's triangles that have a verdict, of which each block has so many, and then the pieces; and their patches.
 fn gather_triangles(
-    welder: &Welder,
-    verdict_of: impl Fn(TriangleId) -> Option<Verdict> + Sync,
+    input: &Model,
+    new_ids: &[VertexId],
+    (verdict_of, counts): (impl Fn(TriangleId) -> Option<Verdict> + Copy + Sync, &[usize]),
     pieces: impl ExactSizeIterator<Item = ([VertexId; 3], Verdict)>,
-) -> Model {
-    const BLOCK: usize = 1 << 14;
-    let input = welder.input;
+) -> (Vec<[VertexId; 3]>, Vec<PatchId>) {
     let labelled = |[a, b, c]: [VertexId; 3], verdict: Verdict| {
         (if verdict.is_flipped { [a, c, b] } else { [a, b, c] }, verdict.patch)
     };
-    let block = |number: usize| (number * BLOCK..input.triangles.len().min((number + 1) * BLOCK)).map(TriangleId::new);
-    let blocks = (0..input.triangles.len().div_ceil(BLOCK)).into_par_iter();
-    let counts: Vec<usize> =
-        blocks.map(|number| block(number).filter(|&id| verdict_of(id).is_some()).count()).collect();
     let total = counts.iter().sum::<usize>() + pieces.len();
-    let mut model = Model {
-        triangles: bytemuck::zeroed_vec(total),
-        triangle_patches: bytemuck::zeroed_vec(total),
-        ..Model::default()
-    };
-    let (mut triangles, mut patches) = (&mut model.triangles[..], &mut model.triangle_patches[..]);
-    let shares: Vec<_> = counts
-        .iter()
-        .filter_map(|&count| triangles.split_off_mut(..count).zip(patches.split_off_mut(..count)))
-        .collect();
-    shares.into_par_iter().enumerate().for_each(|(number, (triangles, patches))| {
-        let (mut slot, welded) = (0, |vertex: VertexId| welder.welded[vertex.index()]);
-        for id in block(number) {
+    let mut all = (tabulated(total, |_| [VertexId(0); 3]), tabulated(total, |_| PatchId(0)));
+    let (mut triangles, mut patches) = (&mut all.0[..], &mut all.1[..]);
+    let blocks = (shares(&mut triangles, counts), shares(&mut patches, counts));
+    blocks.into_par_iter().enumerate().for_each(|(number, (triangles, patches))| {
+        let (mut slot, verdict_of, new_id) = (0, verdict_of, move |vertex: VertexId| new_ids[vertex.index()]);
+        for id in block(input, number) {
             let Some(verdict) = verdict_of(id) else { continue };
             let [a, b, c] = input.vertices(id);
-            (triangles[slot], patches[slot]) = labelled([welded(a), welded(b), welded(c)], verdict);
+            (triangles[slot], patches[slot]) = labelled([new_id(a), new_id(b), new_id(c)], verdict);
             slot += 1;
         }
     });
     for (slot, (vertices, verdict)) in pieces.enumerate() {
         (triangles[slot], patches[slot]) = labelled(vertices, verdict);
     }
-    model
-}
-
-/// Fills in the points that the triangles and `extras` use, renumbers both, and returns the points' histories.
-fn keep_used_points(model: &mut Model, extras: &mut [VertexId], welder: &Welder) -> Vec<History> {
-    let marks: Vec<AtomicBool> = welder.histories.iter().map(|_| AtomicBool::new(false)).collect();
-    let mark = |vertices: &[VertexId]| vertices.iter().for_each(|vertex| marks[vertex.index()].store(true, Relaxed));
-    model.triangles.as_flattened().par_chunks(1 << 15).for_each(mark);
-    mark(extras);
-    let (mut new_ids, mut used, mut count) = (Vec::with_capacity(marks.len()), vec![0u32; marks.len()], 0);
-    for (vertex, mark) in (0..).zip(marks) {
-        new_ids.push(count as u32);
-        used[count] = vertex;
-        count += usize::from(mark.into_inner());
-    }
-    used.truncate(count);
-    let point = |vertex: usize| {
-        welder.input.points.get(vertex).copied().unwrap_or_else(|| welder.added[vertex - welder.input.points.len()])
-    };
-    model.points = used.par_iter().with_min_len(8192).map(|&vertex| point(vertex as usize)).collect();
-    let renumber = |vertex: &mut VertexId| *vertex = VertexId(new_ids[vertex.index()]);
-    model.triangles.as_flattened_mut().par_chunks_mut(1 << 15).for_each(|chunk| chunk.iter_mut().for_each(renumber));
-    extras.iter_mut().for_each(renumber);
-    used.par_iter().with_min_len(8192).map(|&vertex| welder.histories[vertex as usize]).collect()
+    all
 }

@@ -26,7 +26,7 @@ pub fn extents(arrangement: &Arrangement, components: &Components) -> Vec<Extent
         extent.volume += normal.dot(corners[0] - origin) / 6.0;
         extent.place = triangle::centroid(corners);
     };
-    model.triangle_ids().for_each(|id| add(components.of_triangle(id), model.corners(id)));
+    model.triangle_ids().for_each(|id| add(components.of_triangles()[id.index()] as usize, model.corners(id)));
     for (number, cut) in arrangement.cuts.iter().enumerate() {
         let points: Vec<Point> = cut.names.iter().map(|name| name.recipe(model).near()).collect();
         for piece in &cut.pieces {

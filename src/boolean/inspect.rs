@@ -40,10 +40,9 @@ impl Draft {
 
     /// The flat, repeated and crossing parts. Two triangles that have not moved are exact, and cannot cross.
     ///
-    /// Afterwards only the vertices of faulty triangles count as moved.
-    pub fn crossings(&mut self) -> Vec<Fault> {
-        let moved = self.triangles_from(History::Moved);
-        let found = validity::crossings_near(&self.model, &moved);
+    /// `moved` are the triangles with a moved vertex. Afterwards only the vertices of faulty triangles count as moved.
+    pub fn crossings(&mut self, moved: &[TriangleId]) -> Vec<Fault> {
+        let found = validity::crossings_near(&self.model, moved);
         self.histories.iter_mut().for_each(|history| *history = History::Checked.min(*history));
         for vertex in moved.iter().flat_map(|&id| self.model.vertices(id)) {
             self.histories[vertex.index()] = History::Checked;
@@ -65,6 +64,14 @@ impl Draft {
         let model = &self.model;
         let is_thin = |uses: &[EdgeUse]| {
             let [tail, head] = uses[0].ends.map(|end| model.point(end));
+            // Most edges have two broad wings that open by a right angle or more, which needs no roots.
+            if let [one, other] = uses {
+                let [one, other] = [one, other].map(|edge| (head - tail).cross(model.point(edge.apex(model)) - tail));
+                let narrow = one.length_squared().min(other.length_squared());
+                if one.dot(other) < 0.0 && narrow > 4.0 * reach * reach * tail.distance_squared(head) {
+                    return false;
+                }
+            }
             let along = (head - tail).normalize_or_zero();
             let wing = |edge: &EdgeUse| along.cross(model.point(edge.apex(model)) - tail);
             let is_knife = |one: Point, other: Point| {

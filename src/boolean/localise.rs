@@ -8,7 +8,7 @@ use super::expression::Expression;
 use crate::geometry::predicates::{clear_turn_around, project, shifted_turn, turn};
 use crate::geometry::{Sign, next_corner};
 use crate::model::footprints::Footprints;
-use crate::model::{OperandId, Operands, RegionId, TriangleId};
+use crate::model::{Model, OperandId, Operands, RegionId, TriangleId};
 use crate::spatial::{CellBits, CellRange, Row};
 
 /// The cells that matter to an expression.
@@ -63,7 +63,7 @@ impl Fill {
                 all.certain.combine(&part.certain, |own, other| own | other);
             }
             if !matches!(expression, Expression::Assembly(_)) {
-                all.uniform = all.certain.clone();
+                all.uniform.combine(&all.certain, |_, certain| certain);
             }
             return all;
         }
@@ -117,18 +117,20 @@ impl Trace {
             all.surface.combine(&part.surface, |own, other| own | other);
             all.passages.extend(part.passages);
         }
-        all.passages.sort_unstable_by_key(Passage::rank);
+        // A stable sort only has to merge the parts.
+        all.passages.sort_by_key(Passage::rank);
         all
     }
 
     fn fill(&self, operands: &Operands, operand: OperandId) -> Fill {
         let range = self.surface.range();
-        let mut fill = Fill::empty(range);
         if operands.region_operands.iter().filter(|&&owner| owner == operand).nth(1).is_some() {
             // One count cannot tell several regions apart.
+            let mut fill = Fill::empty(range);
             fill.possible.insert(range);
             return fill;
         }
+        let mut certain = CellBits::new(range);
         for row in self.passages.chunk_by(|first, second| first.row == second.row) {
             let (mut winding, mut inside) = (0, 0);
             for passage in row {
@@ -136,57 +138,78 @@ impl Trace {
                 let onward = Row::MAX << passage.cell;
                 inside = if winding > 0 { inside | onward } else { inside & !onward };
             }
-            *fill.certain.row_mut(row[0].row) = inside & !self.surface.row(row[0].row);
+            *certain.row_mut(row[0].row) = inside & !self.surface.row(row[0].row);
         }
-        fill.possible = self.surface.clone();
-        fill.possible.combine(&fill.certain, |own, other| own | other);
-        fill.uniform = fill.certain.clone();
-        fill
+        let mut possible = self.surface.clone();
+        possible.combine(&certain, |own, other| own | other);
+        Fill { possible, uniform: certain.clone(), certain }
     }
 }
 
 fn operand_traces(operands: &Operands, footprints: &Footprints, with_passages: bool) -> Vec<Trace> {
-    const LONGEST_RUN: usize = 1 << 17;
-    let mut runs: Vec<Vec<Range<usize>>> = vec![Vec::new(); operands.names.len()];
+    const LONGEST_SPAN: usize = 1 << 15;
+    let mut spans: Vec<Vec<Range<usize>>> = vec![Vec::new(); operands.names.len()];
     let mut start = 0;
-    for same_patch in operands.model.triangle_patches.chunk_by(|a, b| a == b).flat_map(|run| run.chunks(LONGEST_RUN)) {
-        let own = &mut runs[operands.patch_operands[same_patch[0].index()].index()];
+    for same_patch in operands.model.triangle_patches.chunk_by(|a, b| a == b).flat_map(|span| span.chunks(LONGEST_SPAN))
+    {
+        let own = &mut spans[operands.patch_operands[same_patch[0].index()].index()];
         match own.last_mut() {
-            Some(last) if last.end == start && last.len() < LONGEST_RUN => last.end += same_patch.len(),
+            Some(last) if last.end == start && last.len() < LONGEST_SPAN => last.end += same_patch.len(),
             _ => own.push(start..start + same_patch.len()),
         }
         start += same_patch.len();
     }
     let limits = with_passages.then(|| [1, 2].map(|axis| footprints.grid.upper_limits(axis)));
-    let of_run = |run: Range<usize>| trace_run(operands, footprints, run, limits.as_ref());
-    runs.into_par_iter().map(|own| Trace::merged(own.into_par_iter().with_max_len(1).map(of_run).collect())).collect()
+    let of_span = |span: Range<usize>| trace_span(operands, footprints, span, limits.as_ref());
+    spans.into_par_iter().map(|own| Trace::merged(own.into_par_iter().with_max_len(1).map(of_span).collect())).collect()
 }
 
-fn trace_run(operands: &Operands, footprints: &Footprints, run: Range<usize>, limits: Option<&[Vec<f64>; 2]>) -> Trace {
-    let model = &operands.model;
-    let ranges = &footprints.ranges[run.clone()];
-    let (surface, mut passages) = (CellBits::of(ranges.iter().copied()), Vec::new());
-    for (id, &range) in run.map(TriangleId::new).zip(ranges) {
-        // A row's line runs just past its far edge, so only a triangle that reaches into the next rows can cross it.
-        let Some([y_limits, z_limits]) =
-            limits.filter(|_| range.low[1] < range.high[1] && range.low[2] < range.high[2])
-        else {
-            continue;
-        };
-        let patch = model.patch_of(id);
-        let outward = i8::from(patch.back != RegionId::OUTSIDE) - i8::from(patch.front != RegionId::OUTSIDE);
-        let [a, b, c] = model.corners(id);
-        let corners = [project(a, 0), project(b, 0), project(c, 0)];
-        for z in range.low[2]..range.high[2] {
-            for y in range.low[1]..range.high[1] {
-                if let Some(facing) = covers(&corners, [y_limits[usize::from(y)], z_limits[usize::from(z)]]) {
-                    passages.push(Passage { row: [y, z], cell: range.low[0], entering: -outward * facing as i8 });
-                }
+fn trace_span(
+    operands: &Operands,
+    footprints: &Footprints,
+    span: Range<usize>,
+    limits: Option<&[Vec<f64>; 2]>,
+) -> Trace {
+    let range = footprints.runs(span.clone()).map(|run| run.cells).fold(CellRange::EMPTY, CellRange::union);
+    let (mut surface, mut passages, mut previous) = (CellBits::new(range), Vec::new(), CellRange::EMPTY);
+    // A row's line runs just past its far edge, so only what reaches into the next rows can cross it.
+    let may_pass = |range: CellRange| (range.low[1] < range.high[1]) & (range.low[2] < range.high[2]);
+    for run in footprints.runs(span) {
+        // In a very fine mesh a whole run touches hardly more cells than its triangles do.
+        let is_small = (0..3).all(|axis| run.cells.length(axis) <= 2);
+        if is_small {
+            surface.insert(run.cells);
+            if !may_pass(run.cells) {
+                continue;
+            }
+        }
+        for id in run.ids() {
+            let range = footprints.range(id);
+            if !is_small && std::mem::replace(&mut previous, range) != range {
+                surface.insert(range);
+            }
+            if let Some(limits) = limits.filter(|_| may_pass(range)) {
+                add_passages(&operands.model, id, range, limits, &mut passages);
             }
         }
     }
     passages.sort_unstable_by_key(Passage::rank);
     Trace { surface, passages }
+}
+
+#[inline]
+fn add_passages(model: &Model, id: TriangleId, range: CellRange, limits: &[Vec<f64>; 2], passages: &mut Vec<Passage>) {
+    let patch = model.patch_of(id);
+    let outward = i8::from(patch.back != RegionId::OUTSIDE) - i8::from(patch.front != RegionId::OUTSIDE);
+    let [a, b, c] = model.corners(id);
+    let corners = [project(a, 0), project(b, 0), project(c, 0)];
+    for z in range.low[2]..range.high[2] {
+        for y in range.low[1]..range.high[1] {
+            if let Some(facing) = covers(&corners, [limits[0][usize::from(y)], limits[1][usize::from(z)]]) {
+                passages.push(Passage { row: [y, z], cell: range.low[0], entering: -outward * facing as i8 });
+            }
+        }
+    }
 }
 
 /// The turn of a triangle that holds the point shifted by (ε, ε²).

@@ -67,7 +67,7 @@ fn contact_places(arrangement: &Arrangement) -> Vec<[Name; 2]> {
         places.extend(cut.names[3..].iter().map(|&name| [name; 2]));
     }
     let (model, touches) = (arrangement.model(), &arrangement.touches);
-    for id in model.triangles_where(|id, _| touches.any_on(id)) {
+    for &id in &arrangement.marked {
         let seams = touches.seams(model, id).filter(|_| arrangement.fates[id.index()] == Fate::Touched);
         places.extend(seams.map(|mark| mark.ends).chain(touches.corners(model, id).map(|name| [name; 2])));
     }

@@ -24,7 +24,7 @@ pub struct Mark {
 /// The marks that indexed triangles leave on each other, but for those that `touches` takes. Shared vertices and edges
 /// leave none.
 pub fn mark_triangles(model: &Model, index: &TriangleIndex, touches: &Touches, meter: &Meter) -> Vec<Mark> {
-    index.metered_pairs(model, meter, |first, second, marks| {
+    index.metered_pairs(model, None, meter, |first, second, marks| {
         let (one, other) = (model.vertices(first), model.vertices(second));
         let are_neighbours = one
             .iter()
@@ -125,13 +125,10 @@ impl Mark {
     }
 }
 
-/// The marks that the wanted edges of a covered triangle leave on its host.
-pub fn outline(
-    model: &Model,
-    [host, covered]: [TriangleId; 2],
-    is_wanted: impl Fn(EdgeName) -> bool,
-) -> impl Iterator<Item = Mark> {
-    let edges = (0..3).map(move |edge| edge_of(model.vertices(covered), edge)).filter(move |&edge| is_wanted(edge));
+/// The marks that some sides of a covered triangle, a bit each, leave on its host.
+pub fn outline(model: &Model, [host, covered]: [TriangleId; 2], sides: u8) -> impl Iterator<Item = Mark> {
+    let edges =
+        (0..3).filter(move |side| sides >> side & 1 == 1).map(move |side| edge_of(model.vertices(covered), side));
     let spot = spots_in_plane(&model.corners(host));
     edges.filter_map(move |edge| {
         let stop = |end: u8| Some(Stop { spot: spot(model.point(edge[usize::from(end)]))?, end: Some(end) });

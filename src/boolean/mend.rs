@@ -18,11 +18,11 @@ const LONGEST_ROUTE: usize = 64;
 impl Draft {
     /// Drops what has shrunk to an edge or a point, and pairs of triangles that have closed onto each other.
     ///
-    /// Returns the places of those pairs.
-    pub fn drop_collapsed(&mut self) -> Vec<Point> {
+    /// Returns the places of those pairs. `moved` are the triangles with a moved vertex, before and after.
+    pub fn drop_collapsed(&mut self, moved: &mut Vec<TriangleId>) -> Vec<Point> {
         let (mut doomed, mut films) = (Vec::new(), Vec::new());
         let mut keyed = Vec::new();
-        for id in self.triangles_from(History::Moved) {
+        for &id in &*moved {
             let [a, b, c] = self.model.vertices(id);
             match is_collapsed([a, b, c]) {
                 true => doomed.push(id),
@@ -49,6 +49,7 @@ impl Draft {
             doomed.sort_unstable();
             self.model.remove_triangles(&doomed);
             self.compact();
+            *moved = self.triangles_from(History::Moved);
         }
         films
     }

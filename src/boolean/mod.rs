@@ -126,7 +126,7 @@ fn resolve_by(model: &Model, evaluate: impl Fn(&Operands, &Expression, &Rules) -
 /// New points are rounded to the nearest doubles, so a few pieces may still cross.
 pub fn cut_crossings(model: &Model, watch: Watch) -> Result<Model> {
     let mut draft = evaluate::all_pieces(&Operands::alone(model.clone()), watch)?;
-    draft.drop_collapsed();
+    draft.drop_collapsed(&mut draft.triangles_from(History::Moved));
     Ok(draft.model)
 }
 

@@ -115,7 +115,7 @@ impl<'a> Pruner<'a> {
                 found.clear();
                 mark_pair(model, [triangle, other], &mut found);
                 if found.iter().any(|mark| mark.is_covered) {
-                    found.extend(outline(model, [triangle, other], |_| true));
+                    found.extend(outline(model, [triangle, other], 0b111));
                 }
                 for mark in found.iter().filter(|mark| mark.triangle == triangle) {
                     traces.push(Trace::new(view.path(mark.ends), view.add_line(mark.line), inward));

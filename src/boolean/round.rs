@@ -175,8 +175,9 @@ fn mend_locally(draft: &mut Draft, reaches: &[f64], account: &mut Account, watch
     let mut faults = Vec::new();
     for pass in 0..=MOST_PASSES {
         watch.check()?;
-        let films = draft.drop_collapsed();
-        faults = draft.crossings();
+        let mut moved = draft.triangles_from(History::Moved);
+        let films = draft.drop_collapsed(&mut moved);
+        faults = draft.crossings(&moved);
         let place = faults.first().map(|fault| fault.place).or(films.first().copied());
         account.first = account.first.or(place.map(|place| (faults.len() + films.len(), place)));
         let faulty: Vec<TriangleId> = faults.iter().flat_map(|fault| &fault.triangles).copied().collect();

@@ -9,6 +9,7 @@ use crate::geometry::meeting::Spot;
 use crate::geometry::next_corner;
 use crate::model::adjacency::undirected;
 use crate::model::{Model, TriangleId};
+use crate::spatial::tabulated;
 
 /// For each triangle, a bit for each corner that is touched, and then one for each edge that is touched all along.
 pub struct Touches(Vec<AtomicU8>);
@@ -17,7 +18,7 @@ const FIRST_EDGE_BIT: usize = 3;
 
 impl Touches {
     pub fn new(model: &Model) -> Self {
-        Self(model.triangles.iter().map(|_| AtomicU8::new(0)).collect())
+        Self(tabulated(model.triangles.len(), |_| AtomicU8::new(0)))
     }
 
     /// Keeps a mark if it is of this kind, and says whether it was.

@@ -95,7 +95,9 @@ impl EdgeUse {
 /// Every edge with the triangles on it, in ascending order.
 #[derive(Clone, Debug)]
 pub struct Edges {
+    /// By their lesser end, without its lowest `shift` bits. So a few edges of a large model need few buckets.
     uses: Buckets<EdgeUse>,
+    shift: u32,
 }
 
 impl Edges {
@@ -114,27 +116,32 @@ impl Edges {
         triangles: impl Iterator<Item = TriangleId> + Clone,
         is_wanted: impl Fn([VertexId; 2]) -> bool,
     ) -> Self {
+        let most = triangles.size_hint().1.unwrap_or(usize::MAX);
+        let shift = (model.points.len() / most.max(1)).checked_ilog2().unwrap_or(0);
         let corner = |id: TriangleId, side: u32, ends: [VertexId; 2]| {
             let ends = undirected(ends);
-            is_wanted(ends).then_some((ends[0].index(), 3 * id.0 + side))
+            is_wanted(ends).then_some((ends[0].index() >> shift, 3 * id.0 + side))
         };
         // Spelled out, because `map` on an array is not inlined here, and this part is serial.
         let corners = triangles.flat_map(|id| {
             let [a, b, c] = model.vertices(id);
             corner(id, 0, [a, b]).into_iter().chain(corner(id, 1, [b, c])).chain(corner(id, 2, [c, a]))
         });
-        Self::leaving(model, Buckets::new(model.points.len(), corners))
+        Self::leaving(model, Buckets::new((model.points.len() >> shift) + 1, corners), shift)
     }
 
     /// The edges that leave some corners. Counting is serial, so it moves only these numbers.
-    fn leaving(model: &Model, Buckets { starts, items: corners }: Buckets<u32>) -> Self {
+    fn leaving(model: &Model, Buckets { starts, items: corners }: Buckets<u32>, shift: u32) -> Self {
         let edge = |&corner: &u32| {
             let id = TriangleId(corner / 3);
             EdgeUse::new(id, model.vertices(id), corner as usize % 3)
         };
         let mut uses = Buckets { starts, items: corners.par_iter().with_min_len(1 << 14).map(edge).collect() };
-        uses.sort_each_by_key(|edge| u64::from(edge.ends[1].0) << 32 | u64::from(edge.triangle.0));
-        Self { uses }
+        match shift {
+            0 => uses.sort_each_by_key(|edge| u64::from(edge.ends[1].0) << 32 | u64::from(edge.triangle.0)),
+            _ => uses.sort_each_by_key(|edge| (edge.ends, edge.triangle)),
+        }
+        Self { uses, shift }
     }
 
     /// The uses of each edge; never an empty slice.
@@ -146,9 +153,9 @@ impl Edges {
     #[inline]
     pub fn gather<'a, T: Send>(&'a self, visit: impl Fn(&'a [EdgeUse], &mut Vec<T>) + Sync) -> Vec<T> {
         let (starts, items) = (&self.uses.starts, &self.uses.items);
-        let vertices_in_a_task = (starts.len() / 8).clamp(128, 1024);
-        let start = |task: usize| starts[(vertices_in_a_task * task).min(starts.len() - 1)] as usize;
-        gathered(starts.len().div_ceil(vertices_in_a_task), 1, |task, found| {
+        let buckets_in_a_task = (starts.len() / 8).clamp(128, 1024);
+        let start = |task: usize| starts[(buckets_in_a_task * task).min(starts.len() - 1)] as usize;
+        gathered(starts.len().div_ceil(buckets_in_a_task), 1, |task, found| {
             for uses in items[start(task)..start(task + 1)].chunk_by(|first, second| first.ends == second.ends) {
                 visit(uses, found);
             }
@@ -163,8 +170,9 @@ impl Edges {
 
     /// The uses of the edge between two vertices; empty if there is none.
     pub fn between(&self, first: VertexId, second: VertexId) -> &[EdgeUse] {
-        let (bucket, far) = (self.uses.get(first.min(second).index()), first.max(second));
-        &bucket[bucket.partition_point(|edge| edge.ends[1] < far)..bucket.partition_point(|edge| edge.ends[1] <= far)]
+        let ends = undirected([first, second]);
+        let bucket = self.uses.get(ends[0].index() >> self.shift);
+        &bucket[bucket.partition_point(|edge| edge.ends < ends)..bucket.partition_point(|edge| edge.ends <= ends)]
     }
 }
 

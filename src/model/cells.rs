@@ -70,9 +70,7 @@ impl Cells {
                 (line.low[axis], line.high[axis]) = (f64::NEG_INFINITY, f64::INFINITY);
                 Some(footprints.grid.range(&line))
             };
-            TriangleIndex::new(model, footprints.triangles_near(model, triangles.iter().filter_map(line)), |_| {
-                Group::NONE
-            })
+            TriangleIndex::new(model, footprints.triangles_near(triangles.iter().filter_map(line)), |_| Group::NONE)
         })
     }
 

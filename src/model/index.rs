@@ -5,7 +5,7 @@ use super::{Model, TriangleId, VertexId};
 use crate::geometry::meeting::cross_beyond_shared;
 use crate::geometry::triangle::{nearest_on_triangle, ray_hit};
 use crate::geometry::{Bounds, Point};
-use crate::spatial::{Element, Group, TriangleTree};
+use crate::spatial::{Element, Group, Hubs, TriangleTree};
 
 /// Finds the triangles near a place or near each other. It may report a near miss.
 pub struct TriangleIndex {
@@ -31,6 +31,10 @@ impl TriangleIndex {
             |item| element(model, triangles[item], group_of(triangles[item])),
         );
         Self { tree, triangles }
+    }
+
+    pub fn into_triangles(self) -> Vec<TriangleId> {
+        self.triangles
     }
 
     pub fn bounds(&self) -> Bounds {
@@ -108,16 +112,22 @@ impl TriangleIndex {
         self.tree.first_along(origin, direction, limit, hit).map(|(item, distance)| (self.triangles[item], distance))
     }
 
-    /// As [`TriangleTree::pairs_while`], until the meter says to stop.
+    /// As [`TriangleTree::pairs_while`], until the meter says to stop. `is_hub` has one for each vertex.
     pub fn metered_pairs<T: Send>(
         &self,
         model: &Model,
+        is_hub: Option<&[bool]>,
         meter: &Meter,
         visit: impl Fn(TriangleId, TriangleId, &mut Vec<T>) + Sync,
     ) -> Vec<T> {
+        let hubs = is_hub.map(|is_hub| {
+            let hub = |vertex: VertexId| if is_hub[vertex.index()] { Group(vertex.0) } else { Group::NONE };
+            move |item: usize| model.vertices(self.triangles[item]).map(hub)
+        });
         let proceed = |steps, total| meter.advance(steps, total);
         self.tree.pairs_while(
             |item| (model.corners(self.triangles[item]), 0.0),
+            hubs.as_ref().map(|hubs| hubs as Hubs),
             &proceed,
             |first, second, found| visit(self.triangles[first], self.triangles[second], found),
         )

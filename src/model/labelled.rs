@@ -151,6 +151,12 @@ impl Model {
         }
     }
 
+    /// Makes room for so many more points and triangles. That may copy them all, so it is shared out.
+    pub(crate) fn reserve(&mut self, points: usize, triangles: usize) {
+        let for_triangles = || (self.triangles.reserve(triangles), self.triangle_patches.reserve(triangles));
+        rayon::join(|| self.points.reserve(points), for_triangles);
+    }
+
     /// Adds another model's parts as they are, with its regions numbered after this one's.
     pub(crate) fn append(&mut self, other: &Self) {
         let (vertex_offset, patch_offset) = (self.points.len() as u32, self.patches.len() as u32);
@@ -158,10 +164,9 @@ impl Model {
         let vertex = |id: VertexId| VertexId(id.0 + vertex_offset);
         let patch = |id: PatchId| PatchId(id.0 + patch_offset);
         let region = |id: RegionId| if id == RegionId::OUTSIDE { id } else { RegionId(id.0 + region_offset) };
-        self.points.par_extend(other.points.par_iter().with_min_len(1 << 16).copied());
-        self.triangles
-            .par_extend(other.triangles.par_iter().with_min_len(1 << 16).map(|triangle| triangle.map(vertex)));
-        self.triangle_patches.par_extend(other.triangle_patches.par_iter().with_min_len(1 << 16).copied().map(patch));
+        self.points.par_extend(other.points.par_iter().with_min_len(8192).copied());
+        self.triangles.par_extend(other.triangles.par_iter().with_min_len(8192).map(|triangle| triangle.map(vertex)));
+        self.triangle_patches.par_extend(other.triangle_patches.par_iter().with_min_len(8192).copied().map(patch));
         self.patches.extend(other.patches.iter().map(|old| Patch {
             name: old.name.clone(),
             back: region(old.back),

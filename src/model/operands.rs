@@ -26,7 +26,9 @@ pub struct Operands {
 impl Operands {
     /// Gathers the operands. A region without a name takes its operand's.
     pub fn gather(operands: impl IntoIterator<Item = Operand>) -> Self {
-        let mut all = Self::default();
+        let (mut all, operands) = (Self::default(), Vec::from_iter(operands));
+        let further = |count: fn(&Model) -> usize| operands.iter().skip(1).map(|own| count(&own.model)).sum();
+        let (points, triangles) = (further(|model| model.points.len()), further(|model| model.triangles.len()));
         for Operand { name, mut model } in operands {
             let id = OperandId::new(all.names.len());
             let is_alone = model.region_names.len() == 1;
@@ -37,6 +39,7 @@ impl Operands {
             all.region_operands.extend(model.region_names.iter().map(|_| id));
             if all.names.is_empty() {
                 all.model = model;
+                all.model.reserve(points, triangles);
             } else {
                 all.model.append(&model);
             }

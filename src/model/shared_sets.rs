@@ -5,6 +5,8 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
 
+use crate::spatial::{gathered, tabulated};
+
 /// Disjoint sets of indices. A set is named by its least member, so the outcome does not depend on who merges first.
 ///
 /// A parent is never greater than its child, so any value that a thread reads is an ancestor, however stale.
@@ -14,14 +16,8 @@ pub struct SharedSets {
 
 impl SharedSets {
     /// `parent_of` gives each member itself, or a lesser member of its set.
-    pub fn new(count: usize, parent_of: impl Fn(usize) -> usize + Sync) -> Self {
-        Self {
-            parents: (0..count)
-                .into_par_iter()
-                .with_min_len(8192)
-                .map(|member| AtomicU32::new(parent_of(member) as u32))
-                .collect(),
-        }
+    pub fn new(count: usize, parent_of: impl Fn(usize) -> usize + Sync + Send) -> Self {
+        Self { parents: tabulated(count, move |member| AtomicU32::new(parent_of(member) as u32)) }
     }
 
     #[inline]
@@ -30,7 +26,8 @@ impl SharedSets {
         while parent != member {
             let grandparent = self.parents[parent].load(Relaxed);
             if grandparent as usize != parent {
-                self.parents[member].store(grandparent, Relaxed);
+                // Another thread may have stored a farther ancestor meanwhile, which `into_numbers` relies on.
+                self.parents[member].fetch_min(grandparent, Relaxed);
             }
             (member, parent) = (parent, grandparent as usize);
         }
@@ -50,14 +47,39 @@ impl SharedSets {
         }
     }
 
+    /// Merges a member's set with those of three that are no greater. It is quick if those have one parent.
+    #[inline]
+    pub fn merge_with(&self, member: usize, [a, b, c]: [usize; 3]) {
+        let parent = |member: usize| self.parents[member].load(Relaxed);
+        let common = parent(a);
+        let adopts = || {
+            let outcome = self.parents[member].compare_exchange(member as u32, common, Relaxed, Relaxed);
+            outcome.is_ok() || outcome == Err(common)
+        };
+        if !((parent(b) == common) & (parent(c) == common) && adopts()) {
+            [a, b, c].into_iter().for_each(|other| self.merge(other, member));
+        }
+    }
+
     /// The number of each member's set, counting in order of least members, and those least members.
     pub fn into_numbers(self) -> (Vec<u32>, Vec<u32>) {
-        let members = || (0..self.parents.len()).into_par_iter().with_min_len(8192);
-        let mut numbers: Vec<u32> = members().map(|member| self.find(member) as u32).collect();
-        let roots: Vec<u32> =
-            members().filter(|&member| numbers[member] as usize == member).map(|root| root as u32).collect();
+        const BLOCK: usize = 1 << 13;
+        // Every member comes to point at its root, whose place then takes the number.
+        let roots = gathered(self.parents.len(), BLOCK, |member, roots| {
+            let root = self.find(member);
+            self.parents[member].store(root as u32, Relaxed);
+            if root == member {
+                roots.push(root as u32);
+            }
+        });
         roots.iter().zip(0..).for_each(|(&root, number)| self.parents[root as usize].store(number, Relaxed));
-        numbers.par_iter_mut().with_min_len(8192).for_each(|root| *root = self.parents[*root as usize].load(Relaxed));
-        (numbers, roots)
+        self.parents.par_chunks(BLOCK).enumerate().for_each(|(number, block)| {
+            let first = (number * BLOCK) as u32;
+            let mut roots = roots[roots.partition_point(|&root| root < first)..].iter().peekable();
+            for (_, parent) in (first..).zip(block).filter(|(member, _)| roots.next_if_eq(&member).is_none()) {
+                parent.store(self.parents[parent.load(Relaxed) as usize].load(Relaxed), Relaxed);
+            }
+        });
+        (self.parents.into_iter().map(AtomicU32::into_inner).collect(), roots)
     }
 }

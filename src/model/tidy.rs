@@ -1,5 +1,6 @@
 //! Renumbering and naming that leave the shape as it is.
 
+use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Model, Patch, PatchId, RegionId, TriangleId, VertexId};
@@ -14,10 +15,12 @@ pub fn point_key(point: Point) -> [u64; 3] {
 
 impl Model {
     /// Replaces every use of a vertex.
-    pub(crate) fn rename_vertices(&mut self, rename: impl Fn(VertexId) -> VertexId) {
+    pub(crate) fn rename_vertices(&mut self, rename: impl Fn(VertexId) -> VertexId + Sync) {
         let wire_ends = self.wire_edges.iter_mut().flat_map(|edge| &mut edge.ends);
         let loose = self.loose_points.iter_mut().map(|point| &mut point.vertex);
-        self.triangles.as_flattened_mut().iter_mut().chain(wire_ends).chain(loose).for_each(|id| *id = rename(*id));
+        let rename = |id: &mut VertexId| *id = rename(*id);
+        self.triangles.as_flattened_mut().par_chunks_mut(1 << 15).for_each(|ids| ids.iter_mut().for_each(rename));
+        wire_ends.chain(loose).for_each(rename);
     }
 
     /// Keeps the triangles that `keep` accepts, in order.

@@ -12,8 +12,9 @@ use super::meter::Meter;
 use super::pinches::pinches_beyond;
 pub use super::pinches::{Pinches, pinches};
 use super::stars::plain_vertices;
-use super::{Model, RegionId, TriangleId, TriangleIndex, VertexId};
+use super::{Model, RegionId, TriangleId, TriangleIndex};
 use crate::error::Result;
+use crate::geometry::Bounds;
 use crate::geometry::predicates::is_flat;
 use crate::spatial::{Group, gathered};
 use crate::watch::Watch;
@@ -43,17 +44,11 @@ pub fn faults_and_pinches(model: &Model, edges: &Edges, watch: Watch) -> (Vec<Fa
 
 fn faults_until_stopped(model: &Model, edges: &Edges, is_plain: &[bool], watch: Watch) -> Vec<Fault> {
     let mut found = unclosed_edges(model, edges);
-    let may_cross = |first: TriangleId, second: TriangleId| {
-        let [a, b, c] = model.vertices(second);
-        let is_plain_hub = |own: VertexId| ((own == a) | (own == b) | (own == c)) & is_plain[own.index()];
-        let [first, second, third] = model.vertices(first);
-        !(is_plain_hub(first) | is_plain_hub(second) | is_plain_hub(third))
-    };
     let meter = Meter::new(watch, "checking", [0.2, 0.9]);
     // The triangles at a plain vertex are all seen to turn.
     let flat = model.triangles_where(|id, [a, _, _]| !is_plain[a.index()] && is_flat(model.corners(id)));
-    let (crossings, index) =
-        metered_crossings(model, (model.triangle_ids().collect(), flat), |_| Group::NONE, may_cross, &meter);
+    let all = (model.triangle_ids().collect(), flat);
+    let (crossings, index) = metered_crossings(model, all, |_| Group::NONE, Some(is_plain), |_, _| true, &meter);
     found.extend(crossings);
     found.extend(loose_faults(model, &index));
     if found.is_empty() && !watch.should_stop() {
@@ -79,7 +74,7 @@ pub fn crossings_near(model: &Model, suspects: &[TriangleId]) -> Vec<Fault> {
     if !suspects.is_empty() {
         let (footprints, mut is_suspect) = (Footprints::new(model), vec![false; model.triangles.len()]);
         suspects.iter().for_each(|id| is_suspect[id.index()] = true);
-        let near = footprints.triangles_near(model, suspects.iter().map(|&id| footprints.ranges[id.index()]));
+        let near = footprints.triangles_near(suspects.iter().map(|&id| footprints.range(id)));
         found.extend(crossings_of_suspects(model, near, &is_suspect, |_, _| true));
     }
     found
@@ -99,9 +94,15 @@ pub fn crossings_of_suspects(
     }
     // For so many others, asking is cheaper than being indexed.
     let (mut found, index) = flat_and_crossing(model, suspects, group, &may_cross);
-    found.extend(gathered(triangles.len(), 1024, |position, found| {
-        let own = triangles[position];
-        if !is_suspect[own.index()] {
+    let runs: Vec<&[TriangleId]> = triangles.chunks(8).collect();
+    found.extend(gathered(runs.len(), 128, |number, found| {
+        let others = runs[number].iter().copied().filter(|id| !is_suspect[id.index()]);
+        // Triangles in a row mostly lie together, and one search can rule them all out.
+        let bounds = others.clone().map(|id| model.triangle_bounds(id)).fold(Bounds::EMPTY, Bounds::union);
+        if bounds.is_empty() || index.find_overlap(&bounds, |_| true).is_none() {
+            return;
+        }
+        for own in others {
             index.for_each_that_may_cross(model, own, |other| {
                 let pair @ [first, second] = [own.min(other), own.max(other)];
                 if may_cross(first, second) && model.triangles_cross(first, second) {
@@ -158,22 +159,24 @@ pub fn flat_and_crossing(
         model,
         (triangles, flat),
         group_of,
+        None,
         may_cross,
         &Meter::new(Watch::default(), "checking", [0.0, 1.0]),
     )
 }
 
-/// `flat` are those of the triangles that are.
+/// `flat` are those of the triangles that are. Two that share a plain vertex need no test.
 fn metered_crossings(
     model: &Model,
     (mut triangles, flat): (Vec<TriangleId>, Vec<TriangleId>),
     group_of: impl Fn(TriangleId) -> Group + Sync,
+    is_plain: Option<&[bool]>,
     may_cross: impl Fn(TriangleId, TriangleId) -> bool + Sync,
     meter: &Meter,
 ) -> (Vec<Fault>, TriangleIndex) {
     triangles.retain(|id| flat.binary_search(id).is_err());
     let index = TriangleIndex::new(model, triangles, group_of);
-    let mut pairs = index.metered_pairs(model, meter, |first, second, found| {
+    let mut pairs = index.metered_pairs(model, is_plain, meter, |first, second, found| {
         if may_cross(first, second) && model.triangles_cross(first, second) {
             found.push([first, second]);
         }

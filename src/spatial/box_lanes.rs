@@ -1,7 +1,7 @@
 //! Eight boxes in single precision, laid out for vector compares.
 
 use glam::Vec3;
-use wide::f32x8;
+use wide::{f32x8, i32x8};
 
 use super::search::{Group, WIDTH};
 
@@ -26,6 +26,18 @@ pub struct Node {
     pub low: [[f32; WIDTH]; 3],
     pub high: [[f32; WIDTH]; 3],
     pub groups: [Group; WIDTH],
+}
+
+/// A bit for each lane in which some row has a group that [excludes](Group::excludes) one of `groups`.
+#[inline]
+pub fn excluded<const COUNT: usize>(rows: &[[Group; WIDTH]; COUNT], groups: [Group; COUNT]) -> u32 {
+    let mut found = i32x8::ZERO;
+    for group in groups {
+        // No item has the number before that of none.
+        let group = i32x8::splat(group.0.min(Group::NONE.0 - 1) as i32);
+        rows.iter().for_each(|row| found |= bytemuck::cast::<_, i32x8>(*row).simd_eq(group));
+    }
+    found.to_bitmask()
 }
 
 impl Node {

@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::search::tabulated;
 use crate::geometry::{Bounds, Point};
 
 /// Below this, sharing work between threads costs more than it saves.
@@ -44,7 +45,7 @@ fn key([x, y, z]: [u32; 3]) -> u64 {
 
 /// The indices `0..count` in curve order. `bounds` holds every position.
 pub fn curve_order(count: usize, bounds: Bounds, position: impl Fn(usize) -> Point + Sync) -> Vec<u32> {
-    let mut keyed: Vec<u64> = (0..count as u64).collect();
+    let mut keyed: Vec<u64> = tabulated(count, |index| index as u64);
     sort_within(&mut keyed, bounds, &position, 5);
     keyed.into_iter().map(|item| item as u32).collect()
 }
@@ -61,7 +62,7 @@ fn sort_within(items: &mut [u64], bounds: Bounds, position: &(impl Fn(usize) -> 
         items.sort_unstable();
     } else {
         items.par_iter_mut().for_each(give_key);
-        items.par_sort_unstable();
+        sort_by_blocks(items);
     }
     for crowd in items.chunk_by_mut(|first, second| first >> 32 == second >> 32) {
         if crowd.len() > 16 && depth > 0 {
@@ -69,6 +70,20 @@ fn sort_within(items: &mut [u64], bounds: Bounds, position: &(impl Fn(usize) -> 
             sort_within(crowd, bounds, position, depth - 1);
         }
     }
+}
+
+/// Deals keyed items out to 16³ blocks of cells by counting, and sorts each block on its own.
+fn sort_by_blocks(items: &mut [u64]) {
+    const BLOCKS: usize = 1 << 12;
+    let block = |item: u64| (item >> 50) as usize % BLOCKS;
+    let mut starts = [0u32; BLOCKS];
+    items.iter().for_each(|&item| starts[block(item)] += 1);
+    starts.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
+    for item in Vec::from(&*items) {
+        items[starts[block(item)] as usize] = item;
+        starts[block(item)] += 1;
+    }
+    items.par_chunk_by_mut(|&first, &second| block(first) == block(second)).for_each(<[u64]>::sort_unstable);
 }
 
 #[cfg(test)]

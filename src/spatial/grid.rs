@@ -39,7 +39,7 @@ impl Grid {
         let sample: Vec<Bounds> = (0..count).step_by(count / 1024 + 1).map(box_of).collect();
         let is_coarse_enough = |grid: &Self| {
             let ranges = sample.iter().map(|bounds| grid.range(bounds));
-            ranges.map(|range| range.length(1) * range.length(2)).sum::<usize>() <= MOST_ROWS * sample.len()
+            ranges.map(|range| range.row_count()).sum::<usize>() <= MOST_ROWS * sample.len()
         };
         let finest = (2 * count.isqrt()).min(Self::MOST_CELLS_ON_A_SIDE);
         let sides = std::iter::successors(Some(finest), |side| (*side > 1).then_some(side * 3 / 4));
@@ -49,9 +49,13 @@ impl Grid {
     /// The cell of a point. The map is monotone, so whatever lies between points lies between their cells.
     #[inline]
     pub fn cell(&self, point: Point) -> [u8; 4] {
-        let at = (point - self.low) * self.scale;
-        let last = self.side - 1;
-        [(at.x as u8).min(last), (at.y as u8).min(last), (at.z as u8).min(last), 0]
+        // Adding this rounds to a whole number and leaves it in the lowest bits, much sooner than a cast does.
+        const WHOLE: f64 = (1u64 << 52) as f64;
+        let at = (point - self.low) * self.scale - 0.5;
+        let last = f64::from(self.side - 1);
+        // Infinity on a grid without scale is no number, and goes to the first cell.
+        let index = |at: f64| (if at > 0.0 { at.min(last) } else { 0.0 } + WHOLE).to_bits() as u8;
+        [index(at.x), index(at.y), index(at.z), 0]
     }
 
     pub fn range(&self, bounds: &Bounds) -> CellRange {
@@ -79,22 +83,30 @@ impl Grid {
     }
 }
 
+#[inline]
+fn widened(cell: [u8; 4]) -> u8x16 {
+    bytemuck::cast([u32::from_ne_bytes(cell), 0, 0, 0])
+}
+
+#[inline]
+fn narrowed(lanes: u8x16) -> [u8; 4] {
+    bytemuck::cast::<_, [u32; 4]>(lanes)[0].to_ne_bytes()
+}
+
 impl CellRange {
     pub const EMPTY: Self = Self { low: [u8::MAX; 4], high: [0; 4] };
 
     #[inline]
     pub fn around([a, b, c]: [[u8; 4]; 3]) -> Self {
-        let widen = |cell: [u8; 4]| bytemuck::cast::<_, u8x16>([u32::from_ne_bytes(cell), 0, 0, 0]);
-        let narrow = |lanes: u8x16| bytemuck::cast::<_, [u32; 4]>(lanes)[0].to_ne_bytes();
-        let (a, b, c) = (widen(a), widen(b), widen(c));
-        Self { low: narrow(a.min(b).min(c)), high: narrow(a.max(b).max(c)) }
+        let (a, b, c) = (widened(a), widened(b), widened(c));
+        Self { low: narrowed(a.min(b).min(c)), high: narrowed(a.max(b).max(c)) }
     }
 
     #[inline]
     pub fn union(self, other: Self) -> Self {
         Self {
-            low: std::array::from_fn(|axis| self.low[axis].min(other.low[axis])),
-            high: std::array::from_fn(|axis| self.high[axis].max(other.high[axis])),
+            low: narrowed(widened(self.low).min(widened(other.low))),
+            high: narrowed(widened(self.high).max(widened(other.high))),
         }
     }
 
@@ -109,6 +121,11 @@ impl CellRange {
     #[inline]
     pub fn length(&self, axis: usize) -> usize {
         (usize::from(self.high[axis]) + 1).saturating_sub(usize::from(self.low[axis]))
+    }
+
+    #[inline]
+    pub fn row_count(&self) -> usize {
+        self.length(1) * self.length(2)
     }
 
     /// The y and z of each row that it covers.
@@ -141,7 +158,7 @@ pub struct CellBits {
 
 impl CellBits {
     pub fn new(range: CellRange) -> Self {
-        Self { range, rows: vec![0; range.length(1) * range.length(2)] }
+        Self { range, rows: vec![0; range.row_count()] }
     }
 
     /// The cells of some ranges, within the least range that holds them.

@@ -14,7 +14,7 @@ mod triangle_tree;
 pub use curve::curve_order;
 pub use grid::{CellBits, CellRange, Grid, Row};
 pub use packed_tree::PackedTree;
-pub use search::{Group, gathered, lanes};
+pub use search::{Group, Hubs, gathered, joined, lanes, tabulated};
 pub use segment_tree::SegmentTree;
 pub use sliver_tree::bundle_order;
 pub use sweep::{is_askew_sliver, needless_overlaps};

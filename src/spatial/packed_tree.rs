@@ -4,11 +4,14 @@ use glam::Vec3;
 use rayon::prelude::*;
 use wide::f32x8;
 
-use super::box_lanes::{Node, SmallBox, SmallRay};
+use super::box_lanes::{Node, SmallBox, SmallRay, excluded};
 use super::curve::curve_order;
-use super::search::{Group, Proceed, WIDTH, joined, lanes};
+use super::search::{Group, Hubs, Proceed, WIDTH, joined, lanes};
 use super::sweep::Sweep;
 use crate::geometry::{Bounds, Point};
+
+/// The first, second and third hub of each item of a leaf.
+type LeafHubs = [[Group; WIDTH]; 3];
 
 /// Finds the boxes, of a set that does not change, that overlap a box or each other. It may report a near miss.
 pub struct PackedTree {
@@ -235,21 +238,28 @@ impl PackedTree {
     /// Calls `visit(lesser, greater, found)` once for each pair of overlapping boxes, in parallel, and gathers what it
     /// pushes. The order does not depend on the number of threads.
     pub fn pairs<T: Send>(&self, visit: impl Fn(usize, usize, &mut Vec<T>) + Sync) -> Vec<T> {
-        self.pairs_while(&|_, _| true, visit)
+        self.pairs_while(None, &|_, _| true, visit)
     }
 
-    /// As [`pairs`](Self::pairs), but it leaves out the rest once `proceed` says no.
-    pub fn pairs_while<T: Send>(&self, proceed: Proceed, visit: impl Fn(usize, usize, &mut Vec<T>) + Sync) -> Vec<T> {
+    /// As [`pairs`](Self::pairs), but it leaves out those with a hub in common, and the rest once `proceed` says no.
+    pub fn pairs_while<T: Send>(
+        &self,
+        hubs: Option<Hubs>,
+        proceed: Proceed,
+        visit: impl Fn(usize, usize, &mut Vec<T>) + Sync,
+    ) -> Vec<T> {
+        let hubs = hubs.map_or(Vec::new(), |hubs| self.hubs_of_leaves(hubs));
         let (mut level, mut tasks) = (self.levels.len() - 1, vec![[0, 0]]);
         while level > 1 && tasks.len() < 512 {
             let mut below = Vec::new();
-            tasks.iter().for_each(|&nodes| self.child_pairs(level, nodes, |pair| below.push(pair)));
+            tasks.iter().for_each(|&nodes| self.child_pairs(level, nodes, &[], |pair| below.push(pair)));
             (level, tasks) = (level - 1, below);
         }
         let total = tasks.len();
         let gather = |mut found, nodes| {
             if proceed(1, total) {
-                self.join(level, nodes, &|| proceed(0, total), &mut |first, second| visit(first, second, &mut found));
+                let visit = &mut |first, second| visit(first, second, &mut found);
+                self.join(level, nodes, &hubs, &|| proceed(0, total), visit);
             }
             found
         };
@@ -257,34 +267,66 @@ impl PackedTree {
         joined(parts)
     }
 
-    fn join(&self, level: usize, nodes: [usize; 2], proceed: &impl Fn() -> bool, visit: &mut impl FnMut(usize, usize)) {
+    fn hubs_of_leaves(&self, hubs: Hubs) -> Vec<LeafHubs> {
+        let of_leaf = |items: &[u32]| {
+            let mut rows = [[Group::NONE; WIDTH]; 3];
+            for (lane, &item) in items.iter().enumerate() {
+                [rows[0][lane], rows[1][lane], rows[2][lane]] = hubs(item as usize);
+            }
+            rows
+        };
+        self.items.par_chunks(WIDTH).with_min_len(256).map(of_leaf).collect()
+    }
+
+    fn join(
+        &self,
+        level: usize,
+        nodes: [usize; 2],
+        hubs: &[LeafHubs],
+        proceed: &impl Fn() -> bool,
+        visit: &mut impl FnMut(usize, usize),
+    ) {
         if level == 2 && !proceed() {
             return;
         }
         if level > 0 {
-            return self.child_pairs(level, nodes, |pair| self.join(level - 1, pair, proceed, visit));
+            return self.child_pairs(level, nodes, &[], |pair| self.join(level - 1, pair, hubs, proceed, visit));
         }
-        self.child_pairs(0, nodes, |[first, second]| {
+        self.child_pairs(0, nodes, hubs, |[first, second]| {
             let (first, second) = (self.items[first] as usize, self.items[second] as usize);
             visit(first.min(second), first.max(second));
         });
     }
 
+    /// `hubs` are those of the level's nodes, or empty.
     #[inline]
-    fn child_pairs(&self, level: usize, [first, second]: [usize; 2], mut visit: impl FnMut([usize; 2])) {
+    fn child_pairs(
+        &self,
+        level: usize,
+        [first, second]: [usize; 2],
+        hubs: &[LeafHubs],
+        mut visit: impl FnMut([usize; 2]),
+    ) {
         let (one, other) = (&self.levels[level][first], &self.levels[level][second]);
         let near_other = match self.levels.get(level + 1) {
             Some(parents) if first != second => one.overlapping(&parents[second / WIDTH].child(second % WIDTH)),
             _ => (1 << WIDTH) - 1,
         };
+        // One bit for each pair, as the end of every short loop is a branch that is guessed wrong.
+        let mut pairs = 0u64;
         for lane in lanes(near_other) {
             // Within one node each pair comes once; a subtree is paired with itself, and an item is not.
-            let wanted = if first == second { u32::MAX << (lane + usize::from(level == 0)) } else { u32::MAX };
-            for other_lane in lanes(other.overlapping(&one.child(lane)) & wanted) {
-                if !one.groups[lane].excludes(other.groups[other_lane]) {
-                    visit([first * WIDTH + lane, second * WIDTH + other_lane]);
-                }
+            let mut wanted = if first == second { u32::MAX << (lane + usize::from(level == 0)) } else { u32::MAX };
+            wanted &= !excluded(&[other.groups], [one.groups[lane]]);
+            if let Some([a, b, c]) = hubs.get(first) {
+                wanted &= !excluded(&hubs[second], [a[lane], b[lane], c[lane]]);
             }
+            pairs |= u64::from(other.overlapping(&one.child(lane)) & wanted) << (WIDTH * lane);
+        }
+        while pairs != 0 {
+            let bit = pairs.trailing_zeros() as usize;
+            pairs &= pairs - 1;
+            visit([first * WIDTH + bit / WIDTH, second * WIDTH + bit % WIDTH]);
         }
     }
 }

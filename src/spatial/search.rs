@@ -9,7 +9,8 @@ pub const WIDTH: usize = 8;
 pub type Proceed<'a> = &'a (dyn Fn(usize, usize) -> bool + Sync);
 
 /// Items of one group are not paired with each other.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(transparent)]
 pub struct Group(pub u32);
 
 impl Group {
@@ -22,6 +23,9 @@ impl Group {
     }
 }
 
+/// Gives up to three more groups of each item. Two items with any in common are not paired.
+pub type Hubs<'a> = &'a (dyn Fn(usize) -> [Group; 3] + Sync);
+
 /// The lanes whose bits are set.
 #[inline]
 pub fn lanes(mut bits: u32) -> impl Iterator<Item = usize> {
@@ -30,6 +34,12 @@ pub fn lanes(mut bits: u32) -> impl Iterator<Item = usize> {
         bits &= bits.wrapping_sub(1);
         lane
     })
+}
+
+/// A value for each index up to `count`, worked out in parallel. Even for a constant that pays, as fresh pages are slow.
+#[inline]
+pub fn tabulated<T: Send>(count: usize, value: impl Fn(usize) -> T + Sync + Send) -> Vec<T> {
+    (0..count).into_par_iter().with_min_len(8192).map(value).collect()
 }
 
 /// What `visit` pushes for each index up to `count`, in order, found in parallel. A plain loop over a block costs less

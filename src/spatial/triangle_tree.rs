@@ -5,7 +5,7 @@
 use rayon::prelude::*;
 
 use super::packed_tree::PackedTree;
-use super::search::{Group, Proceed, joined};
+use super::search::{Group, Hubs, Proceed, joined};
 use super::sliver_tree::{Kin, Sliver, SliverTree};
 use super::sweep::{Sweep, is_askew_sliver, needless_overlaps};
 use crate::geometry::{Bounds, Point};
@@ -182,15 +182,22 @@ impl TriangleTree {
     /// Calls `visit(lesser, greater, found)` once for each pair that touches, in parallel, and gathers what it pushes, in
     /// an order that does not depend on the number of threads. It leaves out the rest once `proceed` says no.
     ///
-    /// Two elements without a margin that touch only in a shared vertex may be left out.
-    /// `shape_of` gives the corners and the margin of each element once more.
+    /// Two elements without a margin that touch only in a shared vertex may be left out, and two with a hub in common
+    /// are. `shape_of` gives the corners and the margin of each element once more.
     pub fn pairs_while<T: Send>(
         &self,
         shape_of: impl Fn(usize) -> ([Point; 3], f64) + Sync,
+        hubs: Option<Hubs>,
         proceed: Proceed,
         visit: impl Fn(usize, usize, &mut Vec<T>) + Sync,
     ) -> Vec<T> {
-        let Some(slivers) = &self.slivers else { return self.compact.pairs_while(proceed, visit) };
+        let Some(slivers) = &self.slivers else { return self.compact.pairs_while(hubs, proceed, visit) };
+        let visit = |first: usize, second: usize, found: &mut Vec<T>| {
+            let share_one = |[one, other]: [[Group; 3]; 2]| one.iter().any(|a| other.iter().any(|&b| a.excludes(b)));
+            if !hubs.is_some_and(|hubs| share_one([hubs(first), hubs(second)])) {
+                visit(first, second, found);
+            }
+        };
         // Progress is counted in items, of which each step of the packed tree stands for its share.
         let compact = self.compact.items();
         let among_compact = |steps: usize, total: usize| proceed(steps * compact.len() / total, self.count);
@@ -208,8 +215,8 @@ impl TriangleTree {
         let mixed = || compact.par_chunks(task).enumerate().with_max_len(4).map(with_slivers).collect::<Vec<_>>();
         let (mut parts, alike) = rayon::join(mixed, || {
             [
-                self.compact.pairs_while(&among_compact, &visit),
-                slivers.pairs(|steps| proceed(steps, self.count), &visit),
+                self.compact.pairs_while(hubs, &among_compact, visit),
+                slivers.pairs(|steps| proceed(steps, self.count), visit),
             ]
         });
         parts.extend(alike);
@@ -251,6 +258,7 @@ mod tests {
             assert!(tree.slivers.is_some());
             let mut pairs = tree.pairs_while(
                 |item| (elements[item].corners, 0.0),
+                None,
                 &|_, _| true,
                 |first, second, found| found.push((first, second)),
             );
@@ -296,6 +304,7 @@ mod tests {
             };
             let pairs = TriangleTree::new(model.triangles.len(), element).pairs_while(
                 |item| (element(item).corners, 0.0),
+                None,
                 &|_, _| true,
                 |_, _, found| found.push(()),
             );
