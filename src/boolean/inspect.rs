@@ -26,12 +26,9 @@ impl Draft {
 
     /// The moved triangles that are lower than `reach`. Near the origin, where doubles are finer, they have to be lower still.
     pub fn flat_triangles(&self, reach: f64) -> Vec<TriangleId> {
-        let is_flat = |corners @ [a, b, c]: [Point; 3]| {
-            // Most are told from their widest view, without a root.
-            triangle::scaled_normal(corners).abs().max_element()
-                <= reach * ((b - a).abs() + (c - a).abs()).element_sum()
-                && triangle::least_height(corners)
-                    < reach.min(256.0 * f64::EPSILON * Bounds::of_triangle(corners).magnitude())
+        let is_flat = |corners: [Point; 3]| {
+            triangle::is_lower_than(corners, reach)
+                && triangle::is_lower_than(corners, 256.0 * f64::EPSILON * Bounds::of_triangle(corners).magnitude())
         };
         self.model.triangles_where(|id, vertices| {
             self.history_of(vertices) == History::Moved && is_flat(self.model.corners(id))

@@ -53,18 +53,20 @@ pub fn mark_pair(model: &Model, pair: [TriangleId; 2], marks: &mut Vec<Mark>) {
         Meeting::Apart => {}
         Meeting::Coplanar => mark_coplanar(model, pair, &corners, marks),
         Meeting::Along(ends) => {
-            let names = ends.map(|end| name_of_end(model, pair, end));
-            marks.extend([0, 1].map(|own| Mark {
+            let names = [name_of_end(model, pair, ends[0]), name_of_end(model, pair, ends[1])];
+            let mark = |own: usize| Mark {
                 triangle: pair[own],
                 ends: names,
-                spots: ends.map(|end| end.spots[own]),
+                spots: [ends[0].spots[own], ends[1].spots[own]],
                 line: Line::Face(pair[1 - own]),
                 is_covered: false,
-            }));
+            };
+            marks.extend([mark(0), mark(1)]);
         }
     }
 }
 
+#[inline]
 fn name_of_end(model: &Model, pair: [TriangleId; 2], end: End) -> Name {
     let (maker, vertices) = (usize::from(end.maker), |own: usize| model.vertices(pair[own]));
     match end.spots {

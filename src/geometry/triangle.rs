@@ -30,6 +30,14 @@ pub fn least_height(corners: [Point; 3]) -> f64 {
     if longest > 0.0 { scaled_normal(corners).length() / longest } else { 0.0 }
 }
 
+/// Whether the [`least_height`] is below a length.
+#[inline]
+pub fn is_lower_than(corners: [Point; 3], length: f64) -> bool {
+    // Most are far higher, which needs no root.
+    let sides = Point::from(squared_sides(corners)).element_sum();
+    scaled_normal(corners).length_squared() <= length * length * sides && least_height(corners) < length
+}
+
 /// The quality factor, twice the inradius over the circumradius: 1 when equilateral, 0 when flat.
 ///
 /// It is computed as `16 area² / (perimeter · abc)`, which stays accurate for needles where `s − a` would cancel.

@@ -193,3 +193,24 @@ pub fn face_key(mut face: [VertexId; 3]) -> [VertexId; 3] {
 pub fn is_collapsed([a, b, c]: [VertexId; 3]) -> bool {
     a == b || b == c || c == a
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::samples::ball;
+
+    #[test]
+    fn a_few_edges_of_a_large_model_come_as_they_do_among_all() {
+        let model = ball([0, 0, 0], 1.0, 5);
+        let is_wanted = |vertex: VertexId| vertex.0 % 400 < 3 || vertex.index() + 1 == model.points.len();
+        let triangles = model.triangles_where(|_, vertices| vertices.into_iter().any(is_wanted));
+        let (all, few) = (Edges::new(&model), Edges::touching(&model, &triangles, is_wanted));
+        assert!(few.shift > 0 && all.shift == 0);
+        let expected: Vec<&[EdgeUse]> = all.iter().filter(|uses| uses[0].ends.into_iter().any(is_wanted)).collect();
+        assert_eq!(few.gather(|uses, found| found.push(uses)), expected);
+        for uses in all.iter() {
+            let [tail, head] = uses[0].ends;
+            assert_eq!(few.between(head, tail), if is_wanted(tail) || is_wanted(head) { uses } else { &[] });
+        }
+    }
+}

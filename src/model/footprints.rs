@@ -100,3 +100,27 @@ impl Model {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::samples::ball;
+
+    #[test]
+    fn runs_lose_no_triangle_in_any_order() {
+        let (mut model, mut random) = (ball([0, 0, 0], 1.0, 6), fastrand::Rng::with_seed(8));
+        model.triangles.truncate(model.triangles.len() - 5);
+        for _ in 0..2 {
+            let footprints = Footprints::new(&model);
+            let range = |id: TriangleId| footprints.grid.range(&model.triangle_bounds(id));
+            let places = [0, 777, model.triangles.len() - 1].map(TriangleId::new).map(range);
+            let meets = |own: CellRange, other| (0..3).all(|axis| own.intersection(other).length(axis) > 0);
+            let expected = model.triangles_where(|id, _| places.iter().any(|&place| meets(place, range(id))));
+            assert_eq!(footprints.triangles_near(places.into_iter()), expected);
+            let runs: Vec<Run> = footprints.runs(7..1001).collect();
+            assert!(runs.iter().flat_map(Run::ids).eq((7..1001).map(TriangleId)));
+            assert!(runs.iter().all(|run| run.ids().map(range).reduce(CellRange::union) == Some(run.cells)));
+            random.shuffle(&mut model.triangles);
+        }
+    }
+}

@@ -83,3 +83,25 @@ impl SharedSets {
         (self.parents.into_iter().map(AtomicU32::into_inner).collect(), roots)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::DisjointSets;
+
+    #[test]
+    fn threads_that_merge_at_once_get_the_numbers_of_one() {
+        let mut random = fastrand::Rng::with_seed(3);
+        for (count, reach) in [(1, 1), (50_000, 2), (50_000, 30), (50_000, 50_000)] {
+            let mut earlier = |member: usize| member - random.usize(..=reach.min(member)) * usize::from(random.bool());
+            let links: Vec<[usize; 3]> = (0..count).map(|member| [(); 3].map(|()| earlier(member))).collect();
+            let (shared, mut alone) = (SharedSets::new(count, |member| member), DisjointSets::new(count));
+            links.par_iter().enumerate().with_max_len(500).for_each(|(member, &own)| shared.merge_with(member, own));
+            for (member, own) in links.iter().enumerate() {
+                own.iter().for_each(|&other| _ = alone.merge(member, other));
+            }
+            let roots = (0..count).filter(|&member| alone.find(member) == member).map(|root| root as u32).collect();
+            assert_eq!(shared.into_numbers(), (alone.into_numbers().0, roots));
+        }
+    }
+}

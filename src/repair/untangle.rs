@@ -5,7 +5,6 @@ use rayon::prelude::*;
 use super::changes::{Change, Changes};
 use super::winding::{WindingTree, samples};
 use crate::error::Result;
-use crate::geometry::triangle::least_height;
 use crate::geometry::{Bounds, Point, triangle};
 use crate::model::adjacency::Edges;
 use crate::model::validity::{Fault, FaultKind, faults, sharp_folds_among};
@@ -125,10 +124,11 @@ impl Obstacles {
     /// The same, given all the edges of the model.
     pub fn among(model: &Model, edges: &Edges) -> Self {
         let thinnest = THINNEST_SHARE * model.bounds().diagonal();
-        let corners =
-            (0..model.triangles.len()).into_par_iter().with_min_len(4096).map(|id| model.corners(TriangleId::new(id)));
-        let needles = corners.filter(|&corners| least_height(corners) < thinnest).collect();
-        Self { needles, folds: sharp_folds_among(model, edges) }
+        let needles = model.triangles_where(|id, _| triangle::is_lower_than(model.corners(id), thinnest));
+        Self {
+            needles: needles.into_iter().map(|id| model.corners(id)).collect(),
+            folds: sharp_folds_among(model, edges),
+        }
     }
 
     pub fn count(&self) -> usize {

@@ -1,13 +1,12 @@
 //! The smooth faces of a model, and how far their facets may lie from the curved surface that they stand for.
 
 use glam::{DVec2, Vec3};
-use rayon::prelude::*;
 
 use crate::geometry::{Point, sides, triangle};
 use crate::model::adjacency::{triangles_at_vertices, undirected};
 use crate::model::neighbours::{NO_NEIGHBOUR, neighbours};
 use crate::model::{DisjointSets, Model, TriangleId, VertexId};
-use crate::spatial::gathered;
+use crate::spatial::{gathered, tabulated};
 
 /// Rounding tilts a facet by less than this many radians.
 const LEAST_BEND: f32 = 2e-3;
@@ -57,7 +56,7 @@ impl Hinge {
 }
 
 fn in_parallel<T: Send>(model: &Model, value: impl Fn(TriangleId) -> T + Sync + Send) -> Vec<T> {
-    (0..model.triangles.len()).into_par_iter().with_min_len(4096).map(TriangleId::new).map(value).collect()
+    tabulated(model.triangles.len(), move |index| value(TriangleId::new(index)))
 }
 
 /// The hinges of each triangle, and the borders.

@@ -42,13 +42,18 @@ pub fn excluded<const COUNT: usize>(rows: &[[Group; WIDTH]; COUNT], groups: [Gro
 
 impl Node {
     /// Unused lanes hold NaN, which overlaps nothing.
+    #[inline]
     pub fn new(children: impl Iterator<Item = (SmallBox, Group)>) -> Self {
         let mut node = Self { low: [[f32::NAN; WIDTH]; 3], high: [[f32::NAN; WIDTH]; 3], groups: [Group::NONE; WIDTH] };
-        for (lane, (bounds, group)) in children.enumerate() {
+        let mut count = 0;
+        for (lane, (bounds, group)) in (0..WIDTH).zip(children) {
             for axis in 0..3 {
                 (node.low[axis][lane], node.high[axis][lane]) = (bounds.low[axis], bounds.high[axis]);
             }
-            node.groups[lane..].fill(group);
+            (node.groups[lane], count) = (group, lane + 1);
+        }
+        for lane in count.max(1)..WIDTH {
+            node.groups[lane] = node.groups[0];
         }
         node
     }

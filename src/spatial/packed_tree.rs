@@ -373,6 +373,13 @@ mod tests {
             let mut pairs = tree.pairs(|first, second, found| found.push((first, second)));
             pairs.sort_unstable();
             assert_eq!(pairs, expected_pairs);
+            let hubs = |index: usize| [Group(index as u32 % 5), Group::NONE, group(index / 7)];
+            let mut pairs =
+                tree.pairs_while(Some(&hubs), &|_, _| true, |first, second, found| found.push((first, second)));
+            pairs.sort_unstable();
+            expected_pairs
+                .retain(|&(one, other)| !hubs(one).iter().any(|a| hubs(other).iter().any(|&b| a.excludes(b))));
+            assert_eq!(pairs, expected_pairs);
         }
     }
 }

@@ -306,7 +306,8 @@ impl SliverTree {
         const LEAVES_IN_A_TASK: usize = 32;
         let (magnitude, mut leaves) = (self.bounds.magnitude(), Vec::new());
         self.root.gather_leaves(&mut leaves);
-        let gather = |mut found: Vec<T>, task: &[&Node]| {
+        let gather = |task: &[&Node]| {
+            let mut found = Vec::new();
             if !proceed(task.iter().map(|leaf| leaf.count).sum()) {
                 return found;
             }
@@ -330,7 +331,7 @@ impl SliverTree {
             }
             found
         };
-        let parts: Vec<Vec<T>> = leaves.par_chunks(LEAVES_IN_A_TASK).with_max_len(1).fold(Vec::new, gather).collect();
+        let parts: Vec<Vec<T>> = leaves.par_chunks(LEAVES_IN_A_TASK).with_max_len(1).map(gather).collect();
         joined(parts)
     }
 }
