@@ -201,6 +201,7 @@ impl<'a> Cutter<'a> {
         // Clearing takes time in proportion to the most that the table has held.
         self.named.clear();
         self.named.shrink_to(256);
+        self.named.reserve(marks.size_hint().0 / 2);
         self.end_sites.clear();
         for mark in marks {
             for (name, spot) in mark.ends.into_iter().zip(mark.spots) {

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::expression::Expression;
 use crate::geometry::predicates::{clear_turn_around, project, shifted_turn, turn};
 use crate::geometry::{Sign, next_corner};
+use crate::model::adjacency::Buckets;
 use crate::model::footprints::Footprints;
 use crate::model::{Model, OperandId, Operands, RegionId, TriangleId};
 use crate::spatial::{CellBits, CellRange, Row};
@@ -85,19 +86,19 @@ impl Fill {
 }
 
 /// Where the line along a row's far edge enters or leaves a solid, and in which cell the triangle starts.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Passage {
     row: [u8; 2],
     cell: u8,
     entering: i8,
 }
 
-impl Passage {
-    /// Row by row, and along each. One word compares much faster than four bytes.
-    #[inline]
-    fn rank(&self) -> u32 {
-        u32::from_le_bytes([self.entering as u8, self.cell, self.row[0], self.row[1]])
+/// Row by row, and along each. Counting sorts keep the order of the pass before.
+fn in_order(passages: Vec<Passage>) -> Vec<Passage> {
+    fn by(passages: Vec<Passage>, key: impl Fn(&Passage) -> u8 + Copy) -> Vec<Passage> {
+        Buckets::new(Row::BITS as usize, passages.iter().map(move |own| (key(own).into(), *own))).into_items()
     }
+    by(by(by(passages, |own| own.cell), |own| own.row[0]), |own| own.row[1])
 }
 
 /// The cells that a surface may touch, and where it crosses the rows.
@@ -117,8 +118,6 @@ impl Trace {
             all.surface.combine(&part.surface, |own, other| own | other);
             all.passages.extend(part.passages);
         }
-        // A stable sort only has to merge the parts.
-        all.passages.sort_by_key(Passage::rank);
         all
     }
 
@@ -161,7 +160,11 @@ fn operand_traces(operands: &Operands, footprints: &Footprints, with_passages: b
     }
     let limits = with_passages.then(|| [1, 2].map(|axis| footprints.grid.upper_limits(axis)));
     let of_span = |span: Range<usize>| trace_span(operands, footprints, span, limits.as_ref());
-    spans.into_par_iter().map(|own| Trace::merged(own.into_par_iter().with_max_len(1).map(of_span).collect())).collect()
+    let of_operand = |own: Vec<Range<usize>>| {
+        let Trace { surface, passages } = Trace::merged(own.into_par_iter().with_max_len(1).map(of_span).collect());
+        Trace { surface, passages: in_order(passages) }
+    };
+    spans.into_par_iter().map(of_operand).collect()
 }
 
 fn trace_span(
@@ -193,7 +196,6 @@ fn trace_span(
             }
         }
     }
-    passages.sort_unstable_by_key(Passage::rank);
     Trace { surface, passages }
 }
 

@@ -70,15 +70,15 @@ impl Name {
             || matches!(self, Self::Vertex(vertex) if has_all(&[*vertex]))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn recipe(self, model: &Model) -> Recipe {
         let line = |[tail, head]: EdgeName| [model.point(tail), model.point(head)];
         match self {
             Self::Vertex(vertex) => Recipe::Given(model.point(vertex)),
             Self::EdgeAndFace(edge, face) => Recipe::LineAndPlane(line(edge), model.corners(face)),
-            Self::TwoEdges(edges) => {
-                let [[tail, head], other] = edges.map(line);
-                let view = other.iter().find_map(|&end| viewing_axis([tail, head, end]));
+            Self::TwoEdges([first, second]) => {
+                let ([tail, head], other) = (line(first), line(second));
+                let view = viewing_axis([tail, head, other[0]]).or_else(|| viewing_axis([tail, head, other[1]]));
                 Recipe::TwoLines([tail, head], other, view.map_or(0, |view| view.0))
             }
             Self::ThreeFaces([a, b, c]) => Recipe::ThreePlanes([model.corners(a), model.corners(b), model.corners(c)]),

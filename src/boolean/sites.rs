@@ -76,7 +76,7 @@ impl<'a> Sites<'a> {
 
     pub fn add(&mut self, name: Name, edge_bits: u8) -> SiteId {
         let (near, slack) = name.recipe(self.model).estimate_within(self.loosest);
-        let flat = self.frame.map(|direction| direction.dot(near - self.corners[0]));
+        let flat = [self.frame[0].dot(near - self.corners[0]), self.frame[1].dot(near - self.corners[0])];
         self.sites.push(Site {
             name,
             seen: project(near, self.axis),

@@ -3,6 +3,8 @@
 //! It looks at values and not at their spelling, so the answer survives a conversion to another format. The answer
 //! sets the default tolerance, so round numbers, which were probably meant as they stand, count as no evidence.
 
+use smallvec::SmallVec;
+
 use crate::geometry::{Bounds, Point};
 
 const SAMPLED_POINTS: usize = 200;
@@ -47,7 +49,8 @@ pub fn estimate(points: &[Point], magnitude: f64, is_single: bool) -> f64 {
 /// A positive number in its shortest decimal form.
 struct Decimal {
     value: f64,
-    figures: String,
+    /// Whether it has the figures of what people type (`1.00001`, `9.9999`) or of halves of halves (`0.15625`).
+    looks_meant: bool,
     /// The powers of ten of the first and the last figure.
     first: i32,
     last: i32,
@@ -55,23 +58,24 @@ struct Decimal {
 
 impl Decimal {
     fn new(value: f64) -> Self {
-        let text = format!("{value:e}");
-        let (mantissa, exponent) = text.split_once('e').unwrap_or((&text, "0"));
-        let (figures, first) = (mantissa.replace('.', ""), exponent.parse().unwrap_or(0));
-        Self { value, first, last: first + 1 - figures.len() as i32, figures }
+        let mut buffer = ryu::Buffer::new();
+        let text = buffer.format_finite(value);
+        let (mantissa, exponent) = text.split_once('e').unwrap_or((text, "0"));
+        let whole = mantissa.find('.').unwrap_or(mantissa.len()) as i32;
+        let all: SmallVec<[u8; 24]> = mantissa.bytes().filter(u8::is_ascii_digit).collect();
+        let start = all.iter().position(|&figure| figure != b'0').unwrap_or(0);
+        let figures = &all[start..=all.iter().rposition(|&figure| figure != b'0').unwrap_or(0)];
+        let first = exponent.parse().unwrap_or(0) + whole - 1 - start as i32;
+        let looks_meant = figures.ends_with(b"5") || figures.windows(3).any(|three| matches!(three, b"000" | b"999"));
+        Self { value, looks_meant, first, last: first + 1 - figures.len() as i32 }
     }
 
     fn digits(&self) -> i32 {
-        self.figures.len() as i32
+        self.first + 1 - self.last
     }
 
-    /// Whether it is unlike what people type (`1.00001`, `9.9999`, `12500`) and unlike halves of halves (`0.15625`).
     fn looks_rounded(&self) -> bool {
-        self.digits() >= FEWEST_ROUNDED_DIGITS
-            && self.last <= -2
-            && !self.figures.ends_with('5')
-            && !self.figures.contains("000")
-            && !self.figures.contains("999")
+        self.digits() >= FEWEST_ROUNDED_DIGITS && self.last <= -2 && !self.looks_meant
     }
 }
 
@@ -90,4 +94,20 @@ fn printing_error(decimals: &[Decimal]) -> Option<f64> {
     // Few decimals on a small part far from the origin are more likely a drawing's dimensions than rounding.
     let spread = decimals.last()?.value - decimals[0].value;
     Some(0.5 * 10f64.powi(last)).filter(|&error| error < 1e-4 * spread)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn figures_are_counted_however_the_number_is_printed() {
+        let cases =
+            [(12500.0, 4, 2), (0.00123, -3, -5), (3.0, 0, 0), (1.25e-9, -9, -11), (4e21, 21, 21), (10.01, 1, -2)];
+        for (value, first, last) in cases {
+            assert_eq!((Decimal::new(value).first, Decimal::new(value).last), (first, last), "{value}");
+        }
+        let rounded = [0.00012347, 12.3471, 1.00001, 9.9999, 0.15625].map(|value| Decimal::new(value).looks_rounded());
+        assert_eq!(rounded, [true, true, false, false, false]);
+    }
 }

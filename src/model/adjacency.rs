@@ -48,6 +48,11 @@ impl<T: Copy + Default> Buckets<T> {
         });
     }
 
+    /// All items, bucket after bucket.
+    pub fn into_items(self) -> Vec<T> {
+        self.items
+    }
+
     /// How many keys there are.
     pub fn count(&self) -> usize {
         self.starts.len() - 1

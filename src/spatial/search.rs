@@ -61,7 +61,8 @@ pub fn joined<T: Send>(mut parts: Vec<Vec<T>>) -> Vec<T> {
     if parts.len() == 1 {
         return parts.swap_remove(0);
     }
-    let mut all = Vec::with_capacity(parts.iter().map(Vec::len).sum());
+    // Room costs nothing until it is used, and spares a caller that adds to the list a copy of it all.
+    let mut all = Vec::with_capacity(parts.iter().map(Vec::len).sum::<usize>() * 3 / 2);
     // Fresh pages cost more than the copy, so a few are worth sharing out.
     let least = 8192 / size_of::<T>().max(1) + 1;
     parts.into_iter().for_each(|part| all.par_extend(part.into_par_iter().with_min_len(least)));
