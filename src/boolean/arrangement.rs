@@ -146,6 +146,8 @@ impl<'a> Arrangement<'a> {
 }
 
 /// The fate of each triangle before any is marked, those that may be, and how many were ignored for being flat.
+///
+/// Where nothing is contested nothing is cut, so a hidden triangle there may stay whole.
 fn first_fates(
     model: &Model,
     footprints: &Footprints,
@@ -167,7 +169,6 @@ fn first_fates(
             if !run.may_touch(&zones.open) {
                 active.for_each(|(_, fate)| *fate = Fate::Buried);
             } else if !only_contested || run.may_touch(&zones.contested) {
-                // Elsewhere nothing is cut, so it does no harm if a hidden triangle stays whole.
                 for (id, fate) in active {
                     match footprints.range(id) {
                         cells if !zones.open.touches(cells) => *fate = Fate::Buried,

@@ -129,7 +129,8 @@ fn hubs(arrangement: &Arrangement) -> Vec<u32> {
         }
     });
     let mut hubs: Vec<u32> = firsts.into_iter().map(AtomicU32::into_inner).collect();
-    // Operands that share a vertex, or an edited one, may meet there without leaving a mark.
+    // Operands that share a vertex, or an edited one, may meet there without leaving a mark. Otherwise only an operand
+    // with several patches has vertices to rule out.
     let suspects = if let Trust::AllBut(suspects) = arrangement.trust { Some(suspects) } else { None };
     if suspects.is_some() || !operands.patch_operands.is_sorted_by(|first, second| first < second) {
         let patch = |triangle: usize| model.triangle_patches[triangle];

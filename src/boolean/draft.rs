@@ -4,19 +4,17 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
 use super::arrangement::Arrangement;
 use super::components::Components;
 use super::names::Name;
 use super::select::Verdict;
-use crate::geometry::Point;
-use crate::geometry::implicit::Rounded;
-use crate::model::{Model, PatchId, TriangleId, VertexId, point_key};
+use super::welder::Welder;
+use crate::model::{Model, PatchId, TriangleId, VertexId};
 use crate::note::Note;
-use crate::spatial::tabulated;
+use crate::spatial::{shares, tabulated};
 
-/// So many of the input's triangles or vertices make one task.
+/// So many of the input's triangles make one task.
 const BLOCK: usize = 1 << 14;
 
 /// What is known about a vertex of a draft.
@@ -47,85 +45,6 @@ pub struct Outcome {
     pub notes: Vec<Note>,
 }
 
-/// Gives named points vertex ids after the input's own, one for each place.
-pub struct Welder<'a> {
-    input: &'a Model,
-    added: Vec<Point>,
-    histories: Vec<History>,
-    by_place: FxHashMap<[u64; 3], VertexId>,
-    /// The input vertices that have become another.
-    welded: FxHashMap<VertexId, VertexId>,
-}
-
-impl<'a> Welder<'a> {
-    /// Welds the vertices of the marked triangles.
-    pub fn new(arrangement: &Arrangement<'a>) -> Self {
-        let input = arrangement.model();
-        let mut welder = Self {
-            input,
-            added: Vec::new(),
-            histories: vec![History::Untouched; input.points.len()],
-            by_place: FxHashMap::default(),
-            welded: FxHashMap::default(),
-        };
-        welder.by_place.reserve(arrangement.marked.len() / 2);
-        arrangement.marked.iter().flat_map(|&id| input.vertices(id)).for_each(|vertex| welder.weld_input(vertex));
-        welder
-    }
-
-    #[inline]
-    fn point(&self, vertex: VertexId) -> Point {
-        let given = &self.input.points;
-        given.get(vertex.index()).copied().unwrap_or_else(|| self.added[vertex.index() - given.len()])
-    }
-
-    fn weld_input(&mut self, vertex: VertexId) {
-        if std::mem::replace(&mut self.histories[vertex.index()], History::Seam) == History::Untouched {
-            let first = *self.by_place.entry(point_key(self.input.point(vertex))).or_insert(vertex);
-            self.welded.extend((first != vertex).then_some((vertex, first)));
-        }
-    }
-
-    fn weld_new(&mut self, rounded: &Rounded) -> VertexId {
-        let vertex = *self.by_place.entry(point_key(rounded.point)).or_insert_with(|| {
-            self.added.push(rounded.point);
-            self.histories.push(History::Seam);
-            VertexId::new(self.histories.len() - 1)
-        });
-        if !rounded.is_exact {
-            self.histories[vertex.index()] = History::Moved;
-        }
-        vertex
-    }
-
-    /// The vertex of each name. A name is rounded once, however often it comes.
-    fn weld_names(&mut self, names: &[Name]) -> Vec<VertexId> {
-        let (mut slots, mut distinct) = (FxHashMap::default(), Vec::new());
-        // A point on a seam comes from three triangles.
-        slots.reserve(names.iter().filter(|name| !matches!(name, Name::Vertex(_))).count() / 3);
-        let mut slot_of = |name: Name| match name {
-            Name::Vertex(vertex) => {
-                self.weld_input(vertex);
-                Ok(self.welded.get(&vertex).copied().unwrap_or(vertex))
-            }
-            _ => Err(*slots.entry(name).or_insert_with(|| {
-                distinct.push(name);
-                distinct.len() as u32 - 1
-            })),
-        };
-        let slots: Vec<Result<VertexId, u32>> = names.iter().map(|&name| slot_of(name)).collect();
-        let rounded: Vec<Rounded> = distinct
-            .par_iter()
-            .with_min_len(64)
-            .with_max_len(512)
-            .map(|name| name.recipe(self.input).rounded())
-            .collect();
-        self.by_place.reserve(rounded.len());
-        let vertices: Vec<VertexId> = rounded.iter().map(|point| self.weld_new(point)).collect();
-        slots.into_iter().map(|slot| slot.unwrap_or_else(|slot| vertices[slot as usize])).collect()
-    }
-}
-
 impl Draft {
     /// Gathers the triangles that have a verdict, by component. It also returns the vertices of `extra_names`.
     ///
@@ -144,13 +63,13 @@ impl Draft {
             (welder.weld_names(&names), pieces)
         };
         let ((mut vertices, pieces), (counts, is_used)) = rayon::join(weld_pieces, || survey(input, verdict_of));
-        let (used, new_ids) = number_vertices(is_used, &vertices, &welder);
+        let (used, new_ids) = welder.number(is_used, &vertices);
         vertices.iter_mut().for_each(|vertex| *vertex = new_ids[vertex.index()]);
         let mut model = Model::default();
         let pieces = pieces.into_iter().map(|(slots, verdict)| (slots.map(|slot| vertices[slot as usize]), verdict));
         (model.triangles, model.triangle_patches) = gather_triangles(input, &new_ids, (verdict_of, &counts), pieces);
         model.points = tabulated(used.len(), |vertex| welder.point(used[vertex]));
-        let histories = tabulated(used.len(), |vertex| welder.histories[used[vertex].index()]);
+        let histories = tabulated(used.len(), |vertex| welder.history(used[vertex]));
         vertices.truncate(extra_names.len());
         (Self { model, histories }, vertices)
     }
@@ -192,15 +111,11 @@ fn block(input: &Model, number: usize) -> impl Iterator<Item = TriangleId> {
     (number * BLOCK..input.triangles.len().min((number + 1) * BLOCK)).map(TriangleId::new)
 }
 
-/// Cuts parts of these lengths off the front of a slice.
-fn shares<'a, T>(all: &mut &'a mut [T], lengths: &[usize]) -> Vec<&'a mut [T]> {
-    lengths.iter().filter_map(|&length| all.split_off_mut(..length)).collect()
-}
-
 /// How many of the input's triangles in each block have a verdict, and which vertices those use.
 fn survey(input: &Model, verdict_of: impl Fn(TriangleId) -> Option<Verdict> + Copy + Sync) -> (Vec<usize>, Vec<bool>) {
     let is_used = tabulated(input.points.len(), |_| AtomicBool::new(false));
     let in_block = |number: usize| {
+        // Copies stay in registers, where what is borrowed would be read again after each store.
         let (mut count, is_used, verdict_of) = (0, &is_used[..], verdict_of);
         for id in block(input, number).filter(|&id| verdict_of(id).is_some()) {
             input.vertices(id).iter().for_each(|vertex| is_used[vertex.index()].store(true, Relaxed));
@@ -210,32 +125,6 @@ fn survey(input: &Model, verdict_of: impl Fn(TriangleId) -> Option<Verdict> + Co
     };
     let counts = (0..input.triangles.len().div_ceil(BLOCK)).into_par_iter().map(in_block).collect();
     (counts, is_used.into_iter().map(AtomicBool::into_inner).collect())
-}
-
-/// The welder's vertices that are used or named, and the position among them of each that is, or was welded to one.
-fn number_vertices(mut is_used: Vec<bool>, named: &[VertexId], welder: &Welder) -> (Vec<VertexId>, Vec<VertexId>) {
-    is_used.resize(welder.histories.len(), false);
-    named.iter().for_each(|vertex| is_used[vertex.index()] = true);
-    for (gone, kept) in &welder.welded {
-        is_used[kept.index()] |= std::mem::take(&mut is_used[gone.index()]);
-    }
-    let counts: Vec<usize> =
-        is_used.par_chunks(BLOCK).map(|block| block.iter().map(|&is_used| usize::from(is_used)).sum()).collect();
-    let firsts: Vec<usize> = counts.iter().scan(0, |sum, count| Some(std::mem::replace(sum, *sum + count))).collect();
-    let [mut used, mut new_ids] = [counts.iter().sum(), is_used.len()].map(|count| tabulated(count, |_| VertexId(0)));
-    let blocks = (shares(&mut &mut used[..], &counts), new_ids.par_chunks_mut(BLOCK), is_used.par_chunks(BLOCK));
-    blocks.into_par_iter().enumerate().for_each(|(number, (used, new_ids, is_used))| {
-        let mut count = 0;
-        for ((vertex, new_id), &is_used) in (number * BLOCK..).zip(new_ids).zip(is_used) {
-            *new_id = VertexId::new(firsts[number] + count);
-            if let Some(slot) = used.get_mut(count) {
-                *slot = VertexId::new(vertex);
-            }
-            count += usize::from(is_used);
-        }
-    });
-    welder.welded.iter().for_each(|(gone, kept)| new_ids[gone.index()] = new_ids[kept.index()]);
-    (used, new_ids)
 }
 
 /// The input's triangles that have a verdict, of which each block has so many, and then the pieces; and their patches.

@@ -37,6 +37,7 @@ mod tests;
 mod touches;
 mod triangulate;
 mod view;
+mod welder;
 
 pub use cutters::unit_factor;
 pub use draft::Outcome;

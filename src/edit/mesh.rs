@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use crate::geometry::{Bounds, Point, triangle};
 use crate::model::{Model, PatchId, TriangleId, VertexId, WireEdge};
 use crate::scale::ZoneId;
-use crate::spatial::gathered;
+use crate::spatial::{gathered, tabulated};
 
 /// Why an edge is kept, from the weakest reason to the strongest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -191,9 +191,8 @@ impl Mesh {
             score: triangle::quality(model.corners(id)),
             ..Face::GONE
         };
-        let faces = (0..model.triangles.len()).into_par_iter().with_min_len(4096).map(TriangleId::new).map(face);
-        let vertices = rayon::iter::repeat_n(Vertex::default(), model.points.len()).with_min_len(4096).collect();
-        Self::from_parts(model.points.clone(), vertices, faces.collect())
+        let faces = tabulated(model.triangles.len(), |index| face(TriangleId::new(index)));
+        Self::from_parts(model.points.clone(), tabulated(model.points.len(), |_| Vertex::default()), faces)
     }
 
     /// The stars of the vertices are empty, and are filled here.

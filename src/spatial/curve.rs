@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::search::tabulated;
+use super::parallel::tabulated;
 use crate::geometry::{Bounds, Point};
 
 /// Below this, sharing work between threads costs more than it saves.

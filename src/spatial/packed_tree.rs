@@ -6,7 +6,8 @@ use wide::f32x8;
 
 use super::box_lanes::{Node, SmallBox, SmallRay, excluded};
 use super::curve::curve_order;
-use super::search::{Group, Hubs, Proceed, WIDTH, joined, lanes};
+use super::parallel::joined;
+use super::search::{Group, Hubs, Proceed, WIDTH, lanes};
 use super::sweep::Sweep;
 use crate::geometry::{Bounds, Point};
 

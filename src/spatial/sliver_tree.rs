@@ -3,7 +3,8 @@
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
-use super::search::{Group, WIDTH, joined, lanes};
+use super::parallel::joined;
+use super::search::{Group, WIDTH, lanes};
 use super::sweep::Sweep;
 use super::sweep_lanes::{Query, SweepLanes};
 use crate::geometry::triangle::nearest_on_segment;

@@ -5,7 +5,8 @@
 use rayon::prelude::*;
 
 use super::packed_tree::PackedTree;
-use super::search::{Group, Hubs, Proceed, joined};
+use super::parallel::joined;
+use super::search::{Group, Hubs, Proceed};
 use super::sliver_tree::{Kin, Sliver, SliverTree};
 use super::sweep::{Sweep, is_askew_sliver, needless_overlaps};
 use crate::geometry::{Bounds, Point};
